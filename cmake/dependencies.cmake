@@ -1,0 +1,24 @@
+# The libraries that more than one folder uses. A plugin finds those that it alone needs.
+find_package(Threads REQUIRED)
+find_package(Boost 1.74 CONFIG REQUIRED COMPONENTS filesystem)
+find_package(Eigen3 CONFIG REQUIRED)
+find_package(spdlog CONFIG REQUIRED)
+find_package(tomlplusplus CONFIG REQUIRED)
+find_package(CLI11 CONFIG REQUIRED)
+find_package(nlohmann_json CONFIG REQUIRED)
+find_package(yaml-cpp CONFIG REQUIRED)
+if(NOT TARGET yaml-cpp::yaml-cpp)  # before 0.8
+  add_library(yaml-cpp::yaml-cpp ALIAS yaml-cpp)
+endif()
+
+find_package(RobotRaconteur CONFIG QUIET)
+if(RobotRaconteur_FOUND)
+  find_package(RobotRaconteurCompanion CONFIG QUIET)
+endif()
+if(NOT RobotRaconteurCompanion_FOUND)
+  message(WARNING
+    "Robot Raconteur was not found, so two plugins are left out: the frontend robot_raconteur and "
+    "the device reynard. To get them, install librobotraconteur-dev and "
+    "librobotraconteur-companion-dev, or build with scripts/build, which fetches both into a "
+    "private sysroot.")
+endif()

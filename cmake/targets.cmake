@@ -1,0 +1,73 @@
+# How this project's own plugins, simulators, tests and benchmarks are declared.
+
+add_custom_target(product)    # what users run
+add_custom_target(generated)  # generated headers, which clang-tidy needs
+add_custom_target(tests)
+add_custom_target(benchmarks)
+
+# Makes a target of tactus_add_device or tactus_add_frontend part of the product.
+function(tactus_ship_plugin name)
+  target_link_libraries(${name} PRIVATE tactus_support)
+  set_target_properties(${name} PROPERTIES
+    LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/${TACTUS_PLUGIN_DIRECTORY}")
+  if(NOT TACTUS_SANITIZE)  # a sanitizer's symbols come from the program
+    target_link_options(${name} PRIVATE LINKER:--no-undefined)
+  endif()
+  add_dependencies(product ${name})
+  install(TARGETS ${name} LIBRARY DESTINATION ${TACTUS_PLUGIN_DIRECTORY})
+endfunction()
+
+# Builds the program, and target, tactus-sim-PLUGIN.
+function(tactus_add_simulator plugin)
+  add_executable(tactus-sim-${plugin} ${ARGN})
+  target_link_libraries(tactus-sim-${plugin} PRIVATE tactus_support CLI11::CLI11)
+  # Nothing in a simulator is hot, and CLI11 is slow to optimise.
+  target_compile_options(tactus-sim-${plugin} PRIVATE -O0)
+  add_dependencies(product tactus-sim-${plugin})
+  install(TARGETS tactus-sim-${plugin} RUNTIME DESTINATION bin)
+endfunction()
+
+# tactus_add_test(NAME SOURCES file... [LIBRARIES target...]) builds tests/NAME with GoogleTest.
+# It runs in its source folder, beside its data.
+function(tactus_add_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
+  add_executable(${name} ${arg_SOURCES})
+  target_link_libraries(${name} PRIVATE ${arg_LIBRARIES} GTest::gmock GTest::gtest_main)
+  target_compile_options(${name} PRIVATE -O0)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests")
+  add_test(NAME ${name} COMMAND ${name} --gtest_brief=1
+           WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
+  set_tests_properties(${name} PROPERTIES TIMEOUT 300)
+  add_dependencies(tests ${name})
+endfunction()
+
+# tactus_add_fuzzer(NAME SOURCES file... [LIBRARIES target...]) builds tests/NAME with libFuzzer in
+# the asan preset, and runs it briefly from the folder seeds/. List the parser among the sources, so
+# that it is instrumented.
+function(tactus_add_fuzzer name)
+  if(NOT CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+    return()
+  endif()
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
+  add_executable(${name} EXCLUDE_FROM_ALL ${arg_SOURCES})
+  target_link_libraries(${name} PRIVATE ${arg_LIBRARIES})
+  target_compile_options(${name} PRIVATE -fsanitize=fuzzer)
+  target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests")
+  if(TACTUS_SANITIZE MATCHES address)
+    # New inputs go to the first folder, which keeps them out of the checkout.
+    file(MAKE_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/corpus")
+    add_test(NAME ${name}
+             COMMAND ${name} -seed=1 -max_total_time=8 corpus "${CMAKE_CURRENT_SOURCE_DIR}/seeds")
+    add_dependencies(tests ${name})
+  endif()
+endfunction()
+
+# Adds each folder that matches the pattern and has a CMakeLists.txt.
+function(tactus_add_subdirectories pattern)
+  file(GLOB lists CONFIGURE_DEPENDS "${pattern}/CMakeLists.txt")
+  foreach(list IN LISTS lists)
+    get_filename_component(folder "${list}" DIRECTORY)
+    add_subdirectory("${folder}")
+  endforeach()
+endfunction()
