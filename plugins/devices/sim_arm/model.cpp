@@ -1,0 +1,114 @@
+#include "model.hpp"
+
+#include <cmath>
+
+namespace tactus::sim_arm {
+namespace {
+
+Takes takes_from(const std::string& name) {
+  if (name == "position") return Takes::position;
+  return name == "velocity" ? Takes::velocity : Takes::both;
+}
+
+Vector vector_from(const Value& value) {
+  const std::vector<double> xyz = value.numbers();
+  return {xyz.at(0), xyz.at(1), xyz.at(2)};
+}
+
+/// A small industrial arm with a spherical wrist. At zero its forearm points forward.
+Description built_in_arm() {
+  struct Link {
+    double range_rad, velocity_rad_s, acceleration_rad_s2;
+    Vector axis, offset_m;
+  };
+  constexpr std::array<Link, 6> links{{
+      {2.97, 3.0, 20, {0, 0, 1}, {0, 0, 0.15}},
+      {2.00, 3.0, 20, {0, 1, 0}, {0.03, 0, 0.18}},
+      {2.40, 3.0, 20, {0, 1, 0}, {0, 0, 0.34}},
+      {3.14, 4.0, 40, {1, 0, 0}, {0.12, 0, 0.04}},
+      {2.09, 4.0, 40, {0, 1, 0}, {0.22, 0, 0}},
+      {6.28, 6.0, 40, {1, 0, 0}, {0.05, 0, 0}},
+  }};
+  Description arm;
+  Chain& chain = arm.chains.emplace_back(Chain{.name = "arm"});
+  for (const Link& link : links) {
+    chain.joints.push_back(static_cast<std::uint32_t>(arm.joints.size()));
+    chain.axes.push_back(link.axis);
+    chain.offsets.push_back(link.offset_m);
+    arm.joints.push_back({.name = "joint_" + std::to_string(arm.joints.size() + 1),
+                          .lower = -link.range_rad,
+                          .upper = link.range_rad,
+                          .velocity = link.velocity_rad_s,
+                          .acceleration = link.acceleration_rad_s2});
+  }
+  chain.offsets.push_back({0.03, 0, 0});
+  return arm;
+}
+
+Description configured_arm(const Value& settings) {
+  Description arm;
+  Chain& chain = arm.chains.emplace_back(Chain{.name = "arm"});
+  for (const Value& given : settings["joints"].items()) {
+    const Joint joint{
+        .name = given["name"].text(),
+        .type = given["type"].text() == "prismatic" ? JointType::prismatic : JointType::revolute,
+        .lower = given["lower"].number(),
+        .upper = given["upper"].number(),
+        .velocity = given["velocity"].number(),
+        .acceleration = given["acceleration"].number(),
+        .home = given["home"].number()};
+    const Vector axis = vector_from(given["axis"]);
+    const double length = std::hypot(axis.x, axis.y, axis.z);
+    if (length == 0) throw SettingError("joints", "the axis of '" + joint.name + "' is all zeros");
+    chain.joints.push_back(static_cast<std::uint32_t>(arm.joints.size()));
+    chain.axes.push_back({axis.x / length, axis.y / length, axis.z / length});
+    chain.offsets.push_back(vector_from(given["offset_m"]));
+    arm.joints.push_back(joint);
+  }
+  chain.offsets.push_back(vector_from(settings["flange_offset_m"]));
+  return arm;
+}
+
+}  // namespace
+
+std::vector<Field> model_settings() {
+  const auto vector = [](const char* name, const char* meaning, const std::vector<double>& xyz) {
+    return Field::numbers(name, meaning).of_length(3).range(-1e3, 1e3).defaults_to(xyz);
+  };
+  return {
+      Field::text("takes", "Which set-points the joints follow")
+          .one_of({"both", "position", "velocity"})
+          .defaults_to("both"),
+      Field::records("joints", "Joints in place of the built-in six, from the base outwards",
+                     {Field::text("name", "The joint's name"),
+                      Field::text("type", "Its kind")
+                          .one_of({"revolute", "prismatic"})
+                          .defaults_to("revolute"),
+                      Field::number("lower", "Lowest position").in("rad or m").defaults_to(-3.14),
+                      Field::number("upper", "Highest position").in("rad or m").defaults_to(3.14),
+                      Field::number("velocity", "Velocity limit")
+                          .in("rad/s or m/s")
+                          .range(1e-6, 1e6)
+                          .defaults_to(3.0),
+                      Field::number("acceleration", "Acceleration limit")
+                          .in("rad/s² or m/s²")
+                          .range(1e-6, 1e9)
+                          .defaults_to(20.0),
+                      Field::number("home", "Where it starts, and where homing takes it")
+                          .in("rad or m")
+                          .defaults_to(0.0),
+                      vector("axis", "Its direction with every joint at zero", {0, 0, 1}),
+                      vector("offset_m", "From the previous joint", {0, 0, 0}).in("m")}),
+      vector("flange_offset_m", "From the last of `joints` to the flange", {0, 0, 0}).in("m"),
+  };
+}
+
+Description model_from(const Value& settings) {
+  Description arm = settings["joints"].items().empty() ? built_in_arm() : configured_arm(settings);
+  arm.manufacturer = "Tactus";
+  arm.model = "Simulated arm";
+  for (Joint& joint : arm.joints) joint.takes = takes_from(settings["takes"].text());
+  return arm;
+}
+
+}  // namespace tactus::sim_arm

@@ -1,0 +1,15 @@
+// Which arm is simulated: the built-in one, or the one that the settings give.
+#pragma once
+
+#include <tactus/description.hpp>
+
+#include <vector>
+
+namespace tactus::sim_arm {
+
+std::vector<Field> model_settings();
+
+/// The joints and chains. Throws SettingError.
+Description model_from(const Value& settings);
+
+}  // namespace tactus::sim_arm

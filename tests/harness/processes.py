@@ -1,0 +1,111 @@
+"""Starts the engine and other programs for a test, and ends them by id."""
+
+import contextlib
+import os
+import signal
+import socket
+import subprocess
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("TACTUS_BUILD", ROOT / "build"))
+TACTUS = BUILD / "bin" / "tactus"
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_until(condition, what="the condition", timeout_s=20.0):
+    """Returns the first true value of condition()."""
+    deadline = time.monotonic() + timeout_s
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.005)
+    return value
+
+
+def tactus(*arguments, **options):
+    """Runs a command that ends by itself."""
+    command = [TACTUS, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=100, **options)
+
+
+class Program:
+    """A running program, with its output and errors in one log."""
+
+    def __init__(self, command, log_path, **options):
+        self.log_path = log_path
+        with log_path.open("wb") as log:
+            self.process = subprocess.Popen(
+                [str(word) for word in command],
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=subprocess.STDOUT,
+                **options,
+            )
+
+    def log(self):
+        return self.log_path.read_text(errors="replace")
+
+    def wait_for_log(self, text, timeout_s=40.0):
+        def logged():
+            running = self.process.poll() is None
+            found = text in self.log()
+            assert found or running, f"it exited without saying {text!r}:\n{self.log()}"
+            return found
+
+        wait_until(logged, f"{text!r} in {self.log_path}", timeout_s)
+
+    def stop(self, signal_number=signal.SIGTERM):
+        """Returns the exit status."""
+        self.process.send_signal(signal_number)
+        return self.process.wait(timeout=20)
+
+    def close(self):
+        self.process.send_signal(signal.SIGCONT)
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self.stop()
+        self.process.kill()
+        self.process.wait()
+
+
+class Programs:
+    """Everything that one test, or one module, has started."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.started = []
+
+    def start(self, *command, **options):
+        log_path = self.folder / f"{len(self.started)}-{Path(command[0]).name}.log"
+        self.started.append(Program(command, log_path, **options))
+        return self.started[-1]
+
+    def engine(self, config_text, wait=True, **options):
+        """Runs `tactus run` on that config, and waits until it serves clients."""
+        config = self.folder / f"{len(self.started)}-config.toml"
+        if "[loop]" not in config_text:  # leave the cores to the test
+            config_text += '\n[loop]\nwait = "sleep"\n'
+        config.write_text(config_text)
+        engine = self.start(TACTUS, "run", config, **options)
+        if wait:
+            engine.wait_for_log("Tactus is running")
+        return engine
+
+    def simulator(self, plugin, *arguments, **options):
+        """Runs tactus-sim-PLUGIN. Its `ready` holds the options that it announced."""
+        simulator = self.start(BUILD / "bin" / f"tactus-sim-{plugin}", *arguments, **options)
+        simulator.wait_for_log("ready --")
+        line = next(line for line in simulator.log().splitlines() if line.startswith("ready --"))
+        words = line.split()[1:]
+        simulator.ready = dict(zip([word[2:] for word in words[::2]], words[1::2], strict=True))
+        return simulator
+
+    def close(self):
+        for program in reversed(self.started):
+            program.close()
+            print(f"--- {program.log_path.name}\n{program.log()[-5000:]}")
