@@ -1,0 +1,171 @@
+// Wires and pipes. The library's own helpers would convert every state for nobody, and would give
+// a command wire to whoever connected last.
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <vector>
+
+#include "gateway.hpp"
+#include "library.hpp"
+#include "motions.hpp"
+
+namespace tactus::raconteur {
+
+/// Converts a state only if somebody is due to get it. Sending never waits: for a slow client the
+/// library keeps the newest value alone.
+template <typename Packet>
+class StateWire {
+ public:
+  StateWire(const Gateway& gateway, std::function<Packet(const RobotState&)> convert)
+      : gateway_(gateway), convert_(std::move(convert)) {}
+
+  void attach(const rr::WirePtr<Packet>& wire) {
+    wire->SetPeekInValueCallback([this](std::uint32_t /*endpoint*/) { return newest(); });
+    wire->SetWireConnectCallback([this](const Connection& connection) { add(connection); });
+  }
+
+  void publish(const RobotState& state, std::uint64_t previous_seqno) {
+    const std::lock_guard lock(mutex_);
+    std::optional<Packet> packet;
+    drop_readers_if([&](const Reader& reader) {
+      if (!reader.client->wants(state.seqno, previous_seqno)) return false;
+      if (!packet) packet = convert_(state);
+      return !send(reader.connection.lock(), *packet);
+    });
+  }
+
+ private:
+  using Connection = rr::WireConnectionPtr<Packet>;
+
+  struct Reader {
+    boost::weak_ptr<rr::WireConnection<Packet>> connection;
+    std::shared_ptr<Client> client;
+  };
+
+  Packet newest() const { return convert_(gateway_.state()); }
+
+  void add(const Connection& connection) {
+    const auto client = gateway_.clients().caller();
+    const std::lock_guard lock(mutex_);
+    drop_readers_if([&](const Reader& reader) { return reader.client == client; });
+    connection->SetIgnoreInValue(true);
+    if (send(connection, newest())) readers_.push_back({connection, client});
+  }
+
+  /// False if the connection has closed.
+  static bool send(const Connection& connection, const Packet& packet) {
+    try {
+      if (connection) connection->SetOutValue(packet);
+      return connection != nullptr;
+    } catch (const std::exception&) {
+      return false;
+    }
+  }
+
+  template <typename Predicate>
+  void drop_readers_if(Predicate drop) {
+    readers_.erase(std::remove_if(readers_.begin(), readers_.end(), drop), readers_.end());
+  }
+
+  const Gateway& gateway_;
+  std::function<Packet(const RobotState&)> convert_;
+  std::mutex mutex_;
+  std::vector<Reader> readers_;
+};
+
+/// A client that leaves too many packets unacknowledged misses the next ones.
+template <typename Packet>
+class StatePipe {
+ public:
+  StatePipe(const Gateway& gateway, std::function<Packet(const RobotState&)> convert)
+      : gateway_(gateway), convert_(std::move(convert)) {}
+
+  void attach(const rr::PipePtr<Packet>& pipe) {
+    broadcaster_->Init(pipe, max_backlog);
+    broadcaster_->SetPredicate([this](const auto& /*self*/, std::uint32_t endpoint, int /*index*/) {
+      const auto client = gateway_.clients().find(endpoint);
+      return client && client->wants(seqno_, previous_seqno_);
+    });
+  }
+
+  void publish(const RobotState& state, std::uint64_t previous_seqno) {
+    if (broadcaster_->GetActivePipeEndpointCount() == 0) return;
+    seqno_ = state.seqno;
+    previous_seqno_ = previous_seqno;
+    broadcaster_->AsyncSendPacket(convert_(state), [] {});
+  }
+
+ private:
+  static constexpr std::int32_t max_backlog = 100;
+
+  const Gateway& gateway_;
+  std::function<Packet(const RobotState&)> convert_;
+  rr::PipeBroadcasterPtr<Packet> broadcaster_ = boost::make_shared<rr::PipeBroadcaster<Packet>>();
+  std::uint64_t seqno_ = 0;  // these two are for the predicate, which runs inside publish
+  std::uint64_t previous_seqno_ = 0;
+};
+
+/// Passes on each client's commands under that client's id; the engine decides who owns motion.
+class CommandWire {
+ public:
+  using Packet = robot::RobotJointCommandPtr;
+
+  CommandWire(const Gateway& gateway, StreamCommand::Kind kind) : gateway_(gateway), kind_(kind) {}
+
+  void attach(const rr::WirePtr<Packet>& wire) {
+    wire->SetWireConnectCallback([this](const Connection& connection) { add(connection); });
+    wire->SetPokeOutValueCallback(
+        [this](const Packet& packet, const rr::TimeSpec& /*time*/, std::uint32_t /*endpoint*/) {
+          const ClientId client = gateway_.commander();
+          const std::lock_guard lock(mutex_);
+          pass_on(client, packet);
+        });
+    wire->SetPeekOutValueCallback([this](std::uint32_t /*endpoint*/) {
+      const std::lock_guard lock(mutex_);
+      if (!last_) throw rr::ValueNotSetException("no command has been sent");
+      return last_;
+    });
+  }
+
+ private:
+  using Connection = rr::WireConnectionPtr<Packet>;
+
+  void add(const Connection& connection) {
+    gateway_.commander();
+    connection->WireValueChanged.disconnect_all_slots();  // a client may connect twice
+    connection->WireValueChanged.connect(
+        [this, newest = std::make_shared<rr::TimeSpec>(0, 0)](
+            const Connection& /*from*/, const Packet& packet, rr::TimeSpec sent_at) {
+          const std::lock_guard lock(mutex_);
+          // Two threads can overtake each other with one client's packets.
+          if (sent_at < *newest) return;
+          *newest = sent_at;
+          try {
+            pass_on(gateway_.commander(), packet);
+          } catch (const rr::RobotRaconteurException& refusal) {
+            gateway_.engine().reject_stream(gateway_.index(), refusal.Message);
+          }
+        });
+  }
+
+  void pass_on(ClientId client, const Packet& packet) {
+    last_ = packet;
+    try {
+      gateway_.engine().stream(gateway_.index(), client,
+                               stream_from(packet, kind_, gateway_.description().joints));
+    } catch (const std::invalid_argument& error) {
+      gateway_.engine().reject_stream(gateway_.index(), error.what());
+    }
+  }
+
+  const Gateway& gateway_;
+  StreamCommand::Kind kind_;
+  std::mutex mutex_;
+  Packet last_;
+};
+
+}  // namespace tactus::raconteur
