@@ -21,7 +21,7 @@ class SimArm final : public Device {
 
   SimArm(const Value& settings, Host host)
       : host_(host),
-        model_(model_from(settings)),
+        model_(model_from(settings, host)),
         period_s_(std::chrono::duration<double>(host.period()).count()),
         integrates_(model_.joints.front().takes == Takes::velocity),
         velocity_(model_.joints.size()) {

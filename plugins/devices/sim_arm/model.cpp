@@ -1,6 +1,10 @@
 #include "model.hpp"
 
+#include <tactus/text_file.hpp>
+
 #include <cmath>
+
+#include "robot_info.hpp"
 
 namespace tactus::sim_arm {
 namespace {
@@ -69,6 +73,25 @@ Description configured_arm(const Value& settings) {
   return arm;
 }
 
+Description arm_from_file(const std::string& path, const Host& host) try {
+  const RobotInfo info = parse_robot_info(read_text_file(path), path);
+  for (const std::string& warning : info.warnings) host.log(LogLevel::warning, warning);
+  return info.description;
+} catch (const std::runtime_error& error) {
+  throw SettingError("robot_info", error.what());
+}
+
+Description chosen_arm(const Value& settings, const Host& host) {
+  const bool has_joints = !settings["joints"].items().empty();
+  if (!has_joints && settings["flange_offset_m"].numbers() != std::vector<double>(3)) {
+    throw SettingError("flange_offset_m", "applies to `joints` only, and none are given");
+  }
+  if (settings["robot_info"].is_none())
+    return has_joints ? configured_arm(settings) : built_in_arm();
+  if (has_joints) throw SettingError("robot_info", "give `robot_info` or `joints`, not both");
+  return arm_from_file(settings["robot_info"].text(), host);
+}
+
 }  // namespace
 
 std::vector<Field> model_settings() {
@@ -79,6 +102,8 @@ std::vector<Field> model_settings() {
       Field::text("takes", "Which set-points the joints follow")
           .one_of({"both", "position", "velocity"})
           .defaults_to("both"),
+      Field::path("robot_info", "A Robot Raconteur robot info YAML file that describes the arm")
+          .optional(),
       Field::records("joints", "Joints in place of the built-in six, from the base outwards",
                      {Field::text("name", "The joint's name"),
                       Field::text("type", "Its kind")
@@ -103,10 +128,10 @@ std::vector<Field> model_settings() {
   };
 }
 
-Description model_from(const Value& settings) {
-  Description arm = settings["joints"].items().empty() ? built_in_arm() : configured_arm(settings);
-  arm.manufacturer = "Tactus";
-  arm.model = "Simulated arm";
+Description model_from(const Value& settings, const Host& host) {
+  Description arm = chosen_arm(settings, host);
+  if (arm.manufacturer.empty()) arm.manufacturer = "Tactus";
+  if (arm.model.empty()) arm.model = "Simulated arm";
   for (Joint& joint : arm.joints) joint.takes = takes_from(settings["takes"].text());
   return arm;
 }

@@ -1,0 +1,1 @@
+tactus_add_test(sim_arm_test SOURCES robot_info_test.cpp LIBRARIES sim_arm_robot_info)
