@@ -41,7 +41,7 @@ void add_inherited(std::vector<std::string>& environment) {
 
 // vfork, because fork would make the engine's locked pages copy-on-write, and posix_spawn cannot
 // ask for a signal at the parent's death.
-pid_t spawn(char* const* command, char* const* environment, int output) {
+pid_t spawn(char* const* command, char* const* environment, int input, int output) {
   const pid_t parent = getpid();
   sigset_t no_signals;
   sigemptyset(&no_signals);
@@ -51,6 +51,7 @@ pid_t spawn(char* const* command, char* const* environment, int output) {
   if (getppid() != parent) _exit(1);
   setsid();
   pthread_sigmask(SIG_SETMASK, &no_signals, nullptr);
+  dup2(input, STDIN_FILENO);
   dup2(output, STDOUT_FILENO);
   close_range(STDERR_FILENO + 1, ~0U, 0);  // or it would hold other robots' sockets open
   execve(command[0], command, environment);
@@ -59,14 +60,15 @@ pid_t spawn(char* const* command, char* const* environment, int output) {
 
 }  // namespace
 
-ChildProcess::ChildProcess(std::vector<std::string> command, std::vector<std::string> environment)
+ChildProcess::ChildProcess(std::vector<std::string> command, std::vector<std::string> environment,
+                           int input)
     : program_(command.at(0)) {
   std::array<int, 2> ends{};
   if (access(program_.c_str(), X_OK) != 0 || pipe2(ends.data(), O_CLOEXEC) != 0) {
     throw std::system_error(errno, std::generic_category(), "cannot run " + program_);
   }
   add_inherited(environment);
-  pid_ = spawn(pointers_to(command).data(), pointers_to(environment).data(), ends[1]);
+  pid_ = spawn(pointers_to(command).data(), pointers_to(environment).data(), input, ends[1]);
   const int error = errno;
   close(ends[1]);
   output_ = ends[0];

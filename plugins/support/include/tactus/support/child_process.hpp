@@ -13,9 +13,10 @@ namespace tactus::support {
 /// robots.
 class ChildProcess {
  public:
-  /// `command` begins with the program's path; `environment` holds NAME=VALUE additions.
-  explicit ChildProcess(std::vector<std::string> command,
-                        std::vector<std::string> environment = {});
+  /// `command` begins with the program's path; `environment` holds NAME=VALUE additions. The
+  /// descriptor `input` becomes its standard input.
+  explicit ChildProcess(std::vector<std::string> command, std::vector<std::string> environment = {},
+                        int input = 0);
   ChildProcess(const ChildProcess&) = delete;
   ChildProcess& operator=(const ChildProcess&) = delete;
   /// SIGTERM, and after a second SIGKILL.
