@@ -8,6 +8,7 @@ import RobotRaconteurCompanion as RRC
 from harness.processes import free_port, wait_until
 
 HALT, JOG, TRAJECTORY, POSITION, VELOCITY, HOMING = range(6)
+QUEUED, RUNNING, COMPLETE = 1, 2, 3
 ERROR = 0x1
 ESTOP = 0x4
 ENABLED = 0x20000
@@ -20,7 +21,9 @@ def new_node():
     node = RR.RobotRaconteurNode()
     node.Init()
     RRC.RegisterStdRobDefServiceTypes(node)
-    node.RegisterTransport(RR.TcpTransport(node))
+    transport = RR.TcpTransport(node)
+    transport.MaxMessageSize = 100 * 2**20  # for long trajectories
+    node.RegisterTransport(transport)
     return node
 
 
@@ -28,28 +31,65 @@ def url(port, service):
     return f"rr+tcp://127.0.0.1:{port}?service={service}"
 
 
+def statuses(generator):
+    """Everything that a generator yields until it stops."""
+    found = []
+    try:
+        while True:
+            found.append(generator.Next())
+    except RR.StopIterationException:
+        return found
+
+
 class Robot:
     """A connected `Robot` service, with the steps that most tests take."""
 
-    def __init__(self, node, port, name, engine=None):
+    def __init__(self, node, port, name, engine=None, login=None):
+        """`login` is a user's name and password."""
         self.node, self.port, self.name, self.engine = node, port, name, engine
-        self.service = node.ConnectService(url(port, name))
+        self._login = (login[0], {"password": RR.VarValue(login[1], "string")}) if login else ()
+        self.service = node.ConnectService(url(port, name), *self._login)
         self._seqno = 0
         self._wires = {}
         self._device = None
 
     @classmethod
-    def start(cls, programs, node, config_text, name):
+    def start(cls, programs, node, config_text, name, settings="", login=None, **options):
         """Runs the engine with that config and a frontend, and connects to one robot."""
         port = free_port()
-        engine = programs.engine(f"{config_text}\n[frontends.robot_raconteur]\nport = {port}\n")
-        return cls(node, port, name, engine)
+        frontend = f"[frontends.robot_raconteur]\nport = {port}\n{settings}\n"
+        engine = programs.engine(f"{config_text}\n{frontend}", **options)
+        return cls(node, port, name, engine, login)
+
+    def another_client(self, name=None, login=None):
+        return Robot(self.node, self.port, name or self.name, self.engine, login)
+
+    def disconnect(self):
+        for service in filter(None, (self.service, self._device)):
+            self.node.DisconnectService(service)
+
+    def new(self, type_name, **fields):
+        """A standard structure, such as `robotics.tool.ToolInfo`."""
+        structure = self.node.NewStructure(f"com.robotraconteur.{type_name}", self.service)
+        for field, value in fields.items():
+            assert hasattr(structure, field), field
+            setattr(structure, field, value)
+        return structure
+
+    def trajectory(self, times_s, positions, **fields):
+        waypoint = self.node.GetStructureType(
+            "com.robotraconteur.robotics.trajectory.JointTrajectoryWaypoint", self.service
+        )
+        waypoints = [waypoint() for _ in times_s]
+        for point, time_s, position in zip(waypoints, times_s, positions, strict=True):
+            point.time_from_start, point.joint_position = time_s, position
+        return self.new("robotics.trajectory.JointTrajectory", waypoints=waypoints, **fields)
 
     @property
     def device(self):
         """The `<robot>_device` service: actions, events and the emergency stop."""
         self._device = self._device or self.node.ConnectService(
-            url(self.port, f"{self.name}_device")
+            url(self.port, f"{self.name}_device"), *self._login
         )
         return self._device
 
@@ -69,24 +109,21 @@ class Robot:
         self.service.command_mode = HALT
         self.service.command_mode = mode
 
-    def send(self, values, wire="velocity_command"):
+    def send(self, values, wire="velocity_command", **fields):
         """Sends one sample of a stream, and returns the state that it was based on."""
         if wire not in self._wires:
             self._wires[wire] = getattr(self.service, wire).Connect()
         state = self.state()
-        command = self.node.NewStructure(
-            "com.robotraconteur.robotics.robot.RobotJointCommand", self.service
-        )
         self._seqno += 1
-        command.seqno, command.state_seqno, command.command = self._seqno, state.seqno, values
-        self._wires[wire].OutValue = command
+        fields = {"seqno": self._seqno, "state_seqno": state.seqno, "command": values, **fields}
+        self._wires[wire].OutValue = self.new("robotics.robot.RobotJointCommand", **fields)
         return state
 
-    def stream_until(self, values, condition, wire="velocity_command"):
+    def stream_until(self, values, condition, wire="velocity_command", **fields):
         """Streams at about 100 Hz until condition(state), and returns that state."""
 
         def reached():
-            state = self.send(values, wire)
+            state = self.send(values, wire, **fields)
             time.sleep(0.005)
             return condition(state) and state
 
