@@ -1,0 +1,324 @@
+// The first-generation MiRo, over ROS 1.
+#include <tactus/blocking_device.hpp>
+#include <tactus/support/simulator.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <deque>
+#include <map>
+#include <optional>
+#include <thread>
+
+#include "description.hpp"
+#include "link.hpp"
+#include "private_master.hpp"
+
+namespace tactus::miro {
+namespace {
+
+using namespace std::chrono_literals;
+
+// Below these the base counts as standing.
+constexpr double creep_m_s = 0.005;
+constexpr double creep_rad_s = 0.05;
+
+/// Two publishers on one control topic fight, so a config may name each MiRo once. Main thread.
+class TopicClaim {
+ public:
+  TopicClaim(const Options& options, const std::string& robot) {
+    if (options.master_uri.empty()) return;  // a private master is this robot's alone
+    const std::string topics = "/miro/" + options.name + " on " + options.master_uri;
+    const auto [owner, is_new] = owners().emplace(topics, robot);
+    if (is_new) {
+      topics_ = topics;
+    } else if (owner->second != robot) {
+      throw SettingError("name", "the robot '" + owner->second + "' already drives " + topics +
+                                     "; give each MiRo its own name");
+    }
+  }
+  TopicClaim(const TopicClaim&) = delete;
+  TopicClaim& operator=(const TopicClaim&) = delete;
+  ~TopicClaim() { owners().erase(topics_); }
+
+ private:
+  static std::map<std::string, std::string>& owners() {
+    static std::map<std::string, std::string> by_topics;
+    return by_topics;
+  }
+
+  std::string topics_;
+};
+
+class Miro final : public BlockingDevice {
+ public:
+  static PluginInfo info() {
+    return {"miro", "The first-generation MiRo (MiRo-B), over ROS 1", Options::settings()};
+  }
+
+  Miro(const Value& settings, Host host) : Miro(Options(settings), host) {}
+
+  Description describe() const override {
+    Description miro = describe_miro();
+    miro.simulated = options_.simulate;
+    return miro;
+  }
+
+  void start() override {
+    if (options_.master_uri.empty()) {
+      master_.emplace();
+      options_.master_uri = master_->address().uri();
+      host().log(LogLevel::info, "private ROS master (pid " + std::to_string(master_->pid()) +
+                                     ") at " + options_.master_uri);
+    }
+    if (options_.simulate) {
+      simulator_.emplace(
+          host(), "miro",
+          std::vector<std::string>{"--master-uri", options_.master_uri, "--name", options_.name});
+    }
+    publish_signals(host(), appearance_);
+    BlockingDevice::start();
+  }
+
+  void stop() override {
+    BlockingDevice::stop();  // the node begins to leave as that thread ends
+    simulator_.reset();
+    master_.reset();
+    link_.close();
+  }
+
+ private:
+  struct RunningMove {
+    Request request;
+    support::PlanarPose goal;
+    support::PlanarPose origin;
+    BodyMove sequence;
+  };
+
+  struct WaitingPulse {
+    Request request;
+    Pulse pulse;
+  };
+
+  Miro(Options options, Host host)
+      : BlockingDevice(host, {.period = tick, .silence_timeout = options.timeout}),
+        options_(std::move(options)),
+        claim_(options_, host.robot_name()),
+        link_(host, options_) {}
+
+  // The node stays up between links, and tells the robot to stand.
+  void connect() override {
+    link_.open();
+    link_.send(standing_command());
+    for (const auto deadline = Clock::now() + 1s; pause(tick);) {
+      link_.receive();
+      const std::string obstacle = link_.obstacle();
+      if (obstacle.empty()) return;
+      if (Clock::now() < deadline) continue;
+      log_if_cut_short(obstacle);
+      throw std::runtime_error(obstacle);
+    }
+    throw std::runtime_error("stopped");
+  }
+
+  void exchange(const Target& target) override {
+    const bool heard = link_.receive();
+    if (const std::string obstacle = link_.obstacle(); !obstacle.empty()) {
+      throw std::runtime_error(obstacle);
+    }
+    link_.send(command_for(target));
+    if (heard) publish_measurement();
+  }
+
+  void stop_robot() override {
+    link_.send(standing_command());
+    const auto sent = Clock::now();
+    while (Clock::now() < sent + 800ms) {
+      std::this_thread::sleep_for(tick);
+      link_.receive();
+      if (const std::string obstacle = link_.obstacle(); !obstacle.empty()) {
+        throw std::runtime_error(obstacle);
+      }
+      // Earlier sensors cannot show what the last commands did.
+      const Sensors& sensors = link_.sensors();
+      if (sensors.arrival > sent + 3 * tick && std::abs(sensors.base.forward_m_s) < creep_m_s &&
+          std::abs(sensors.base.turn_rad_s) < creep_rad_s) {
+        return;
+      }
+    }
+    throw std::runtime_error("its wheels are still turning");
+  }
+
+  void disconnect() override {
+    if (move_) move_->request.fail("the link to the robot was lost");
+    move_.reset();
+    for (WaitingPulse& waiting : pulses_) waiting.request.fail("the link to the robot was lost");
+    pulses_.clear();
+    neck_goal_.reset();
+  }
+
+  void handle(Request& request) override {
+    if (request.kind() == Request::Kind::write_signal) {
+      std::ranges::copy(request.value().numbers(), signal_in(appearance_, request.name()).begin());
+      request.done();
+    } else if (request.moves()) {
+      begin_move(request);
+    } else {
+      queue_pulse(request);
+    }
+  }
+
+  /// Having no deadline, this is repeated by the node until another follows.
+  Command standing_command() const {
+    return {.sync_platform = options_.sync_platform,
+            .sync_core = options_.sync_core,
+            .neck_rad = link_.sensors().neck_rad,
+            .appearance = appearance_};
+  }
+
+  Command command_for(const Target& target) {
+    Command command = standing_command();
+    command.valid_until = Clock::now() + options_.timeout;
+    command.base =
+        within_wheel_limit({target.velocity[forward_joint], target.velocity[turn_joint]});
+    steer_neck(target, command);
+    guard_cliff(target, command);
+    continue_move(target, command);
+    add_pulse(command);
+    return command;
+  }
+
+  void steer_neck(const Target& target, Command& command) {
+    if (target.drive == Drive::follow) {
+      std::copy_n(&target.position[first_neck_joint], neck_joints.size(), command.neck_rad.begin());
+      neck_goal_ = command.neck_rad;
+      command.moves_neck = true;
+    } else if (const auto goal = std::exchange(neck_goal_, std::nullopt)) {
+      // Speed 0 may leave the last goal in force, so first replace it with where the neck is.
+      const auto near = [](double a_rad, double b_rad) { return std::abs(a_rad - b_rad) < 0.02; };
+      command.moves_neck = !std::ranges::equal(*goal, command.neck_rad, near);
+    }
+  }
+
+  // The fault is for driving at a cliff, not for being at one, or the robot could never back away.
+  void guard_cliff(const Target& target, Command& command) {
+    if (target.drive == Drive::stop || target.drive == Drive::off) cliff_fault_ = false;
+    if (sees_cliff()) {
+      cliff_fault_ = cliff_fault_ || command.base.forward_m_s > creep_m_s || move_.has_value();
+      command.base.forward_m_s = std::min(command.base.forward_m_s, 0.0);
+    }
+    if (cliff_fault_) command.base = {};
+  }
+
+  bool sees_cliff() const {
+    return options_.stop_at_cliff &&
+           std::ranges::min(link_.sensors().cliff) <= options_.cliff_threshold;
+  }
+
+  void begin_move(Request& request) {
+    const Value& arguments = request.value();
+    const support::PlanarPose goal{arguments["x"].number(), arguments["y"].number(),
+                                   arguments["theta"].number()};
+    if (sees_cliff()) {
+      request.refuse("the robot is at a cliff: back away first");
+    } else if (BodyMove::is_negligible(goal)) {
+      request.done(Value::record({{"x", 0.0}, {"y", 0.0}, {"theta", 0.0}}));
+    } else {
+      move_ =
+          RunningMove{std::move(request), goal, link_.odometer().pose(), BodyMove(Clock::now())};
+    }
+  }
+
+  void continue_move(const Target& target, Command& command) {
+    if (!move_) return;
+    if (cliff_fault_ || !target.permits(move_->request)) {
+      move_->request.fail(cliff_fault_ ? "the robot came to a cliff" : "the move was cancelled");
+      move_.reset();
+      return;
+    }
+    const bool under_way = link_.state() && link_.state()->move_under_way;
+    command.move_step =
+        move_->sequence.next_step(Clock::now(), link_.status().body_module_on, under_way);
+    command.move_goal = move_->goal;
+    if (command.move_step != MoveStep::none) return;
+    if (const std::string_view failure = move_->sequence.failure(); !failure.empty()) {
+      move_->request.fail(std::string(failure));
+    } else {
+      move_->request.done(pose_since(move_->origin));
+    }
+    move_.reset();
+  }
+
+  /// The robot ends a move in the same way whether it arrived or gave up, so say where it is.
+  Value pose_since(const support::PlanarPose& origin) const {
+    const support::PlanarPose& pose = link_.odometer().pose();
+    const double dx = pose.x_m - origin.x_m;
+    const double dy = pose.y_m - origin.y_m;
+    return Value::record({{"x", dx * std::cos(origin.yaw_rad) + dy * std::sin(origin.yaw_rad)},
+                          {"y", dy * std::cos(origin.yaw_rad) - dx * std::sin(origin.yaw_rad)},
+                          {"theta", support::wrap_angle(pose.yaw_rad - origin.yaw_rad)}});
+  }
+
+  void queue_pulse(Request& request) try {
+    const Pulse pulse = pulse_for(request.name(), request.value());
+    pulses_.push_back({std::move(request), pulse});
+  } catch (const std::invalid_argument& wrong) {
+    request.refuse(wrong.what());
+  }
+
+  // A message without a pulse follows each, or two would merge into one.
+  void add_pulse(Command& command) {
+    pulsed_ = !pulsed_ && !pulses_.empty();
+    if (!pulsed_) return;
+    command.pulse = pulses_.front().pulse;
+    pulses_.front().request.done();
+    pulses_.pop_front();
+  }
+
+  void publish_measurement() {
+    const Sensors& sensors = link_.sensors();
+    const Odometer& odometer = link_.odometer();
+    Measurement measurement{
+        .position = {odometer.travel().forward_m, odometer.travel().turn_rad},
+        .velocity = {sensors.base.forward_m_s, sensors.base.turn_rad_s},
+        .base_pose = odometer.pose().pose(),
+        .base_twist = {{0, 0, sensors.base.turn_rad_s}, {sensors.base.forward_m_s, 0, 0}}};
+    std::ranges::copy(sensors.neck_rad, &measurement.position[first_neck_joint]);
+    std::ranges::copy(odometer.neck_rad_s(), &measurement.velocity[first_neck_joint]);
+    if (cliff_fault_) {
+      measurement.report(Status::fault,
+                         "cliff ahead: the floor sensors see no floor. Reset the "
+                         "error, then reverse or turn away");
+    }
+    publish_signals(host(), sensors);
+    if (link_.state()) publish_signals(host(), *link_.state());
+    publish(measurement);
+  }
+
+  /// The engine keeps only the start of a long reason, such as one with a peer's message
+  /// definition.
+  void log_if_cut_short(const std::string& reason) {
+    if (reason.size() < TACTUS_REASON_SIZE || reason == logged_reason_) return;
+    host().log(LogLevel::error, reason);
+    logged_reason_ = reason;
+  }
+
+  Options options_;
+  TopicClaim claim_;
+  std::optional<PrivateMaster> master_;
+  std::optional<support::Simulator> simulator_;
+
+  // The device thread's own.
+  Link link_;
+  Appearance appearance_;
+  std::optional<NeckAngles> neck_goal_;
+  std::optional<RunningMove> move_;
+  std::deque<WaitingPulse> pulses_;
+  bool pulsed_ = false;
+  bool cliff_fault_ = false;  // until the engine has acted on it
+  std::string logged_reason_;
+};
+
+}  // namespace
+}  // namespace tactus::miro
+
+TACTUS_DEVICE(tactus::miro::Miro)

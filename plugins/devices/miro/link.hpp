@@ -1,0 +1,63 @@
+// The plugin's way to one robot: a ROS node in a process of its own, tactus-miro-node.
+//
+// roscpp allows one master a process, waits on a frozen one for ever, allocates whatever a peer
+// asks for, and aborts on some errors. Out there, none of that can touch the engine. The node also
+// outlives a killed engine by long enough to stop the robot.
+#pragma once
+
+#include <tactus/host.hpp>
+#include <tactus/support/child_process.hpp>
+
+#include <optional>
+#include <string>
+
+#include "channel.hpp"
+#include "motion.hpp"
+#include "options.hpp"
+
+namespace tactus::miro {
+
+/// For the device's thread alone.
+class Link {
+ public:
+  Link(Host host, const Options& options) : host_(host), options_(&options) {}
+
+  /// Starts a node if there is none, or if this one has been without the robot for too long.
+  void open();
+  void close() { node_.reset(); }
+
+  void send(const Command& command) const;
+  /// Takes in what has arrived; true if that includes fresh sensors. Throws if the node is gone.
+  bool receive();
+  /// Why the robot cannot be driven; empty if it can.
+  std::string obstacle() const;
+
+  const NodeStatus& status() const { return status_; }
+  const Sensors& sensors() const { return sensors_; }
+  const std::optional<State>& state() const { return state_; }
+  const Odometer& odometer() const { return odometer_; }
+
+ private:
+  struct Node {
+    Node(std::vector<std::string> command, std::pair<Channel, Channel> ends);
+
+    Channel channel;
+    support::ChildProcess process;
+  };
+
+  void take(const NodeStatus& status);
+  bool sensors_are_fresh() const { return Clock::now() - sensors_.arrival < options_->timeout; }
+
+  Host host_;
+  const Options* options_;
+  std::optional<Node> node_;
+  Clock::time_point last_progress_;
+  NodeStatus status_;
+  Sensors sensors_;
+  std::optional<State> state_;
+  Odometer odometer_;
+  std::string logged_warning_;
+  Clock::time_point warned_at_;
+};
+
+}  // namespace tactus::miro

@@ -1,0 +1,4 @@
+if(TARGET miro_ros)
+  tactus_add_test(miro_test SOURCES description_test.cpp motion_test.cpp options_test.cpp
+                  protocol_test.cpp LIBRARIES miro_ros Eigen3::Eigen)
+endif()
