@@ -20,6 +20,7 @@ constexpr std::uint32_t push_rate_hz = 50;
 /// Over half a minute of states at that rate.
 constexpr std::size_t max_backlog_size = 256 * 1024;
 constexpr std::size_t max_bases_named = 4;
+constexpr std::string_view segway_driver_of_1_5 = "rmpposition";
 
 // The steps of stopping, which must be brief whatever the settings allow a request.
 constexpr auto earlier_reply_timeout = 200ms;
@@ -140,7 +141,7 @@ void Link::open() {
                              *codec_.name_of_base({codes.front(), settings_.index}) +
                              bases_on_offer());
   }
-  if (driver_ == "segwayrmp" && !codec_.has_pose_commands(device_) &&
+  if (driver_ == segway_driver_of_1_5 && !codec_.has_pose_commands(device_) &&
       settings_.command_angle_unit.empty()) {
     throw std::runtime_error(
         "the Segway driver of Player 1.5 would turn 3600 times too fast: "

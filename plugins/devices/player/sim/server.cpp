@@ -141,8 +141,8 @@ void Server::take_request(Client& client, const Message& request) {
 }
 
 std::optional<Message> Server::answer_for_server(Client& client, const Message& request) {
-  const Message ack = reply_to(request, Type::ack);
-  const Message nack = reply_to(request, Type::nack);
+  Message ack = reply_to(request, Type::ack);
+  Message nack = reply_to(request, Type::nack);
   const std::optional<Query> query = codec_.query_of(request);
   if (!query) return is_xdr() && !request.payload.empty() ? std::nullopt : std::optional(nack);
   Reader body = codec_.body_of(request);
