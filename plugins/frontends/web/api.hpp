@@ -1,0 +1,41 @@
+// Answers plain HTTP requests.
+#pragma once
+
+#include <tactus/frontend.hpp>
+
+#include <chrono>
+#include <functional>
+#include <string_view>
+
+#include "http.hpp"
+#include "notices.hpp"
+#include "router.hpp"
+
+namespace tactus::web {
+
+Response response_to(const Refusal& refusal);
+
+/// For any thread. To the engine, all plain HTTP callers are one client that never leaves: curl
+/// hangs up after each call, and the motion that it asked for must go on.
+class Api {
+ public:
+  /// Called once, at once or later on another thread.
+  using Respond = std::function<void(Response)>;
+
+  Api(Engine& engine, const Notices& notices);
+  Api(const Api&) = delete;
+  Api& operator=(const Api&) = delete;
+  ~Api();
+
+  void serve(const Route& route, std::string_view body, std::chrono::steady_clock::time_point now,
+             const Respond& respond) const;
+
+ private:
+  Response read(const Route& route, std::chrono::steady_clock::time_point now) const;
+
+  Engine& engine_;
+  const Notices& notices_;
+  ClientId client_;
+};
+
+}  // namespace tactus::web

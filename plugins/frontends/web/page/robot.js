@@ -1,0 +1,111 @@
+// What the page knows of one robot, and its way to command it.
+import { toast } from "./dom.js";
+import { words } from "./format.js";
+
+/** @typedef {{text: string, tone: string, obstacle: string}} Condition */
+
+export const HISTORY_S = 10;
+const PATH_STEP_M = 0.005;
+const MAX_PATH_POINTS = 4000;
+const MAX_NOTICES = 50;
+
+export class Robot {
+  /**
+   * @param {import("./types.js").RobotInfo} info
+   * @param {import("./types.js").Status} status
+   * @param {import("./types.js").Hello} hello
+   * @param {import("./connection.js").Connection} connection
+   */
+  constructor(info, status, hello, connection) {
+    this.name = info.name;
+    this.plugin = info.plugin;
+    this.description = info.description;
+    this.status = status;
+    this.hello = hello;
+    this.connection = connection;
+    /** @type {import("./types.js").State[]} */
+    this.history = [];
+    /** @type {import("./types.js").Vector[]} */
+    this.path = [];
+    /** @type {import("./types.js").Notice[]} */
+    this.notices = [];
+    this.plottedJoint = 0;
+  }
+
+  /** @param {import("./types.js").Status} status */
+  takeStatus(status) {
+    this.status = status;
+    const newest = this.history[this.history.length - 1];
+    if (newest && newest.time_ns === status.state.time_ns) return;
+    this.history.push(status.state);
+    const oldestNs = status.state.time_ns - HISTORY_S * 1e9;
+    while (this.history[0].time_ns < oldestNs) this.history.shift();
+
+    const pose = this.basePose();
+    if (!pose) return;
+    const last = this.path[this.path.length - 1];
+    const { x, y } = pose.position;
+    if (last && Math.hypot(x - last.x, y - last.y) < PATH_STEP_M) return;
+    if (this.path.push(pose.position) > MAX_PATH_POINTS) this.path.shift();
+  }
+
+  /** @param {import("./types.js").Notice} notice */
+  takeNotice(notice) {
+    if (this.notices.unshift(notice) > MAX_NOTICES) this.notices.pop();
+  }
+
+  /** @param {string} flag */
+  has(flag) {
+    return this.status.flags.includes(flag);
+  }
+
+  hasBase() {
+    return this.description.chains.some((chain) => chain.is_base);
+  }
+
+  /** @returns {import("./types.js").Pose | undefined} */
+  basePose() {
+    return this.hasBase() ? this.status.state.kin_chain_tcp[0] : undefined;
+  }
+
+  isMovedByAnother() {
+    const owner = this.status.state.owner;
+    return owner !== 0 && owner !== this.hello.client;
+  }
+
+  /** The one thing to say of it, and what stands in the way of moving it, if anything does. */
+  condition() {
+    /** @type {(text: string, tone: string, obstacle?: string) => Condition} */
+    const is = (text, tone, obstacle = "") => ({ text, tone, obstacle });
+    if (this.has("communication_failure")) return is("Offline", "bad", "it is offline");
+    if (this.has("estop")) return is("E-stop", "bad", "reset the emergency stop first");
+    if (this.has("error")) return is("Fault", "bad", "reset the fault first");
+    if (!this.has("enabled")) return is("Disabled", "warn", "enable it first");
+    if (!this.has("ready")) return is("Not ready", "warn", "it is not ready");
+    if (this.isMovedByAnother()) return is("In use", "busy", "another client is moving it");
+    return this.status.state.owner === 0 ? is("Ready", "good") : is("Moving", "busy");
+  }
+
+  /**
+   * Sends a command, and tells the user if it was not done.
+   * @param {string} command
+   * @param {object} args
+   */
+  async command(command, args = {}) {
+    const result = await this.connection.send(this.name, command, args);
+    if (result.outcome !== "done") toast(`${this.name}: ${words(command)}: ${result.reason}`);
+    return result;
+  }
+
+  /**
+   * Changes mode, by way of halt as the engine requires. Returns whether that worked.
+   * @param {string} mode
+   */
+  async enterMode(mode) {
+    const present = this.status.state.command_mode;
+    if (present === mode) return true;
+    const mustHalt = present !== "halt" && present !== "invalid_state";
+    if (mustHalt && (await this.command("halt")).outcome !== "done") return false;
+    return (await this.command("set_mode", { mode })).outcome === "done";
+  }
+}

@@ -1,0 +1,84 @@
+#include "stream.hpp"
+
+#include <utility>
+
+#include "limits.hpp"
+#include "orders.hpp"
+#include "translate.hpp"
+#include "views.hpp"
+
+namespace tactus::web {
+namespace {
+
+Clock::duration period_of(std::uint64_t rate_hz) {
+  if (rate_hz == 0) return {};
+  return Clock::duration(std::chrono::seconds(1)) / static_cast<Clock::rep>(rate_hz);
+}
+
+}  // namespace
+
+bool Cadence::is_due(Clock::time_point now) {
+  if (period_ == Clock::duration::zero()) return false;
+  const Clock::rep slot = now.time_since_epoch() / period_;
+  return std::exchange(last_slot_, slot) != slot;
+}
+
+Feed::Feed(const Engine& engine)
+    : engine_(engine), state_cadence_(tick_period), statistics_cadence_(tick_period) {}
+
+const std::string& Feed::state(Clock::time_point now) {
+  if (state_cadence_.is_due(now)) state_ = view::state_message(engine_);
+  return state_;
+}
+
+const std::string& Feed::statistics(Clock::time_point now) {
+  if (statistics_cadence_.is_due(now)) statistics_ = view::statistics_message(engine_);
+  return statistics_;
+}
+
+Stream::Stream(Engine& engine, Feed& feed, const Notices& notices, Options options, Reply reply,
+               Clock::time_point now)
+    : engine_(engine),
+      feed_(feed),
+      notices_(notices),
+      silence_timeout_(options.silence_timeout),
+      reply_(std::move(reply)),
+      client_(engine.open_client(std::move(options.label))),
+      states_(period_of(options.rate_hz)),
+      statistics_(period_of(options.rate_hz > 0 ? 1 : 0)),
+      last_heard_(now) {}
+
+Stream::~Stream() { engine_.close_client(client_); }
+
+std::string Stream::hello() const { return view::hello_message(engine_, client_); }
+
+std::vector<std::string> Stream::due_messages(Clock::time_point now) {
+  std::vector<std::string> messages = notices_.take_after(notice_seqno_);
+  if (states_.is_due(now)) messages.push_back(feed_.state(now));
+  if (statistics_.is_due(now)) messages.push_back(feed_.statistics(now));
+  return messages;
+}
+
+void Stream::receive(std::string_view text, Clock::time_point now) {
+  heard(now);
+  Message message = parse_message(text, engine_.robots());
+  const auto answer = [reply = reply_, id = message.id](const Result& result) {
+    reply(view::result_message(id, result));
+  };
+  if (const auto* refusal = std::get_if<Refusal>(&message.content)) {
+    return answer(view::as_result(*refusal));
+  }
+  has_commanded_ = true;
+  if (auto* sample = std::get_if<Sample>(&message.content)) {
+    sample->command.seqno = ++sample_seqno_;
+    engine_.stream(sample->robot, client_, sample->command);
+  } else {
+    submit(engine_, client_, std::get<Order>(std::move(message.content)), answer);
+  }
+}
+
+bool Stream::is_silent(Clock::time_point now) const {
+  return now - last_heard_ > (has_commanded_ ? silence_timeout_ : watcher_silence_timeout);
+}
+
+}  // namespace tactus::web

@@ -1,0 +1,185 @@
+#include "views.hpp"
+
+#include <nlohmann/json.hpp>
+#include <tactus/support/json.hpp>
+
+#include <string_view>
+#include <utility>
+
+namespace tactus::web::view {
+namespace {
+
+constexpr int api_version = 1;
+
+std::string message(std::string_view type, Json json) {
+  json["type"] = type;
+  return dump(json);
+}
+
+Json engine_json(const EngineInfo& info) {
+  Json json;
+  json["api_version"] = api_version;
+  json["version"] = info.version;
+  json["rate_hz"] = info.rate_hz;
+  json["started_at_ns"] = info.started_at_ns;
+  json["unix_offset_ns"] = info.unix_offset_ns;
+  return json;
+}
+
+Json problem_json(const Problem& problem) {
+  Json json;
+  json["level"] = problem.level == LogLevel::error ? "error" : "warning";
+  json["title"] = problem.title;
+  json["reason"] = problem.reason;
+  json["time_ns"] = problem.time_ns;
+  return json;
+}
+
+// All that changes about a robot.
+Json status_json(const Engine& engine, std::size_t index) {
+  const RobotInfo& robot = engine.robots().at(index);
+  const Description& description = robot.description;
+  const RobotState state = engine.state(index);
+  Json json;
+  json["name"] = robot.name;
+  json["plugin"] = robot.plugin;
+  json["state"] = state;
+  json["flags"] = flag_names(state.robot_state_flags);
+
+  Json& problems = json["problems"] = Json::array();
+  for (const Problem& problem : engine.problems(index)) problems.push_back(problem_json(problem));
+  Json& signals = json["signals"] = Json::object();
+  for (std::size_t i = 0; i < description.signals.size(); ++i) {
+    const auto values = engine.signal(index, i);
+    signals[description.signals[i].name] = values ? Json(*values) : Json();
+  }
+  Json& parameters = json["parameters"] = Json::object();
+  for (std::size_t i = 0; i < description.parameters.size(); ++i) {
+    const Field& field = description.parameters[i];
+    parameters[field.name] = field.is_secret ? Value() : engine.parameter(index, i);
+  }
+  return json;
+}
+
+Json statuses_json(const Engine& engine) {
+  Json json = Json::array();
+  for (std::size_t i = 0; i < engine.robots().size(); ++i) json.push_back(status_json(engine, i));
+  return json;
+}
+
+Json distribution_json(const Distribution& distribution) {
+  Json json;
+  json["count"] = distribution.count;
+  json["p50"] = distribution.p50_us;
+  json["p99"] = distribution.p99_us;
+  json["p999"] = distribution.p999_us;
+  json["max"] = distribution.max_us;
+  return json;
+}
+
+Json statistics_json(const Statistics& statistics) {
+  Json json;
+  json["cycles"] = statistics.cycles;
+  json["missed"] = statistics.missed;
+  json["realtime"] = statistics.realtime;
+  json["cpu_percent"] = statistics.cpu_percent;
+  json["lateness_us"] = distribution_json(statistics.lateness);
+  json["period_error_us"] = distribution_json(statistics.period_error);
+  json["work_us"] = distribution_json(statistics.work);
+  Json& buckets = json["lateness_us"]["buckets"] = Json::array();
+  for (const auto& bucket : statistics.lateness.buckets) {
+    buckets.push_back(Json::array({bucket.upper_us, bucket.count}));
+  }
+  return json;
+}
+
+std::string_view kind_name(Notice::Kind kind) {
+  switch (kind) {
+    case Notice::Kind::event: return "event";
+    case Notice::Kind::parameter_changed: return "parameter_changed";
+    case Notice::Kind::tool_changed: return "tool_changed";
+    case Notice::Kind::payload_changed: return "payload_changed";
+    case Notice::Kind::problem: return "problem";
+    case Notice::Kind::command: return "command";
+    case Notice::Kind::result: return "result";
+    case Notice::Kind::gap: return "gap";
+  }
+  return "unknown";
+}
+
+bool is_secret(const Notice& notice, const Engine& engine) {
+  if (notice.kind != Notice::Kind::parameter_changed) return false;
+  const auto& parameters = engine.robots().at(notice.robot).description.parameters;
+  const auto index = index_of(parameters, notice.name);
+  return index && parameters[*index].is_secret;
+}
+
+Cause cause_of(Status status) {
+  if (status == Status::unavailable) return Cause::busy;
+  return Cause::invalid_argument;
+}
+
+}  // namespace
+
+std::string engine_info(const Engine& engine) { return dump(engine_json(engine.info())); }
+
+std::string robots(const Engine& engine) { return dump(statuses_json(engine)); }
+
+std::string robot(const Engine& engine, std::size_t index) {
+  Json json = status_json(engine, index);
+  json["description"] = engine.robots().at(index).description;
+  return dump(json);
+}
+
+std::string state(const Engine& engine, std::size_t index) { return dump(engine.state(index)); }
+
+std::string statistics(const Engine& engine) { return dump(statistics_json(engine.statistics())); }
+
+std::string result(const Result& result) { return dump(result); }
+
+Result as_result(const Refusal& refusal) {
+  return {Outcome::refused, cause_of(refusal.status()), refusal.what()};
+}
+
+std::string hello_message(const Engine& engine, ClientId client) {
+  Json json = engine_json(engine.info());
+  json["client"] = client;
+  Json& robots = json["robots"] = Json::array();
+  for (const RobotInfo& robot : engine.robots()) {
+    Json& entry = robots.emplace_back();
+    entry["name"] = robot.name;
+    entry["plugin"] = robot.plugin;
+    entry["description"] = robot.description;
+  }
+  return message("hello", std::move(json));
+}
+
+std::string state_message(const Engine& engine) {
+  Json json;
+  json["robots"] = statuses_json(engine);
+  return message("state", std::move(json));
+}
+
+std::string statistics_message(const Engine& engine) {
+  return message("statistics", statistics_json(engine.statistics()));
+}
+
+std::string notice_message(const Engine& engine, const Notice& notice, std::uint64_t seqno) {
+  const bool is_gap = notice.kind == Notice::Kind::gap;
+  Json json;
+  json["seqno"] = seqno;
+  json["kind"] = kind_name(notice.kind);
+  json["robot"] = is_gap ? Json() : Json(engine.robots().at(notice.robot).name);
+  json["time_ns"] = notice.time_ns;
+  json["name"] = notice.name;
+  json["data"] = is_secret(notice, engine) ? Value() : notice.data;
+  return message("notice", std::move(json));
+}
+
+std::string result_message(const Value& id, const Result& result) {
+  Json json = result;
+  json["id"] = id;
+  return message("result", std::move(json));
+}
+
+}  // namespace tactus::web::view

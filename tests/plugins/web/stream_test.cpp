@@ -1,0 +1,103 @@
+#include "stream.hpp"
+
+#include <gmock/gmock.h>
+
+#include <chrono>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fake_engine.hpp"
+#include "limits.hpp"
+
+namespace tactus::web {
+namespace {
+
+using namespace std::chrono_literals;
+using testing::AllOf;
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+class WebStream : public testing::Test {
+ protected:
+  WebStream() { open(25); }
+
+  void open(std::uint64_t rate_hz) {
+    stream.emplace(
+        engine, feed, notices, Stream::Options{"test", rate_hz, 1s},
+        [this](const std::string& message) { replies.push_back(message); }, start);
+  }
+
+  int states_in_a_second() {
+    int states = 0;
+    for (auto now = start; now < start + 1s; now += tick_period) {
+      for (const std::string& message : stream->due_messages(now)) {
+        if (message.find(R"("type":"state")") != std::string::npos) ++states;
+      }
+    }
+    return states;
+  }
+
+  Clock::time_point start{100s};
+  FakeEngine engine;
+  Feed feed{engine};
+  Notices notices{engine};
+  std::vector<std::string> replies;
+  std::optional<Stream> stream;
+};
+
+TEST_F(WebStream, SendsStatesAtTheRateAskedFor) {
+  for (const int rate_hz : {0, 1, 25, 30, 100}) {
+    open(static_cast<std::uint64_t>(rate_hz));
+    EXPECT_NEAR(states_in_a_second(), rate_hz, rate_hz == 30 ? 1 : 0);
+  }
+}
+
+TEST_F(WebStream, ItsClientEndsWithItButALateResultDoesNoHarm) {
+  stream->receive(R"({"id":"a","robot":"arm","command":"home"})", start);
+  EXPECT_THAT(engine.open_clients, ElementsAre(engine.submitted.at(0).client));
+  stream.reset();
+  EXPECT_TRUE(engine.open_clients.empty());
+  engine.submitted[0].done({});
+  EXPECT_THAT(replies, ElementsAre(HasSubstr(R"("id":"a")")));
+}
+
+TEST_F(WebStream, AClientThatCommandsMayBeSilentForLessThanOneThatWatches) {
+  EXPECT_FALSE(stream->is_silent(start + 29s));
+  EXPECT_TRUE(stream->is_silent(start + 31s));
+  stream->receive(R"({"robot":"arm","command":"home"})", start);
+  EXPECT_FALSE(stream->is_silent(start + 900ms));
+  EXPECT_TRUE(stream->is_silent(start + 1100ms));
+  stream->heard(start + 900ms);
+  EXPECT_FALSE(stream->is_silent(start + 1100ms));
+}
+
+TEST_F(WebStream, OnlyAStopMayBeForEveryRobot) {
+  stream->receive(R"({"id":7,"command":"enable"})", start);
+  EXPECT_THAT(replies, ElementsAre(AllOf(HasSubstr(R"("id":7)"), HasSubstr("needs a 'robot'"))));
+  stream->receive(R"({"command":"halt","arguments":3,"note":"now"})", start);
+  EXPECT_EQ(engine.submitted.size(), 2U);
+}
+
+TEST_F(WebStream, SamplesAreNumberedAndGetNoResult) {
+  stream->receive(R"({"robot":"arm","command":"position_command","arguments":{"position":[1]}})",
+                  start);
+  stream->receive(R"({"robot":"arm","command":"velocity_command","arguments":{"velocity":[2]}})",
+                  start);
+  EXPECT_EQ(engine.streamed.at(0).kind, StreamCommand::Kind::position);
+  EXPECT_THAT(engine.streamed.at(1).values, ElementsAre(2));
+  EXPECT_GT(engine.streamed[1].seqno, engine.streamed[0].seqno);
+  EXPECT_TRUE(replies.empty());
+}
+
+TEST_F(WebStream, OfAFloodOfNoticesTheNewestArriveOnce) {
+  open(0);
+  for (int i = 0; i < 1000; ++i) notices.add({Notice::Kind::event, 0, 0, "hit", i});
+  const auto messages = stream->due_messages(start);
+  ASSERT_EQ(messages.size(), kept_notices);
+  EXPECT_THAT(messages.back(), HasSubstr(R"("seqno":1000)"));
+  EXPECT_TRUE(stream->due_messages(start + 1s).empty());
+}
+
+}  // namespace
+}  // namespace tactus::web
