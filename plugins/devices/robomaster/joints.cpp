@@ -1,0 +1,105 @@
+#include "joints.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tactus::robomaster {
+namespace {
+
+Joint base_joint(BaseAxis axis, const Settings& settings) {
+  const bool turns = axis == BaseAxis::turn;
+  Joint joint = turns ? Joint::base(axis, settings.max_turn_rad_s, 10, settings.delay_s)
+                      : Joint::base(axis, settings.max_speed_m_s, 2.5, settings.delay_s);
+  joint.tolerance = turns ? 0.02 : 0.01;
+  return joint;
+}
+
+Joint gimbal_joint(const char* name, Range range, const Settings& settings) {
+  return {.name = name,
+          .takes = Takes::velocity,
+          .lower = range.lower,
+          .upper = range.upper,
+          .velocity = 3,
+          .acceleration = 15,
+          .delay_s = settings.delay_s,
+          .tolerance = 0.01};
+}
+
+Joint arm_joint(const char* name, Range range, double home_m, const Settings& settings) {
+  return {.name = name,
+          .type = JointType::prismatic,
+          .takes = Takes::position,
+          .lower = range.lower,
+          .upper = range.upper,
+          .velocity = 0.1,
+          .acceleration = 0.5,
+          .home = home_m,
+          .delay_s = settings.delay_s,
+          .tolerance = 0.003};
+}
+
+Joint servo_joint(int id, const Settings& settings) {
+  return {.name = "servo_" + std::to_string(id),
+          .takes = Takes::position,
+          .lower = -pi,
+          .upper = pi,
+          .velocity = 3,
+          .acceleration = 15,
+          .delay_s = settings.delay_s,
+          .tolerance = 0.02};
+}
+
+/// A chain of the last two joints, with its origin at the module's own.
+void add_chain(Description& body, const char* name, Vector first, Vector second) {
+  const auto count = static_cast<std::uint32_t>(body.joints.size());
+  body.chains.push_back({name, {count - 2, count - 1}, {first, second}, std::vector<Vector>(3)});
+}
+
+}  // namespace
+
+std::vector<Axis> joint_axes(const Settings& settings) {
+  std::vector<Axis> axes{Axis::forward, Axis::left, Axis::turn};
+  if (settings.has("gimbal")) {
+    axes.push_back(Axis::gimbal_yaw);
+    axes.push_back(Axis::gimbal_pitch);
+  }
+  if (settings.has("arm")) {
+    axes.push_back(Axis::arm_x);
+    axes.push_back(Axis::arm_z);
+  }
+  for (const int id : settings.servos) axes.push_back(servo_axis(id));
+  return axes;
+}
+
+Description describe_body(const Settings& settings) {
+  Description body{.manufacturer = "DJI", .model = "RoboMaster EP", .simulated = settings.simulate};
+  for (const BaseAxis axis : {BaseAxis::forward, BaseAxis::left, BaseAxis::turn}) {
+    body.joints.push_back(base_joint(axis, settings));
+  }
+  if (settings.has("gimbal")) {
+    body.joints.push_back(gimbal_joint("gimbal_yaw", gimbal_yaw_rad, settings));
+    body.joints.push_back(gimbal_joint("gimbal_pitch", gimbal_pitch_rad, settings));
+    add_chain(body, "gimbal", {0, 0, 1}, {0, 1, 0});
+  }
+  if (settings.has("arm")) {
+    body.joints.push_back(arm_joint("arm_x", settings.arm_x_m, arm_home_x_m, settings));
+    body.joints.push_back(arm_joint("arm_z", settings.arm_z_m, arm_home_z_m, settings));
+    add_chain(body, "arm", {1, 0, 0}, {0, 0, 1});
+  }
+  for (const int id : settings.servos) body.joints.push_back(servo_joint(id, settings));
+  return body;
+}
+
+Value wheel_speeds(const Settings& settings, double forward_m_s, double left_m_s,
+                   double turn_rad_s) {
+  const double turn_m_s = turn_rad_s * settings.wheel_lever_m;
+  const double fastest_rim_m_s = std::abs(forward_m_s) + std::abs(left_m_s) + std::abs(turn_m_s);
+  const double radians_per_m =
+      1 / std::max(settings.wheel_radius_m, fastest_rim_m_s / max_wheel_rad_s);
+  return Value::record({{"front_left", (forward_m_s - left_m_s - turn_m_s) * radians_per_m},
+                        {"front_right", (forward_m_s + left_m_s + turn_m_s) * radians_per_m},
+                        {"rear_left", (forward_m_s + left_m_s - turn_m_s) * radians_per_m},
+                        {"rear_right", (forward_m_s - left_m_s + turn_m_s) * radians_per_m}});
+}
+
+}  // namespace tactus::robomaster
