@@ -1,0 +1,115 @@
+// The isochronous loop's timing: absolute deadlines on a fixed grid.
+#pragma once
+
+#include <tactus/rt/gauge.hpp>
+#include <tactus/rt/histogram.hpp>
+#include <tactus/rt/spin_stretch.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <string_view>
+
+namespace tactus::rt {
+
+enum class Wait : std::uint8_t {
+  sleep,   // until the deadline
+  hybrid,  // sleep, then spin a learnt stretch
+  spin,    // sleep only as much as the CPU share demands
+};
+
+inline std::string_view name_of(Wait wait) {
+  return std::array{"sleep", "hybrid", "spin"}.at(static_cast<std::size_t>(wait));
+}
+
+struct Pace {
+  std::int64_t period_ns = 1'000'000;
+  Wait wait = Wait::hybrid;
+  double cpu_share = 0.3;  // for work and spinning together; only spinning yields to it
+};
+
+/// Written by the pacer's thread, and readable from any.
+struct PaceStatistics {
+  Gauge<std::uint64_t> cycles;
+  Gauge<std::uint64_t> missed;
+  Gauge<std::int64_t> spin_ns;
+  Histogram lateness;  // a missed slot counts as late until the next slot that runs
+  Histogram work;
+
+  void clear() noexcept {
+    cycles.set(0);
+    missed.set(0);
+    lateness.clear();
+    work.clear();
+  }
+};
+
+/// After an overrun it skips to the next slot of the original grid and counts the misses. It never
+/// runs cycles back to back to catch up.
+template <typename Clock>
+class Pacer {
+ public:
+  Pacer(const Pace& pace, Clock& clock, PaceStatistics& statistics)
+      : pace_(pace), clock_(clock), statistics_(statistics), deadline_ns_(clock.now_ns()) {}
+
+  /// Ends the previous cycle, waits, and returns the time at which the next one starts.
+  std::int64_t wait() noexcept {
+    const std::int64_t now_ns = clock_.now_ns();
+    if (started_ns_ != not_started) account(now_ns);
+    deadline_ns_ += pace_.period_ns;
+    if (now_ns >= deadline_ns_) skip_slots((now_ns - deadline_ns_) / pace_.period_ns + 1);
+    started_ns_ = wait_for_deadline(now_ns);
+    return started_ns_;
+  }
+
+ private:
+  static constexpr std::int64_t not_started = -1;
+
+  // Done after the cycle, so that nothing stands between the deadline and the cycle's start.
+  void account(std::int64_t now_ns) noexcept {
+    const std::int64_t work_ns = now_ns - started_ns_;
+    statistics_.cycles.add(1);
+    statistics_.lateness.record(started_ns_ - deadline_ns_);
+    statistics_.work.record(work_ns);
+    usual_work_ns_ += (std::min(work_ns, pace_.period_ns) - usual_work_ns_) / 16;
+  }
+
+  void skip_slots(std::int64_t count) noexcept {
+    statistics_.missed.add(static_cast<std::uint64_t>(count));
+    // In groups, so that the work is bounded after however long a stall.
+    const std::int64_t group = count / 64 + 1;
+    for (std::int64_t left = count; left > 0; left -= group) {
+      statistics_.lateness.record(left * pace_.period_ns,
+                                  static_cast<std::uint64_t>(std::min(group, left)));
+    }
+    deadline_ns_ += count * pace_.period_ns;
+  }
+
+  std::int64_t wait_for_deadline(std::int64_t now_ns) noexcept {
+    const auto share_ns =
+        static_cast<std::int64_t>(pace_.cpu_share * static_cast<double>(pace_.period_ns));
+    const std::int64_t affordable_ns = std::max<std::int64_t>(share_ns - usual_work_ns_, 0);
+    std::int64_t spin_ns = pace_.wait == Wait::sleep ? 0 : affordable_ns;
+    if (pace_.wait == Wait::hybrid) spin_ns = std::min(spin_ns, stretch_.ns());
+    statistics_.spin_ns.set(spin_ns);
+
+    if (const std::int64_t wake_ns = deadline_ns_ - spin_ns; wake_ns > now_ns) {
+      clock_.sleep_until(wake_ns);
+      now_ns = clock_.now_ns();
+      stretch_.observe(now_ns - wake_ns, affordable_ns);
+    }
+    // No pause instruction: a hypervisor takes it as a cue to run something else.
+    while (now_ns < deadline_ns_) now_ns = clock_.now_ns();
+    return now_ns;
+  }
+
+  Pace pace_;
+  Clock& clock_;
+  PaceStatistics& statistics_;
+  SpinStretch stretch_;
+  std::int64_t deadline_ns_;
+  std::int64_t started_ns_ = not_started;
+  std::int64_t usual_work_ns_ = 0;
+};
+
+}  // namespace tactus::rt
