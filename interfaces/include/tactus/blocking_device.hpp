@@ -28,9 +28,11 @@ struct Target {
   JointArray position{};
   JointArray velocity{};
 
-  /// Whether a moving action may go on. Once false, stop it: the engine has told its caller.
-  bool permits(const Request& action) const {
-    return drive == Drive::action && action_id == action.id();
+  /// Whether a request may go on. Once false for a moving action, stop it: the engine has told its
+  /// caller.
+  bool permits(const Request& request) const {
+    if (request.moves()) return drive == Drive::action && action_id == request.id();
+    return !request.needs_enabled() || drive == Drive::follow || drive == Drive::action;
   }
 };
 
@@ -85,7 +87,7 @@ class BlockingDevice : public Device {
       report(feedback, Status::offline, inbound.measurement.reason.data());
     } else if (relinked) {
       // Even an outage shorter than a cycle must end the motion that was under way.
-      report(feedback, Status::offline, "connecting");
+      report(feedback, Status::offline, TACTUS_CONNECTING);
     } else if (feedback.now_ns > inbound.valid_until_ns) {
       report(feedback, Status::offline, "the robot has stopped sending its state");
     } else {
@@ -117,7 +119,7 @@ class BlockingDevice : public Device {
 
  protected:
   explicit BlockingDevice(Host host, LinkTiming timing = {}) : host_(host), timing_(timing) {
-    publish_outage("connecting");
+    publish_outage(TACTUS_CONNECTING);
   }
 
   // All of these run on the device's own thread, and may block briefly. An exception from any of
@@ -244,7 +246,7 @@ class BlockingDevice : public Device {
     requests_.pop_front();
     lock.unlock();
     try {
-      if (request.moves() && !target().permits(request)) {
+      if (!target().permits(request)) {
         request.fail("a stop came first");
       } else {
         handle(request);

@@ -21,6 +21,7 @@ extern "C" {
 #define TACTUS_DEVICE_ABI_VERSION 1
 #define TACTUS_MAX_JOINTS 64
 #define TACTUS_REASON_SIZE 256
+#define TACTUS_CONNECTING "connecting" /* the one reason for being offline that is not logged */
 #define TACTUS_EXPORT __attribute__((visibility("default")))
 
 /* ---- Values: settings, parameters, and the data of actions and events ---- */

@@ -80,11 +80,15 @@ class Request {
         id_(request.id),
         kind_(static_cast<Kind>(request.kind)),
         value_(detail::from_c(request.value)) {
-    if (kind_ == Kind::write_signal) name_ = description.signals.at(request.index).name;
+    if (kind_ == Kind::write_signal) {
+      name_ = description.signals.at(request.index).name;
+      needs_enabled_ = description.signals[request.index].needs_enabled;
+    }
     if (kind_ == Kind::set_parameter) name_ = description.parameters.at(request.index).name;
     if (kind_ == Kind::run_action) {
       name_ = description.actions.at(request.index).name;
       moves_ = description.actions[request.index].moves();
+      needs_enabled_ = description.actions[request.index].effect != Action::Effect::harmless;
     }
   }
 
@@ -104,6 +108,8 @@ class Request {
   const Value& value() const { return value_; }
   /// Whether it may run only while the set-point says Drive::action with this id.
   bool moves() const { return moves_; }
+  /// The robot was ready when the engine took the request, but may have been stopped since.
+  bool needs_enabled() const { return needs_enabled_; }
 
   /// For a signal or a parameter, the engine then remembers the value.
   void done(const Value& result = {}) {
@@ -128,6 +134,7 @@ class Request {
     std::swap(id_, other.id_);
     std::swap(kind_, other.kind_);
     std::swap(moves_, other.moves_);
+    std::swap(needs_enabled_, other.needs_enabled_);
     std::swap(name_, other.name_);
     std::swap(value_, other.value_);
   }
@@ -136,6 +143,7 @@ class Request {
   std::uint64_t id_ = 0;
   Kind kind_ = Kind::run_action;
   bool moves_ = false;
+  bool needs_enabled_ = false;
   std::string name_;
   Value value_;
 };
