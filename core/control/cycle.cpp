@@ -1,0 +1,113 @@
+#include "core/control/cycle.hpp"
+
+#include <tactus/rt/clock.hpp>
+
+namespace tactus::core {
+namespace {
+
+// Beyond one for each robot, from each frontend. What is left waits for the next cycle.
+constexpr std::size_t spare_commands_per_cycle = 64;
+constexpr std::size_t state_ring_bytes = 16 << 20;
+
+}  // namespace
+
+void Cycle::run(std::int64_t now_ns) noexcept TACTUS_NONBLOCKING {
+  const std::uint64_t seqno = started_.fetch_add(1) + 1;
+
+  read_devices(now_ns);
+  for (const auto& robot : robots_) robot->supervisor().observe(robot->port().feedback(), seqno);
+  for (const auto& channel : channels_) take_commands(*channel);
+  for (const auto& robot : robots_) robot->step();
+  write_devices();
+  publish(seqno);
+}
+
+void Cycle::read_devices(std::int64_t now_ns) noexcept {
+  std::int64_t before_ns = now_ns;
+  for (std::size_t i = 0; i < robots_.size(); ++i) {
+    calling_.set(i + 1);
+    robots_[i]->port().read(now_ns);
+    const std::int64_t after_ns = now_ns_();
+    read_ns_[i] = after_ns - std::exchange(before_ns, after_ns);
+  }
+  calling_.set(0);
+}
+
+void Cycle::take_commands(Channel& channel) noexcept {
+  const auto apply = [this](const LoopCommand& command) {
+    if (command.kind != LoopCommand::Kind::release_client) {
+      robots_[command.robot]->supervisor().apply(command);
+      return;
+    }
+    for (const auto& robot : robots_) robot->supervisor().apply(command);
+  };
+  std::size_t allowance = robots_.size() + spare_commands_per_cycle;
+  while (allowance > 0 && channel.commands.consume_one(apply)) --allowance;
+}
+
+void Cycle::write_devices() noexcept {
+  const std::int64_t first_ns = now_ns_();
+  std::int64_t before_ns = first_ns;
+  for (std::size_t i = 0; i < robots_.size(); ++i) {
+    calling_.set(i + 1);
+    robots_[i]->write();
+    const std::int64_t after_ns = now_ns_();
+    robots_[i]->port().account(read_ns_[i], after_ns - std::exchange(before_ns, after_ns));
+  }
+  calling_.set(0);
+  if (last_write_ns_) period_error_.record(std::abs(first_ns - *last_write_ns_ - period_ns_));
+  last_write_ns_ = first_ns;
+}
+
+void Cycle::publish(std::uint64_t seqno) noexcept {
+  for (std::size_t i = 0; i < robots_.size(); ++i) {
+    robots_[i]->publish(seqno, layout_.record(frame_, i));
+  }
+  for (const auto& channel : channels_) channel->states.push(frame_);
+  outbox_.release_results();
+  // Acquired by finished(), whose caller then finds this cycle's frame in its ring.
+  finished_.store(seqno, std::memory_order_release);
+}
+
+Cycle::Cycle(const std::vector<RobotInfo>& robots, std::int64_t period_ns, ReadClock now_ns)
+    : infos_(robots),
+      period_ns_(period_ns),
+      now_ns_(now_ns),
+      layout_(robots),
+      frame_(layout_.words()),
+      read_ns_(robots.size()) {}
+
+void Cycle::add_robot(const Policy& policy, const DeviceCalls& calls, Mailbox& mailbox) {
+  const std::size_t number = robots_.size();
+  robots_.push_back(std::make_unique<LoopRobot>(number, infos_.at(number).description, policy,
+                                                calls, mailbox, outbox_));
+}
+
+std::size_t Cycle::add_channel() {
+  // A second of states, if that fits.
+  const std::size_t capacity = std::min(static_cast<std::size_t>(rt::ns_per_s / period_ns_),
+                                        state_ring_bytes / (frame_.size() * sizeof(Word)));
+  channels_.push_back(
+      std::make_unique<Channel>(frame_.size(), std::max<std::size_t>(capacity, 16)));
+  return outbox_.connect(*channels_.back());
+}
+
+void Cycle::clear_statistics() noexcept {
+  period_error_.clear();
+  last_write_ns_.reset();
+  for (const auto& robot : robots_) robot->port().clear_statistics();
+}
+
+std::optional<std::size_t> Cycle::device_being_called() const {
+  const std::size_t calling = calling_.get();
+  return calling == 0 ? std::nullopt : std::optional(calling - 1);
+}
+
+std::vector<DeviceStatistics> Cycle::device_statistics() const {
+  std::vector<DeviceStatistics> statistics;
+  statistics.reserve(robots_.size());
+  for (const auto& robot : robots_) statistics.push_back(robot->port().statistics());
+  return statistics;
+}
+
+}  // namespace tactus::core

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <tactus/frontend.hpp>
+#include <tactus/rt/histogram.hpp>
+#include <tactus/rt/nonblocking.hpp>
+
+#include <atomic>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "core/control/loop_robot.hpp"
+
+namespace tactus::core {
+
+/// Everything that the loop thread does between two waits.
+class Cycle {
+ public:
+  using ReadClock = std::int64_t (*)() noexcept;
+
+  Cycle(const std::vector<RobotInfo>& robots, std::int64_t period_ns, ReadClock now_ns);
+
+  // Before the first run.
+  void add_robot(const Policy& policy, const DeviceCalls& calls, Mailbox& mailbox);
+  /// Returns the number for tickets.
+  std::size_t add_channel();
+
+  // The loop thread.
+  void run(std::int64_t now_ns) noexcept TACTUS_NONBLOCKING;
+  void clear_statistics() noexcept;
+
+  // Any thread.
+  Channel& channel(std::size_t number) { return *channels_[number]; }
+  Outbox& outbox() { return outbox_; }
+  const FrameLayout& layout() const { return layout_; }
+  /// Whatever was put in a mailbox before this call is acted on in cycle started() + 1.
+  std::uint64_t started() const { return started_.load(); }
+  std::uint64_t finished() const { return finished_.load(std::memory_order_acquire); }
+  /// The robot whose device the loop is inside, if any.
+  std::optional<std::size_t> device_being_called() const;
+  const rt::Histogram& period_error() const { return period_error_; }
+  std::vector<DeviceStatistics> device_statistics() const;
+
+ private:
+  void read_devices(std::int64_t now_ns) noexcept;
+  void take_commands(Channel& channel) noexcept;
+  void write_devices() noexcept;
+  void publish(std::uint64_t seqno) noexcept;
+
+  const std::vector<RobotInfo>& infos_;
+  std::int64_t period_ns_;
+  ReadClock now_ns_;
+  FrameLayout layout_;
+  std::vector<Word> frame_;
+  std::vector<std::unique_ptr<LoopRobot>> robots_;
+  std::vector<std::unique_ptr<Channel>> channels_;
+  std::vector<std::int64_t> read_ns_;
+  std::optional<std::int64_t> last_write_ns_;
+  rt::Gauge<std::size_t> calling_;  // the robot's number plus one
+  std::atomic<std::uint64_t> started_{0};
+  std::atomic<std::uint64_t> finished_{0};
+  Outbox outbox_;
+  rt::Histogram period_error_;
+};
+
+}  // namespace tactus::core

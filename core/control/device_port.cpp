@@ -1,0 +1,127 @@
+#include "core/control/device_port.hpp"
+
+#include <bit>
+#include <cmath>
+
+namespace tactus::core {
+namespace {
+
+// An overrun scores 4 and a good cycle takes off 1: a rare one, from an interrupt say, never adds
+// up, while 25 in a row do.
+constexpr int overrun_points = 4;
+constexpr int overrun_limit = 100;
+// A device over its budget is called just often enough to keep its robot stopped.
+constexpr std::int64_t over_budget_interval_ns = 100'000'000;
+
+bool is_plausible(double number) noexcept { return std::abs(number) < 1e12; }
+
+bool is_plausible(const Pose& pose, const Twist& twist) noexcept {
+  const auto plausible = [](double number) { return is_plausible(number); };
+  return std::ranges::all_of(std::bit_cast<std::array<double, 7>>(pose), plausible) &&
+         std::ranges::all_of(std::bit_cast<std::array<double, 6>>(twist), plausible);
+}
+
+}  // namespace
+
+DevicePort::DevicePort(const DeviceCalls& calls, const Description& description,
+                       const Policy& policy)
+    : calls_(calls),
+      policy_(policy),
+      joint_count_(static_cast<std::uint32_t>(description.joints.size())),
+      numbers_(5 * description.joints.size()) {
+  feedback_.struct_size = sizeof feedback_;
+  feedback_.joint_count = joint_count_;
+  feedback_.position = column(Column::position).data();
+  feedback_.velocity = column(Column::velocity).data();
+  feedback_.effort = column(Column::effort).data();
+  feedback_.base_pose = identity_pose;
+  setpoint_.struct_size = sizeof setpoint_;
+  setpoint_.joint_count = joint_count_;
+  setpoint_.position = position_command().data();
+  setpoint_.velocity = velocity_command().data();
+}
+
+const Feedback& DevicePort::read(std::int64_t now_ns) noexcept {
+  feedback_.now_ns = now_ns;
+  feedback_.status = TACTUS_STATUS_OK;
+  const bool told_to_stop = drive_of(setpoint_) == Drive::stop || drive_of(setpoint_) == Drive::off;
+  skipping_ = over_budget_ && told_to_stop && now_ns - last_called_ns_ < over_budget_interval_ns;
+  if (!skipping_) {
+    last_called_ns_ = now_ns;
+    calls_.read(calls_.device, &feedback_);
+    vet_feedback();
+  }
+  if (over_budget_) {
+    report(feedback_, Status::fault,
+           "the device's read and write keep taking longer than cycle_budget_percent allows");
+  }
+  return feedback_;
+}
+
+void DevicePort::vet_feedback() noexcept {
+  if (feedback_.status > TACTUS_STATUS_ESTOP) {
+    report(feedback_, Status::fault, "the device reported an unknown status");
+  }
+  bool sound = is_plausible(feedback_.base_pose, feedback_.base_twist);
+  for (const double number : std::span(numbers_).first(3 * joint_count_))
+    sound &= is_plausible(number);
+  if (sound) return;
+
+  for (std::size_t i = 0; i < 3 * joint_count_; ++i) {
+    if (!is_plausible(numbers_[i])) numbers_[i] = i < joint_count_ ? position_command()[i] : 0;
+  }
+  if (!is_plausible(feedback_.base_pose, feedback_.base_twist)) {
+    feedback_.base_pose = identity_pose;
+    feedback_.base_twist = {};
+  }
+  if (feedback_.status == TACTUS_STATUS_OK) {
+    report(feedback_, Status::fault, "the device's feedback is not finite, or is absurdly large");
+  }
+}
+
+void DevicePort::write(Drive drive, std::uint64_t action_id, std::uint32_t reset_count) noexcept {
+  if (std::exchange(setpoint_.reset_count, reset_count) != reset_count) {
+    over_budget_ = false;
+    overrun_score_ = 0;
+  }
+  if (skipping_) return;
+  setpoint_.drive = static_cast<std::uint32_t>(drive);
+  setpoint_.now_ns = feedback_.now_ns;
+  setpoint_.valid_until_ns = feedback_.now_ns + policy_.setpoint_life_ns();
+  setpoint_.action_id = action_id;
+  calls_.write(calls_.device, &setpoint_);
+}
+
+void DevicePort::account(std::int64_t read_ns, std::int64_t write_ns) noexcept {
+  if (skipping_) return;
+  cycles_.add(1);
+  read_times_.total_ns.add(read_ns);
+  read_times_.max_ns.raise_to(read_ns);
+  write_times_.total_ns.add(write_ns);
+  write_times_.max_ns.raise_to(write_ns);
+
+  const bool overrun = read_ns + write_ns > policy_.device_budget_ns;
+  if (overrun) overruns_.add(1);
+  overrun_score_ = std::clamp(overrun_score_ + (overrun ? overrun_points : -1), 0, overrun_limit);
+  over_budget_ = over_budget_ || overrun_score_ == overrun_limit;
+}
+
+DeviceStatistics DevicePort::statistics() const {
+  const auto cycles = static_cast<double>(std::max<std::uint64_t>(cycles_.get(), 1));
+  const auto summarise = [&](const CallGauges& times) {
+    return CallTimes{static_cast<double>(times.total_ns.get()) / cycles / 1e3,
+                     static_cast<double>(times.max_ns.get()) / 1e3};
+  };
+  return {summarise(read_times_), summarise(write_times_), overruns_.get()};
+}
+
+void DevicePort::clear_statistics() noexcept {
+  cycles_.set(0);
+  overruns_.set(0);
+  for (CallGauges* times : {&read_times_, &write_times_}) {
+    times->total_ns.set(0);
+    times->max_ns.set(0);
+  }
+}
+
+}  // namespace tactus::core

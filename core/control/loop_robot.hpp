@@ -1,0 +1,36 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/control/device_port.hpp"
+#include "core/control/state_frame.hpp"
+#include "core/control/supervisor.hpp"
+
+namespace tactus::core {
+
+/// One robot as the loop holds it: its device and its supervisor, joined up.
+class LoopRobot {
+ public:
+  LoopRobot(std::size_t robot, const Description& description, const Policy& policy,
+            const DeviceCalls& calls, Mailbox& mailbox, Outbox& outbox);
+
+  DevicePort& port() noexcept { return port_; }
+  const DevicePort& port() const noexcept { return port_; }
+  Supervisor& supervisor() noexcept { return supervisor_; }
+
+  /// Supervises, moves and limits: after this the set-point is ready.
+  void step() noexcept;
+  void write() noexcept;
+  void publish(std::uint64_t seqno, std::span<Word> record) noexcept;
+
+ private:
+  const Description& description_;
+  Mailbox& mailbox_;
+  Policy policy_;
+  std::vector<Kinematics> kinematics_;
+  DevicePort port_;
+  Supervisor supervisor_;
+};
+
+}  // namespace tactus::core

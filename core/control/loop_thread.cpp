@@ -1,0 +1,105 @@
+#include "core/control/loop_thread.hpp"
+
+#include <tactus/rt/clock.hpp>
+
+#include <pthread.h>
+
+#include <future>
+
+#include "core/control/cycle.hpp"
+
+namespace tactus::core {
+namespace {
+
+double to_us(std::uint64_t ns) { return static_cast<double>(ns) / 1e3; }
+
+Distribution summarise(const rt::Histogram& histogram) {
+  const rt::Histogram::Snapshot snapshot = histogram.snapshot();
+  Distribution distribution{.count = snapshot.count,
+                            .sum_us = to_us(snapshot.sum),
+                            .p50_us = to_us(snapshot.quantile(0.5)),
+                            .p99_us = to_us(snapshot.quantile(0.99)),
+                            .p999_us = to_us(snapshot.quantile(0.999)),
+                            .max_us = to_us(snapshot.max)};
+  for (const auto& bucket : snapshot.buckets) {
+    distribution.buckets.push_back({to_us(bucket.upper), bucket.count});
+  }
+  return distribution;
+}
+
+}  // namespace
+
+rt::ThreadStatus LoopThread::prepare() {
+  safe_share_ = rt::safe_cpu_share(rt::allowed_cpus().size(), rt::realtime_throttle_share());
+  std::promise<rt::ThreadStatus> promise;
+  std::future<rt::ThreadStatus> prepared = promise.get_future();
+  thread_ = std::thread([this, promise = std::move(promise)]() mutable {
+    pthread_setname_np(pthread_self(), "tactus-loop");
+    clockid_t clock{};
+    pthread_getcpuclockid(pthread_self(), &clock);
+    cpu_clock_ = clock;
+    promise.set_value(rt::make_this_thread_realtime(settings_.priority, settings_.cpu));
+    released_.wait(false);
+    run();
+  });
+  rt::ThreadStatus status = prepared.get();
+  realtime_ = status.realtime;
+  return status;
+}
+
+void LoopThread::run() {
+  const double share =
+      settings_.wait == rt::Wait::spin ? safe_share_ : std::min(settings_.cpu_budget, safe_share_);
+  rt::MonotonicClock clock;
+  rt::Pacer pacer({settings_.period_ns(), settings_.wait, share}, clock, pace_);
+  while (!stopping_.load(std::memory_order_relaxed)) {
+    cycle_.run(pacer.wait());
+    cycle_done_.notify_all();
+    if (restart_statistics_.load(std::memory_order_relaxed)) {
+      restart_statistics_ = false;
+      pace_.clear();
+      cycle_.clear_statistics();
+      cpu_start_ns_.set(rt::read_clock_ns(CLOCK_THREAD_CPUTIME_ID));
+    }
+  }
+  cpu_end_ns_.set(rt::read_clock_ns(CLOCK_THREAD_CPUTIME_ID));
+}
+
+void LoopThread::release() {
+  released_ = true;
+  released_.notify_one();
+}
+
+void LoopThread::stop() {
+  stopping_ = true;
+  release();
+  if (thread_.joinable()) thread_.join();
+}
+
+void LoopThread::demote() {
+  const sched_param ordinary{};
+  pthread_setschedparam(thread_.native_handle(), SCHED_OTHER | SCHED_RESET_ON_FORK, &ordinary);
+}
+
+std::int64_t LoopThread::cpu_time_ns() const {
+  const std::int64_t end_ns = cpu_end_ns_.get();
+  return (end_ns != 0 ? end_ns : rt::read_clock_ns(cpu_clock_)) - cpu_start_ns_.get();
+}
+
+Statistics LoopThread::statistics() const {
+  Statistics statistics{.cycles = pace_.cycles.get(),
+                        .missed = pace_.missed.get(),
+                        .realtime = realtime_,
+                        .spin_us = static_cast<double>(pace_.spin_ns.get()) / 1e3,
+                        .lateness = summarise(pace_.lateness),
+                        .period_error = summarise(cycle_.period_error()),
+                        .work = summarise(pace_.work),
+                        .devices = cycle_.device_statistics()};
+  if (const auto slots = static_cast<double>(statistics.cycles + statistics.missed); slots > 0) {
+    statistics.cpu_percent = 100 * static_cast<double>(std::max<std::int64_t>(cpu_time_ns(), 0)) /
+                             (slots * static_cast<double>(settings_.period_ns()));
+  }
+  return statistics;
+}
+
+}  // namespace tactus::core

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <tactus/rt/pacer.hpp>
+#include <tactus/rt/thread_setup.hpp>
+#include <tactus/rt/wake_signal.hpp>
+#include <tactus/statistics.hpp>
+
+#include <atomic>
+#include <cmath>
+#include <optional>
+#include <thread>
+
+namespace tactus::core {
+
+class Cycle;
+
+struct LoopSettings {
+  double rate_hz = 0;
+  rt::Wait wait = rt::Wait::hybrid;
+  double cpu_budget = 0;  // a share of one core, for the hybrid wait
+  int priority = 0;
+  std::optional<int> cpu;
+  bool require_realtime = false;
+
+  std::int64_t period_ns() const { return std::llround(1e9 / rate_hz); }
+};
+
+/// Runs the cycle at a fixed rate, on a real-time thread if the system allows.
+class LoopThread {
+ public:
+  LoopThread(const LoopSettings& settings, Cycle& cycle) : settings_(settings), cycle_(cycle) {}
+  LoopThread(const LoopThread&) = delete;
+  LoopThread& operator=(const LoopThread&) = delete;
+  ~LoopThread() { stop(); }
+
+  /// Sets the thread up and says what it got. No cycle runs until release().
+  rt::ThreadStatus prepare();
+  void release();
+  /// Waits for the cycle under way, however long that takes.
+  void stop();
+  /// For a loop that hangs: takes away its priority, so that it starves nobody.
+  void demote();
+
+  /// Notified after each cycle.
+  rt::WakeSignal& cycle_done() { return cycle_done_; }
+  Statistics statistics() const;
+  /// From the next cycle on.
+  void restart_statistics() { restart_statistics_ = true; }
+
+ private:
+  void run();
+  std::int64_t cpu_time_ns() const;
+
+  LoopSettings settings_;
+  Cycle& cycle_;
+  double safe_share_ = 0;
+  std::atomic<bool> released_ = false;
+  std::atomic<bool> stopping_ = false;
+  std::atomic<bool> restart_statistics_ = true;
+  std::atomic<bool> realtime_ = false;
+  std::atomic<clockid_t> cpu_clock_{};
+  rt::Gauge<std::int64_t> cpu_start_ns_;
+  rt::Gauge<std::int64_t> cpu_end_ns_;  // zero while it runs
+  rt::WakeSignal cycle_done_;
+  rt::PaceStatistics pace_;
+  std::thread thread_;
+};
+
+}  // namespace tactus::core

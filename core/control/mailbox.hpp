@@ -1,0 +1,85 @@
+// What the loop and the other threads share about one robot, beside the rings.
+#pragma once
+
+#include <tactus/robot_state.hpp>
+#include <tactus/rt/gauge.hpp>
+#include <tactus/rt/latest.hpp>
+
+#include <array>
+#include <atomic>
+#include <cstdint>
+
+#include "core/motion/kinematics.hpp"
+
+namespace tactus::core {
+
+/// Stops waiting for the loop, and a count of all ever asked for, in one word: a command that
+/// carries an older count was submitted before a stop.
+class StopFlag {
+ public:
+  static constexpr std::uint64_t halt = 1;
+  static constexpr std::uint64_t disable = 2;
+  static constexpr std::uint64_t emergency = 4;
+
+  struct Taken {
+    std::uint64_t stops;
+    std::uint64_t epoch;
+  };
+
+  void raise(std::uint64_t stop) noexcept {
+    std::uint64_t word = word_.load();
+    while (!word_.compare_exchange_weak(word, (word + one_epoch) | stop)) {
+    }
+  }
+
+  std::uint64_t epoch() const noexcept { return word_.load() / one_epoch; }
+
+  Taken take() noexcept {
+    std::uint64_t word = word_.load();
+    if (word % one_epoch != 0) word = word_.fetch_and(~(one_epoch - 1));
+    return {word % one_epoch, word / one_epoch};
+  }
+
+ private:
+  static constexpr std::uint64_t one_epoch = 8;
+
+  std::atomic<std::uint64_t> word_{0};
+};
+
+struct Tools {
+  Tools() { tcp.fill(identity_pose); }
+
+  std::uint16_t config_seqno = 1;
+  std::array<Pose, max_chains> tcp;  // from each chain's flange
+};
+
+/// Why a robot is not ready.
+struct Troubles {
+  struct Trouble {
+    bool present = false;
+    std::int64_t since_ns = 0;
+    std::array<char, TACTUS_REASON_SIZE> reason{};  // kept after it has passed, for the log
+  };
+
+  Trouble link;
+  Trouble fault;
+  Trouble emergency_stop;
+};
+
+struct Mailbox {
+  // To the loop.
+  StopFlag stops;
+  std::atomic<std::uint64_t> finished_action{0};
+  std::atomic<double> speed_ratio{1};
+  std::atomic<std::uint64_t> rejected_commands{0};  // both sides count
+
+  // From the loop.
+  rt::Gauge<std::uint64_t> flags;
+  rt::Gauge<OperationalMode> operational_mode;
+  rt::Gauge<bool> driven;  // false once the device has been told to stand still
+
+  rt::Latest<Tools> tools;        // to the loop
+  rt::Latest<Troubles> troubles;  // from it
+};
+
+}  // namespace tactus::core

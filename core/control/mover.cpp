@@ -1,0 +1,132 @@
+#include "core/control/mover.hpp"
+
+namespace tactus::core {
+
+using Kind = LoopCommand::Kind;
+
+Mover::Mover(std::size_t robot, const Description& description, const Policy& policy,
+             Mailbox& mailbox, Outbox& outbox)
+    : robot_(robot),
+      description_(description),
+      mailbox_(mailbox),
+      outbox_(outbox),
+      trajectories_(description, policy, outbox),
+      stream_(description.joints.size(), policy),
+      approach_(description, policy),
+      jog_(description, policy.period_s()) {
+  servos_.reserve(description.joints.size());
+  for (const Joint& joint : description.joints) {
+    servos_.emplace_back(joint, policy.operational_mode, policy.period_s());
+  }
+}
+
+Verdict Mover::begin(const LoopCommand& command, std::int64_t now_ns) noexcept {
+  if (const Verdict verdict = check(command); !verdict.ok()) return verdict;
+  Ticket on_start = command.on_start;
+  if (command.kind == Kind::queue_trajectory) {
+    if (const Verdict verdict = trajectories_.push(command, servos_); !verdict.ok()) return verdict;
+  } else {
+    end({Reason::replaced});
+    on_end_ = command.on_end;
+    if (command.kind == Kind::run_action) on_action_start_ = std::exchange(on_start, {});
+  }
+  activity_ = prepare(command, now_ns);
+  owner_ = command.client;
+  outbox_.answer(on_start, Outcome::done);
+  return {};
+}
+
+Verdict Mover::check(const LoopCommand& command) const noexcept {
+  if (owner_ != 0 && owner_ != command.client)
+    return {.reason = Reason::not_owner, .client = owner_};
+  // Only a live stream has a seqno, so a client that starts counting anew is soon heard.
+  if (command.is_stream() && streaming() && command.seqno < stream_.seqno()) {
+    return {Reason::old_seqno, 0, static_cast<double>(command.seqno),
+            static_cast<double>(stream_.seqno())};
+  }
+  if (command.kind == Kind::jog_freespace) {
+    for (std::size_t i = 0; i < servos_.size(); ++i) {
+      const double distance = std::abs(command.values[i] - servos_[i].reference().position);
+      if (command.max_velocity[i] == 0 && distance > servos_[i].tolerance()) {
+        return {Reason::zero_speed, i};
+      }
+    }
+  }
+  return {};
+}
+
+Mover::Activity Mover::prepare(const LoopCommand& command, std::int64_t now_ns) noexcept {
+  switch (command.kind) {
+    case Kind::stream_position:
+    case Kind::stream_velocity: stream_.take(command, now_ns); return Activity::stream;
+    case Kind::jog_joint:
+    case Kind::jog_cartesian: jog_.begin(command); return Activity::velocity_jog;
+    case Kind::jog_freespace:
+      approach_.begin(servos_, command.values, command.max_velocity, command.speed_ratio);
+      return Activity::approach;
+    case Kind::home: prepare_homing(command.speed_ratio); return Activity::approach;
+    case Kind::run_action: action_id_ = command.subject; return Activity::braking_for_action;
+    default: return Activity::trajectories;
+  }
+}
+
+void Mover::prepare_homing(double speed_ratio) noexcept {
+  std::array<double, max_joints> home;
+  std::array<double, max_joints> speed;
+  for (std::size_t i = 0; i < servos_.size(); ++i) {
+    const Joint& joint = description_.joints[i];
+    home[i] = joint.home;
+    // Undoing a base's travel would not bring it back to where it started.
+    speed[i] = joint.base_axis == BaseAxis::none ? joint.reduced_velocity : 0;
+  }
+  approach_.begin(servos_, home, speed, speed_ratio);
+}
+
+void Mover::end(const Verdict& why) noexcept {
+  if (activity_ == Activity::none) return;
+  if (activity_ == Activity::trajectories) trajectories_.clear(why);
+  // An action that never started gets that one result alone.
+  if (on_action_start_.id != 0) on_end_ = std::exchange(on_action_start_, {});
+  outbox_.conclude(on_end_, why);
+  if (!why.ok() && why.reason != Reason::replaced && why.reason != Reason::halted) {
+    Verdict logged = why;
+    logged.client = owner_;
+    outbox_.report({LoopEvent::Kind::motion_stopped, robot_, logged});
+  }
+  activity_ = Activity::none;
+  owner_ = 0;
+}
+
+void Mover::step(std::int64_t now_ns) noexcept {
+  if (const Ending ending = step_activity(now_ns)) {
+    end(*ending);
+    for (Servo& servo : servos_) servo.follow_velocity(0);
+  }
+}
+
+Ending Mover::step_activity(std::int64_t now_ns) noexcept {
+  switch (activity_) {
+    case Activity::stream: return stream_.step(servos_, now_ns);
+    case Activity::velocity_jog: return jog_.step(servos_, mailbox_.tools.read());
+    case Activity::approach: return approach_.step(servos_);
+    case Activity::trajectories: return trajectories_.step(servos_);
+    case Activity::braking_for_action:
+    case Activity::action: return step_action();
+    case Activity::none: break;
+  }
+  return Verdict{};
+}
+
+Ending Mover::step_action() noexcept {
+  if (activity_ == Activity::braking_for_action && !at_rest()) {
+    for (Servo& servo : servos_) servo.follow_velocity(0);
+    return std::nullopt;
+  }
+  activity_ = Activity::action;
+  outbox_.answer(on_action_start_, Outcome::done);
+  for (Servo& servo : servos_) servo.restart();
+  if (mailbox_.finished_action.load() == action_id_) return Verdict{};
+  return std::nullopt;
+}
+
+}  // namespace tactus::core

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstdint>
+
+#include "core/control/motions.hpp"
+#include "core/control/outbox.hpp"
+#include "core/control/trajectory_queue.hpp"
+
+namespace tactus::core {
+
+/// The one motion that a robot has under way, whose it is, and who awaits its end. With none, the
+/// robot brakes at its limits and stays.
+class Mover {
+ public:
+  Mover(std::size_t robot, const Description& description, const Policy& policy, Mailbox& mailbox,
+        Outbox& outbox);
+
+  /// Begins a motion, or says why not. Once it accepts, the command's tickets are its to answer.
+  Verdict begin(const LoopCommand& command, std::int64_t now_ns) noexcept;
+  void end(const Verdict& why) noexcept;
+  /// Drives every servo for one cycle.
+  void step(std::int64_t now_ns) noexcept;
+
+  ClientId owner() const noexcept { return owner_; }
+  bool streaming() const noexcept { return activity_ == Activity::stream; }
+  bool at_rest() const noexcept { return std::ranges::all_of(servos_, &Servo::at_rest); }
+  /// The request for which the device is moving the robot; zero if it is not.
+  std::uint64_t running_action() const noexcept {
+    return activity_ == Activity::action ? action_id_ : 0;
+  }
+
+  Servos& servos() noexcept { return servos_; }
+  const Servos& servos() const noexcept { return servos_; }
+  TrajectoryQueue& trajectories() noexcept { return trajectories_; }
+  const TrajectoryQueue& trajectories() const noexcept { return trajectories_; }
+
+ private:
+  enum class Activity : std::uint8_t {
+    none,
+    stream,
+    velocity_jog,
+    approach,
+    trajectories,
+    braking_for_action,
+    action,
+  };
+
+  Verdict check(const LoopCommand& command) const noexcept;
+  Activity prepare(const LoopCommand& command, std::int64_t now_ns) noexcept;
+  void prepare_homing(double speed_ratio) noexcept;
+  Ending step_activity(std::int64_t now_ns) noexcept;
+  Ending step_action() noexcept;
+
+  std::size_t robot_;
+  const Description& description_;
+  Mailbox& mailbox_;
+  Outbox& outbox_;
+  Servos servos_;
+  Activity activity_ = Activity::none;
+  ClientId owner_ = 0;
+  std::uint64_t action_id_ = 0;
+  Ticket on_action_start_;
+  Ticket on_end_;
+  TrajectoryQueue trajectories_;
+  Stream stream_;
+  Approach approach_;
+  VelocityJog jog_;
+};
+
+}  // namespace tactus::core

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <tactus/rt/ring.hpp>
+
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "core/control/channel.hpp"
+
+namespace tactus::core {
+
+/// Something for the log.
+struct LoopEvent {
+  enum class Kind : std::uint8_t {
+    online,
+    offline,
+    fault,
+    emergency_stop,
+    errors_reset,
+    motion_stopped,
+    stream_rejected,
+  };
+
+  Kind kind = Kind::online;
+  std::size_t robot = 0;
+  Verdict verdict;
+};
+
+/// Everything but states that leaves the loop. Results are held until the end of the cycle, so that
+/// none arrives before the set-point and the state that show its effect.
+class Outbox {
+ public:
+  static constexpr std::size_t event_capacity = 2048;
+
+  /// Before the loop starts. Returns the channel's number.
+  std::size_t connect(Channel& channel) {
+    channels_.push_back(&channel);
+    held_.resize(channels_.size() * Channel::max_tickets);
+    return channels_.size() - 1;
+  }
+
+  /// Uses the ticket up.
+  void answer(Ticket& ticket, Outcome outcome, const Verdict& verdict = {}) noexcept {
+    if (ticket.id == 0) return;
+    held_[held_count_++] = {ticket.channel, {std::exchange(ticket.id, 0), outcome, verdict}};
+  }
+
+  /// Done, or aborted if the verdict gives a reason.
+  void conclude(Ticket& ticket, const Verdict& verdict) noexcept {
+    answer(ticket, verdict.ok() ? Outcome::done : Outcome::aborted, verdict);
+  }
+
+  void report(const LoopEvent& event) noexcept {
+    // A flood of rejections must not crowd out a fault.
+    const bool minor = event.kind == LoopEvent::Kind::stream_rejected;
+    if (minor && events_.room() < event_capacity / 2) return;
+    if (!events_.push(event)) lost_events_.add(1);
+  }
+
+  void release_results() noexcept {
+    for (std::size_t i = 0; i < held_count_; ++i) {
+      std::ignore = channels_[held_[i].first]->results.push(held_[i].second);
+    }
+    held_count_ = 0;
+  }
+
+  /// For the one thread that logs.
+  bool pop_event(LoopEvent& event) noexcept { return events_.pop(event); }
+  std::uint64_t lost_events() const noexcept { return lost_events_.get(); }
+
+ private:
+  std::vector<Channel*> channels_;
+  std::vector<std::pair<std::size_t, LoopResult>> held_;
+  std::size_t held_count_ = 0;
+  rt::Ring<LoopEvent> events_{event_capacity};
+  rt::Gauge<std::uint64_t> lost_events_;
+};
+
+}  // namespace tactus::core

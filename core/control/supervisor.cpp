@@ -1,0 +1,201 @@
+#include "core/control/supervisor.hpp"
+
+namespace tactus::core {
+namespace {
+
+using Kind = LoopCommand::Kind;
+
+constexpr std::int64_t rejection_report_interval_ns = 1'000'000'000;
+
+}  // namespace
+
+Supervisor::Supervisor(std::size_t robot, const Description& description, const Policy& policy,
+                       Mailbox& mailbox, Outbox& outbox)
+    : robot_(robot),
+      description_(description),
+      policy_(policy),
+      mailbox_(mailbox),
+      outbox_(outbox),
+      operational_mode_(policy.operational_mode),
+      mover_(robot, description, policy, mailbox, outbox),
+      interlocks_(robot, policy.starts_enabled, mailbox, outbox) {
+  mailbox.operational_mode.set(operational_mode_);
+}
+
+void Supervisor::observe(const Feedback& feedback, std::uint64_t seqno) noexcept {
+  const std::int64_t gap_ns = feedback.now_ns - std::exchange(now_ns_, feedback.now_ns);
+  const bool stalled = std::exchange(seqno_, seqno) != 0 && gap_ns > policy_.setpoint_life_ns();
+  interlocks_.observe(feedback);
+
+  // Unless the device has been following, set-points restart from the measured position. After a
+  // stall it has stopped the robot, and braking from the old velocity would make it lurch.
+  const bool restart = drive_ != Drive::follow || stalled;
+  if (interlocks_.online()) {
+    for (std::size_t i = 0; Servo& servo : mover_.servos()) {
+      servo.measure({feedback.position[i], feedback.velocity[i]});
+      if (restart) servo.restart();
+      ++i;
+    }
+  }
+  if (stalled) halt({.reason = Reason::loop_stalled, .value = static_cast<double>(gap_ns) * 1e-9});
+  reconcile_mode();
+}
+
+void Supervisor::apply(const LoopCommand& command) noexcept {
+  // Stops are taken here too, so that a command submitted after one is not undone by it.
+  const bool overtaken = command.stop_epoch < take_stops() && command.is_voided_by_stops();
+  if (const Verdict verdict = overtaken ? Verdict{Reason::overtaken_by_stop} : carry_out(command);
+      !verdict.ok()) {
+    turn_down(command, verdict);
+  }
+  reconcile_mode();
+}
+
+void Supervisor::step() noexcept {
+  take_stops();
+  drive_ = choose_drive();
+  if (drive_ == Drive::follow) {
+    mover_.step(now_ns_);
+    if (mover_.running_action() != 0) drive_ = Drive::action;
+  } else {
+    for (Servo& servo : mover_.servos()) servo.restart();
+  }
+}
+
+Drive Supervisor::choose_drive() const noexcept {
+  if (!interlocks_.online()) return Drive::off;
+  const bool was_driven = drive_ == Drive::follow || drive_ == Drive::action;
+  if (interlocks_.latched()) return interlocks_.enabled() || was_driven ? Drive::stop : Drive::off;
+  // A robot that is being disabled brakes first.
+  return interlocks_.enabled() || !mover_.at_rest() ? Drive::follow : Drive::off;
+}
+
+std::uint64_t Supervisor::take_stops() noexcept {
+  const auto [stops, epoch] = mailbox_.stops.take();
+  if (stops == 0) return epoch;
+  if ((stops & StopFlag::emergency) != 0) interlocks_.latch_software_stop();
+  if ((stops & StopFlag::disable) != 0) interlocks_.set_enabled(false);
+  reconcile_mode();
+  halt({Reason::halted});
+  return epoch;
+}
+
+void Supervisor::halt(const Verdict& why) noexcept {
+  mover_.end(why);
+  mode_ = interlocks_.obstacle() == Reason::none ? CommandMode::halt : CommandMode::invalid_state;
+}
+
+// A robot that becomes ready again comes back in halt, never in its earlier mode.
+void Supervisor::reconcile_mode() noexcept {
+  const Reason obstacle = obstacle_to(mode_);
+  if (obstacle != Reason::none || mode_ == CommandMode::invalid_state) halt({obstacle});
+}
+
+Reason Supervisor::obstacle_to(CommandMode mode) const noexcept {
+  const Reason obstacle = interlocks_.obstacle();
+  return obstacle == Reason::homing_required && mode == CommandMode::homing ? Reason::none
+                                                                            : obstacle;
+}
+
+Verdict Supervisor::carry_out(const LoopCommand& command) noexcept {
+  if (command.is_motion()) {
+    const Verdict verdict = admit_motion(command);
+    return verdict.ok() ? mover_.begin(command, now_ns_) : verdict;
+  }
+  Verdict verdict;
+  Ticket ticket = command.on_start;
+  switch (command.kind) {
+    case Kind::set_mode: verdict = set_mode(command.mode); break;
+    case Kind::set_operational_mode:
+      verdict = set_operational_mode(command.operational_mode);
+      break;
+    case Kind::enable:
+      // Or it would come alive at some unexpected later moment.
+      if (!interlocks_.online()) return {Reason::offline};
+      interlocks_.set_enabled(true);
+      break;
+    case Kind::reset_errors: interlocks_.reset(std::exchange(ticket, {})); break;
+    case Kind::start_trajectory:
+      if (mover_.trajectories().holds(command.subject) && command.client != mover_.owner()) {
+        return {.reason = Reason::not_owner, .client = mover_.owner()};
+      }
+      mover_.trajectories().start(command.subject);
+      break;
+    case Kind::cancel_trajectory: mover_.trajectories().cancel(command.subject); break;
+    case Kind::halt_trajectory:
+      if (mover_.trajectories().holds(command.subject)) halt({Reason::halted});
+      break;
+    case Kind::release_client:
+      if (command.client == mover_.owner()) mover_.end({Reason::client_lost});
+      break;
+    default: break;
+  }
+  if (verdict.ok()) outbox_.answer(ticket, Outcome::done);
+  return verdict;
+}
+
+Verdict Supervisor::admit_motion(const LoopCommand& command) const noexcept {
+  if (const Reason obstacle = obstacle_to(command.mode); obstacle != Reason::none)
+    return {obstacle};
+  const bool action_in_halt = command.kind == Kind::run_action &&
+                              command.mode == CommandMode::jog && mode_ == CommandMode::halt;
+  if (mode_ != command.mode && !action_in_halt) {
+    return {Reason::wrong_mode, 0, static_cast<double>(mode_), static_cast<double>(command.mode)};
+  }
+  if (command.state_seqno) {
+    const auto given = static_cast<double>(*command.state_seqno);
+    const auto present = static_cast<double>(seqno_);
+    if (std::abs(present - given) > std::max(policy_.state_window_s / policy_.period_s(), 2.0)) {
+      return {Reason::old_state, 0, given, present};
+    }
+  }
+  return {};
+}
+
+Verdict Supervisor::set_mode(CommandMode mode) noexcept {
+  if (const Reason obstacle = obstacle_to(mode); obstacle != Reason::none) return {obstacle};
+  if (mode_ != CommandMode::halt && mode_ != CommandMode::invalid_state) {
+    return {Reason::mode_not_via_halt, 0, static_cast<double>(mode_)};
+  }
+  // Only a device's action moves in halt mode, and it may carry on in jog mode alone.
+  if (mover_.owner() != 0 && mode != CommandMode::jog) return {Reason::still_moving};
+  mode_ = mode;
+  return {};
+}
+
+Verdict Supervisor::set_operational_mode(OperationalMode mode) noexcept {
+  if (mover_.owner() != 0 || !mover_.at_rest()) return {Reason::still_moving};
+  operational_mode_ = mode;
+  mailbox_.operational_mode.set(mode);
+  for (std::size_t i = 0; Servo& servo : mover_.servos()) {
+    servo.set_limits(limits_of(description_.joints[i++], mode));
+  }
+  return {};
+}
+
+void Supervisor::turn_down(const LoopCommand& command, const Verdict& verdict) noexcept {
+  if (!command.is_stream()) {
+    Ticket ticket = command.on_start.id != 0 ? command.on_start : command.on_end;
+    const bool overtaken = verdict.reason == Reason::overtaken_by_stop;
+    outbox_.answer(ticket, overtaken ? Outcome::aborted : Outcome::refused, verdict);
+    return;
+  }
+  mailbox_.rejected_commands.fetch_add(1, std::memory_order_relaxed);
+  if (verdict.reason != last_rejection_ ||
+      now_ns_ - last_rejection_ns_ >= rejection_report_interval_ns) {
+    last_rejection_ = verdict.reason;
+    last_rejection_ns_ = now_ns_;
+    outbox_.report({LoopEvent::Kind::stream_rejected, robot_, verdict});
+  }
+}
+
+std::uint64_t Supervisor::flags() const noexcept {
+  std::uint64_t flags = interlocks_.flags();
+  if (mover_.streaming()) {
+    flags |= mode_ == CommandMode::position_command ? flag::valid_position_command
+                                                    : flag::valid_velocity_command;
+  }
+  return mover_.trajectories().empty() ? flags : flags | flag::trajectory_running;
+}
+
+}  // namespace tactus::core

@@ -1,0 +1,54 @@
+// What the loop has to say, in a fixed size. core/host/explain.cpp puts it into words.
+#pragma once
+
+#include <tactus/commands.hpp>
+
+#include <cstddef>
+#include <cstdint>
+
+namespace tactus::core {
+
+enum class Reason : std::uint8_t {
+  none,
+  // The robot is not ready.
+  offline,
+  emergency_stop,
+  fault,
+  disabled,
+  homing_required,
+  // The command does not fit.
+  wrong_mode,         // value: the mode now; limit: the mode needed
+  mode_not_via_halt,  // value: the mode now
+  not_owner,          // client
+  still_moving,
+  queue_full,
+  start_too_far,  // joint, value, limit
+  zero_speed,     // joint
+  old_seqno,      // value, limit
+  old_state,      // value: the command's state_seqno; limit: the present one
+  // The motion was cut short.
+  halted,
+  overtaken_by_stop,
+  replaced,
+  cancelled,
+  client_lost,
+  stream_stale,  // limit: the timeout
+  loop_stalled,  // value: for how long
+  engine_stopping,
+  predecessor_failed,
+  tracking_error,     // joint, value, limit
+  waypoint_position,  // joint, value, limit
+  waypoint_velocity,  // joint, value, limit
+};
+
+struct Verdict {
+  Reason reason = Reason::none;
+  std::size_t joint = 0;
+  double value = 0;
+  double limit = 0;
+  ClientId client = 0;
+
+  bool ok() const noexcept { return reason == Reason::none; }
+};
+
+}  // namespace tactus::core
