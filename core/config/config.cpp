@@ -1,0 +1,173 @@
+#include "core/config/config.hpp"
+
+#include <algorithm>
+
+#include <spdlog/fmt/fmt.h>
+
+#include "core/config/engine_settings.hpp"
+#include "core/loader/description_check.hpp"
+#include "core/text/text.hpp"
+
+namespace tactus::core {
+namespace {
+
+/// Takes the named tables out of a table, leaving its plain settings.
+Value without(const Document& document, const std::string& prefix, const Value& table,
+              const std::vector<Field>& fields, const std::vector<std::string>& tables) {
+  std::vector<std::string> known = names_of(fields);
+  known.insert(known.end(), tables.begin(), tables.end());
+  Value rest = Value::record();
+  for (std::size_t i = 0; i < table.names().size(); ++i) {
+    const std::string& name = table.names()[i];
+    if (std::ranges::find(known, name) == known.end()) {
+      document.fail(prefix + name.substr(0, 128), "unknown key; " + suggest(name, known));
+    }
+    if (std::ranges::find(tables, name) == tables.end()) {
+      rest.set(name, table.items()[i]);
+    } else {
+      document.expect_table(prefix + name, table.items()[i]);
+    }
+  }
+  return rest;
+}
+
+Value table_in(const Value& parent, std::string_view name) {
+  const Value* table = parent.find(name);
+  return table != nullptr ? *table : Value::record();
+}
+
+Section read_section(const Document& document, std::string key, std::vector<Field> fields,
+                     const Value& table) {
+  Value settings = document.checked(key, fields, table);
+  return {std::move(key), std::move(fields), std::move(settings)};
+}
+
+Plugin load(const Document& document, const Catalog& catalog, const std::string& key,
+            const std::string& name) try {
+  return catalog.load(name, document.folder());
+} catch (const PluginError& error) {
+  document.fail(key, error.what());
+}
+
+Plugin device_for(const Document& document, const Catalog& catalog, const std::string& key,
+                  const Value& table) {
+  const Field field = robot_fields().front();
+  Value alone = Value::record();
+  for (std::size_t i = 0; i < table.names().size(); ++i) {
+    // A misspelt `plugin` is a better thing to report than a missing one.
+    const std::string& name = table.names()[i];
+    const bool misspelt =
+        table.find(field.name) == nullptr && suggest(name, {field.name}).starts_with("did");
+    if (name == field.name || misspelt) alone.set(name, table.items()[i]);
+  }
+  const std::string name = document.checked(key, {field}, alone)[field.name].text();
+  Plugin plugin = load(document, catalog, key + ".plugin", name);
+  if (!plugin.device) {
+    document.fail(key + ".plugin",
+                  fmt::format("{} is a frontend, not a device; it belongs in [frontends.{}]",
+                              quote(name), plugin.info.name));
+  }
+  return plugin;
+}
+
+PluginSection read_robot(const Document& document, const Catalog& catalog, const std::string& name,
+                         const Value& table) {
+  const std::string key = "robots." + name.substr(0, 128);
+  if (table.kind() != Value::Kind::record) {
+    document.fail(key, "each robot needs a table of its own, such as [robots.arm]");
+  }
+  if (!is_identifier(name)) document.fail(key, std::string("a robot's name ") + identifier_rule);
+  Plugin plugin = device_for(document, catalog, key, table);
+  std::vector<Field> fields = robot_fields();
+  for (const Field& field : plugin.info.settings) {
+    if (index_of(fields, field.name) || field.name == "limits") {
+      document.fail(key + ".plugin",
+                    "the plugin declares '" + field.name + "', which is the engine's setting");
+    }
+    fields.push_back(field);
+  }
+  const Value settings = without(document, key + ".", table, fields, {"limits"});
+  return {read_section(document, key, fields, settings), name, std::move(plugin),
+          table_in(table, "limits")};
+}
+
+PluginSection read_frontend(const Document& document, const Catalog& catalog,
+                            const std::string& name, const Value& table) {
+  const std::string key = "frontends." + name.substr(0, 128);
+  Plugin plugin = load(document, catalog, key, name);
+  if (plugin.frontend == nullptr) {
+    document.fail(key, quote(name) + " is a device, not a frontend; name it as a robot's plugin");
+  }
+  return {read_section(document, key, plugin.info.settings, table), name, plugin, {}};
+}
+
+}  // namespace
+
+Value PluginSection::plugin_settings() const {
+  Value own = Value::record();
+  for (const Field& field : plugin.info.settings) own.set(field.name, settings[field.name]);
+  return own;
+}
+
+Config::Config(Document parsed, Catalog catalog) : document(std::move(parsed)) {
+  const Value& root = document.root();
+  top = read_section(
+      document, "", top_level_fields(),
+      without(document, "", root, top_level_fields(), {"loop", "robots", "frontends"}));
+  loop = read_section(document, "loop", loop_fields(), table_in(root, "loop"));
+
+  std::vector<std::filesystem::path> folders;
+  for (const Value& folder : top.settings["plugin_path"].items()) {
+    const Value resolved = document.checked("", {Field::path("plugin_path", "")},
+                                            Value::record({{"plugin_path", folder}}));
+    folders.emplace_back(resolved["plugin_path"].text());
+  }
+  catalog.search_first(folders);
+
+  const Value robot_tables = table_in(root, "robots");
+  const std::size_t count = robot_tables.items().size();
+  if (count == 0)
+    document.fail("robots", "there are none; add a table such as [robots.arm] with a `plugin`");
+  if (count > max_robots)
+    document.fail("robots", fmt::format("found {}, and the limit is {}", count, max_robots));
+  for (std::size_t i = 0; i < count; ++i) {
+    robots.push_back(
+        read_robot(document, catalog, robot_tables.names()[i], robot_tables.items()[i]));
+  }
+
+  const Value frontend_tables = table_in(root, "frontends");
+  for (std::size_t i = 0; i < frontend_tables.items().size(); ++i) {
+    frontends.push_back(
+        read_frontend(document, catalog, frontend_tables.names()[i], frontend_tables.items()[i]));
+  }
+}
+
+void Config::tighten_limits(const PluginSection& robot, std::vector<Joint>& joints) const {
+  for (std::size_t i = 0; i < robot.limits.names().size(); ++i) {
+    const std::string& name = robot.limits.names()[i];
+    const std::string key = robot.key + ".limits." + name.substr(0, 128);
+    const auto index = index_of(joints, name);
+    if (!index) document.fail(key, "no such joint; " + suggest(name, names_of(joints)));
+    Joint& joint = joints[*index];
+    const Value given = document.checked(key, limit_fields(), robot.limits.items()[i]);
+
+    const auto tighten = [&](const char* setting, double& limit, double lowest, double highest) {
+      if (given[setting].is_none()) return;
+      limit = given[setting].number();
+      if (limit < lowest || limit > highest) {
+        document.fail(key + "." + setting,
+                      fmt::format("found {}, expected {} to {}: a config can only tighten limits",
+                                  limit, lowest, highest));
+      }
+    };
+    tighten("lower", joint.lower, joint.lower, joint.upper);
+    tighten("upper", joint.upper, joint.lower, joint.upper);
+    tighten("velocity", joint.velocity, 0, joint.velocity);
+    tighten("acceleration", joint.acceleration, 0, joint.acceleration);
+    tighten("reduced_velocity", joint.reduced_velocity, 0, joint.reduced_velocity);
+    tighten("reduced_acceleration", joint.reduced_acceleration, 0, joint.reduced_acceleration);
+    fill_in_defaults(joint);
+  }
+}
+
+}  // namespace tactus::core

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <tactus/description.hpp>
+
+#include <string>
+#include <vector>
+
+#include "core/config/document.hpp"
+#include "core/loader/catalog.hpp"
+
+namespace tactus::core {
+
+inline constexpr std::size_t max_robots = 256;
+
+struct Section {
+  std::string key;  // such as robots.arm
+  std::vector<Field> fields;
+  Value settings;  // checked, with the defaults filled in
+};
+
+struct PluginSection : Section {
+  std::string name;
+  Plugin plugin;
+  Value limits;  // a robot's, unchecked until its joints are known
+
+  /// Without the engine's.
+  Value plugin_settings() const;
+};
+
+/// A whole config, checked against what the engine and its plugins declare.
+struct Config {
+  /// Loads the plugins that it names. Throws ConfigError.
+  Config(Document parsed, Catalog catalog);
+
+  /// Applies a robot's `limits` table. Throws ConfigError if that would loosen anything.
+  void tighten_limits(const PluginSection& robot, std::vector<Joint>& joints) const;
+
+  Document document;
+  Section top;
+  Section loop;
+  std::vector<PluginSection> robots;
+  std::vector<PluginSection> frontends;
+};
+
+}  // namespace tactus::core

@@ -1,0 +1,24 @@
+// The settings that belong to the engine rather than to a plugin, each declared once.
+#pragma once
+
+#include <tactus/field.hpp>
+
+#include <vector>
+
+#include "core/control/loop_thread.hpp"
+#include "core/control/policy.hpp"
+
+namespace tactus::core {
+
+std::vector<Field> top_level_fields();
+std::vector<Field> loop_fields();
+/// In each robot's table, beside its plugin's.
+std::vector<Field> robot_fields();
+/// In robots.NAME.limits.JOINT.
+std::vector<Field> limit_fields();
+
+// These take checked records.
+LoopSettings loop_settings_from(const Value& loop);
+Policy policy_from(const Value& robot, const LoopSettings& loop, bool simulated);
+
+}  // namespace tactus::core

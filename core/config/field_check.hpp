@@ -1,0 +1,45 @@
+// Checks a value against its declaration: settings, parameters and arguments alike.
+#pragma once
+
+#include <tactus/field.hpp>
+
+#include <filesystem>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace tactus::core {
+
+inline constexpr std::size_t max_text_bytes = 4096;
+inline constexpr std::size_t max_list_items = 4096;
+
+class FieldError : public std::invalid_argument {
+ public:
+  FieldError(std::string key, std::string problem)
+      : std::invalid_argument(key + ": " + problem),
+        key_(std::move(key)),
+        problem_(std::move(problem)) {}
+
+  /// Such as joints[2].lower.
+  const std::string& key() const { return key_; }
+  const std::string& problem() const { return problem_; }
+
+ private:
+  std::string key_;
+  std::string problem_;
+};
+
+/// Such as "a whole number from 1 to 99".
+std::string expectation_of(const Field& field);
+
+/// The value in the field's own type. Paths are resolved against `folder`. Throws FieldError.
+Value checked(const Field& field, const Value& value, const std::filesystem::path& folder = {});
+
+/// Every field in declared order, with the defaults filled in. Throws FieldError.
+Value checked_record(const std::vector<Field>& fields, const Value& record,
+                     const std::filesystem::path& folder = {});
+
+/// With "(hidden)" in place of each secret.
+Value without_secrets(const Field& field, const Value& value);
+
+}  // namespace tactus::core
