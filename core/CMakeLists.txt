@@ -1,0 +1,62 @@
+add_library(tactus_core STATIC
+  config/config.cpp
+  config/document.cpp
+  config/engine_settings.cpp
+  config/field_check.cpp
+  config/syntax_help.cpp
+  control/cycle.cpp
+  control/device_port.cpp
+  control/interlocks.cpp
+  control/loop_robot.cpp
+  control/loop_thread.cpp
+  control/motions.cpp
+  control/mover.cpp
+  control/state_frame.cpp
+  control/supervisor.cpp
+  control/trajectory_queue.cpp
+  host/assembly.cpp
+  host/command_check.cpp
+  host/event_log.cpp
+  host/explain.cpp
+  host/frontend_host.cpp
+  host/frontend_port.cpp
+  host/journal.cpp
+  host/request_desk.cpp
+  host/robot_host.cpp
+  host/runtime.cpp
+  host/signal_watch.cpp
+  host/submission.cpp
+  loader/abi_reader.cpp
+  loader/catalog.cpp
+  loader/description_check.cpp
+  loader/device_instance.cpp
+  motion/kinematics.cpp
+  motion/point_to_point.cpp
+  motion/servo.cpp
+  motion/spline.cpp
+  motion/time_scaling.cpp
+  motion/trajectory.cpp
+  text/log.cpp
+  text/text.cpp)
+# Only what links this library can include "core/...".
+target_include_directories(tactus_core PUBLIC "${PROJECT_SOURCE_DIR}")
+target_link_libraries(tactus_core
+  PUBLIC tactus::interfaces tactus_rt spdlog::spdlog
+  PRIVATE Boost::filesystem Eigen3::Eigen tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
+target_compile_definitions(tactus_core
+  PUBLIC TACTUS_VERSION="${PROJECT_VERSION}"
+  PRIVATE BOOST_DLL_USE_STD_FS TACTUS_PLUGIN_DIRECTORY="${TACTUS_PLUGIN_DIRECTORY}")
+# Lets sqrt and friends be single instructions; results are unchanged.
+target_compile_options(tactus_core PRIVATE -fno-math-errno -fno-semantic-interposition)
+
+add_executable(tactus
+  cli/check.cpp
+  cli/main.cpp
+  cli/plugins.cpp
+  cli/report.cpp
+  cli/run.cpp)
+target_link_libraries(tactus PRIVATE tactus_core CLI11::CLI11)
+# CLI11 is slow to optimise, and runs once.
+set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+add_dependencies(product tactus)
+install(TARGETS tactus RUNTIME DESTINATION bin)

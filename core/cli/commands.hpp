@@ -1,0 +1,23 @@
+// The subcommands, one file each. They return the exit status, or throw: ConfigError for status 2.
+#pragma once
+
+#include <optional>
+#include <string>
+
+namespace tactus::cli {
+
+struct RunOptions {
+  std::string config;
+  std::optional<double> duration_s;
+};
+int run(const RunOptions& options);
+
+int check(const std::string& file);
+
+struct PluginsOptions {
+  std::string name;  // empty: all of them
+  bool markdown = false;
+};
+int plugins(const PluginsOptions& options);
+
+}  // namespace tactus::cli

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <tactus/commands.hpp>
+
+#include <chrono>
+#include <condition_variable>
+#include <deque>
+#include <map>
+#include <mutex>
+#include <thread>
+
+namespace tactus::core {
+
+class DeviceInstance;
+
+struct DeviceRequest {
+  std::uint64_t id = 0;
+  std::uint32_t kind = 0;
+  std::uint32_t index = 0;
+  Value value;
+  bool moves = false;  // then it has no deadline: a stop ends it
+};
+
+/// The service thread: hands requests to devices, and sees that each gets exactly one answer.
+class RequestDesk {
+ public:
+  using Clock = std::chrono::steady_clock;
+
+  static constexpr std::size_t max_unanswered = 256;  // for each device
+  static constexpr std::chrono::seconds patience{10};
+
+  RequestDesk() = default;
+  RequestDesk(const RequestDesk&) = delete;
+  RequestDesk& operator=(const RequestDesk&) = delete;
+  ~RequestDesk() { close(); }
+
+  /// `done` is called on whichever thread brings the answer.
+  void submit(DeviceInstance& device, DeviceRequest request, Completion done);
+  /// Ignores an id that has had its answer.
+  void answer(std::uint64_t id, const Result& result);
+
+  /// Hands over what is queued, and fails what is overdue.
+  void serve(Clock::time_point now);
+  void serve_in_background();
+  /// Aborts what is unanswered, and all that comes later.
+  void close();
+
+ private:
+  struct Unanswered {
+    DeviceInstance* device;
+    Clock::time_point deadline;
+    Completion done;
+  };
+
+  std::mutex mutex_;
+  std::condition_variable wake_;
+  std::deque<DeviceRequest> queue_;
+  std::map<std::uint64_t, Unanswered> unanswered_;
+  bool closed_ = false;
+  std::thread thread_;
+};
+
+}  // namespace tactus::core
