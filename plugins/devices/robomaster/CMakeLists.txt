@@ -10,4 +10,5 @@ tactus_add_device(robomaster device.cpp session.cpp)
 target_link_libraries(robomaster PRIVATE robomaster_parts)
 tactus_ship_plugin(robomaster)
 
-tactus_add_simulator(robomaster sim/body.cpp sim/firmware.cpp sim/main.cpp sim/server.cpp)
+tactus_add_simulator(robomaster
+  sim/body.cpp sim/firmware.cpp sim/main.cpp sim/server.cpp sim/verbs.cpp)

@@ -136,7 +136,8 @@ std::string Driver::line_for(const Channel& channel, const AxisValues& position,
     values = {velocity[Axis::gimbal_pitch], follows ? 0 : velocity[Axis::gimbal_yaw]};
   } else if (robot_mode_ == "gimbal_lead") {
     // The robot refuses wheel speeds in this mode, and reads a turn as an angle from the gimbal.
-    values = {velocity[Axis::forward], velocity[Axis::left], 0};
+    const auto travel = attainable(settings_, {velocity[Axis::forward], velocity[Axis::left]});
+    values = {travel.forward_m_s, travel.left_m_s, 0};
   } else {
     return wheels_line(velocity);
   }
@@ -148,8 +149,8 @@ std::string Driver::line_for(const Channel& channel, const AxisValues& position,
 }
 
 std::string Driver::wheels_line(const AxisValues& velocity) {
-  const Value wanted =
-      wheel_speeds(settings_, velocity[Axis::forward], velocity[Axis::left], velocity[Axis::turn]);
+  const Value wanted = wheel_speeds(
+      settings_, {velocity[Axis::forward], velocity[Axis::left], velocity[Axis::turn]});
   // The robot takes whole rpm, or 5 mm/s. What one request rounds off goes into the next, so that
   // slow speeds and gentle curves are right on average.
   Value sent = Value::record();

@@ -90,16 +90,23 @@ Description describe_body(const Settings& settings) {
   return body;
 }
 
-Value wheel_speeds(const Settings& settings, double forward_m_s, double left_m_s,
-                   double turn_rad_s) {
-  const double turn_m_s = turn_rad_s * settings.wheel_lever_m;
-  const double fastest_rim_m_s = std::abs(forward_m_s) + std::abs(left_m_s) + std::abs(turn_m_s);
-  const double radians_per_m =
-      1 / std::max(settings.wheel_radius_m, fastest_rim_m_s / max_wheel_rad_s);
-  return Value::record({{"front_left", (forward_m_s - left_m_s - turn_m_s) * radians_per_m},
-                        {"front_right", (forward_m_s + left_m_s + turn_m_s) * radians_per_m},
-                        {"rear_left", (forward_m_s + left_m_s - turn_m_s) * radians_per_m},
-                        {"rear_right", (forward_m_s - left_m_s + turn_m_s) * radians_per_m}});
+BodyVelocity attainable(const Settings& settings, const BodyVelocity& wanted) {
+  const auto [forward, left, turn] = wanted;
+  const double fastest_rim_m_s =
+      std::abs(forward) + std::abs(left) + std::abs(turn) * settings.wheel_lever_m;
+  const double excess = std::max(1.0, fastest_rim_m_s / settings.wheel_radius_m / max_wheel_rad_s);
+  return {forward / excess, left / excess, turn / excess};
+}
+
+Value wheel_speeds(const Settings& settings, const BodyVelocity& wanted) {
+  const BodyVelocity velocity = attainable(settings, wanted);
+  const double forward = velocity.forward_m_s / settings.wheel_radius_m;
+  const double left = velocity.left_m_s / settings.wheel_radius_m;
+  const double turn = velocity.turn_rad_s * settings.wheel_lever_m / settings.wheel_radius_m;
+  return Value::record({{"front_left", forward - left - turn},
+                        {"front_right", forward + left + turn},
+                        {"rear_left", forward + left - turn},
+                        {"rear_right", forward - left + turn}});
 }
 
 }  // namespace tactus::robomaster

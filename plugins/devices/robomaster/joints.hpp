@@ -67,9 +67,17 @@ std::vector<Axis> joint_axes(const Settings& settings);
 /// A description with its joints and chains filled in.
 Description describe_body(const Settings& settings);
 
-/// A record of the four wheels' speeds in rad/s, by name; positive rolls forward. If one would be
-/// too fast, all slow down together, which keeps the direction of travel.
-Value wheel_speeds(const Settings& settings, double forward_m_s, double left_m_s,
-                   double turn_rad_s);
+struct BodyVelocity {
+  double forward_m_s = 0;
+  double left_m_s = 0;
+  double turn_rad_s = 0;
+};
+
+/// If a wheel would be too fast, all slow down together, which keeps the path. Left to itself, the
+/// robot answers "ok" and keeps its old direction.
+BodyVelocity attainable(const Settings& settings, const BodyVelocity& wanted);
+
+/// A record of the four wheels' attainable speeds in rad/s, by name; positive rolls forward.
+Value wheel_speeds(const Settings& settings, const BodyVelocity& wanted);
 
 }  // namespace tactus::robomaster

@@ -8,14 +8,12 @@
 namespace tactus::robomaster::rows {
 namespace {
 
+constexpr const char* wheel_wire = "chassis wheel w1 {} w2 {} w3 {} w4 {}";
+constexpr const char* speed_wire = "chassis speed x {} y {} z {}";
 constexpr double joint_poll_s = 0.05;
 constexpr double arm_move_s = 3;
 constexpr double default_turn_rad_s = 30 * degree;
 constexpr Range two_turns{-4 * pi, 4 * pi};
-
-Plan timed(const Value& arguments, const AxisValues& /*position*/) {
-  return {{}, arguments["duration"].number()};
-}
 
 Terms wheel_commands(const Settings& settings, double fastest_rad_s) {
   Terms wheels;
@@ -84,11 +82,35 @@ Command chassis_move(const Settings& settings) {
       });
 }
 
-void add_chassis(Table& table, const Settings& settings) {
-  const std::string wheels = "chassis wheel w1 {} w2 {} w3 {} w4 {}";
-  const std::string speed = "chassis speed x {} y {} z {}";
-  const double fastest_wheel_rad_s =
+Command chassis_speed(const Settings& settings) {
+  return motion(
+      "chassis_speed", "Drives by the robot's own kinematics, in steps of 0.1 m/s", speed_wire,
+      with_duration(twist(settings.max_speed_m_s, settings.max_turn_rad_s)),
+      [settings](const Value& arguments, const AxisValues&) {
+        const auto [forward, left, turn] =
+            attainable(settings, {arguments["forward"].number(), arguments["left"].number(),
+                                  arguments["turn"].number()});
+        return Plan{{}, arguments["duration"].number(), "", std::vector{forward, left, turn}};
+      });
+}
+
+Command chassis_wheels(const Settings& settings) {
+  const double fastest_rad_s =
       std::min(max_wheel_rad_s, settings.max_speed_m_s / settings.wheel_radius_m);
+  return motion(
+      "chassis_wheels", "Turns each wheel at a speed of its own", wheel_wire,
+      with_duration(wheel_commands(settings, fastest_rad_s)),
+      [settings](const Value& arguments, const AxisValues&) {
+        const double right = arguments["front_right"].number() + arguments["rear_right"].number();
+        const double left = arguments["front_left"].number() + arguments["rear_left"].number();
+        require_within("the turn speed",
+                       (right - left) / 4 * settings.wheel_radius_m / settings.wheel_lever_m,
+                       {-settings.max_turn_rad_s, settings.max_turn_rad_s});
+        return Plan{{}, arguments["duration"].number()};
+      });
+}
+
+void add_chassis(Table& table, const Settings& settings) {
   const Term x = measures(Axis::x, {quantity("x", "Forward", "m"), 1});
   const Term y = measures(Axis::y, {quantity("y", "Left", "m"), -1});
   const Terms attitude{
@@ -97,8 +119,8 @@ void add_chassis(Table& table, const Settings& settings) {
       at(2, measures(Axis::yaw, {quantity("yaw", "About z", "rad", two_turns), -degree}))};
 
   add(table,
-      {{Role::setpoint, "wheels", "", wheels, wheel_commands(settings, max_wheel_rad_s)},
-       {Role::setpoint, "chassis", "", speed, twist(3.5, 600 * degree)},
+      {{Role::setpoint, "wheels", "", wheel_wire, wheel_commands(settings, max_wheel_rad_s)},
+       {Role::setpoint, "chassis", "", speed_wire, twist(3.5, 600 * degree)},
        reading(Role::feedback, "chassis_position", "", "chassis push position", {x, y}),
        reading(Role::feedback, "chassis_attitude", "", "chassis push attitude", attitude),
        reading(Role::input, "attitude", "Roll, pitch and yaw", "chassis push attitude", attitude),
@@ -109,10 +131,8 @@ void add_chassis(Table& table, const Settings& settings) {
        reading(Role::input, "wheel_speeds", "Front left, front right, rear left, rear right",
                "chassis speed ?", wheel_readings(settings), 0.2),
        chassis_move(settings),
-       motion("chassis_speed", "Drives by the robot's own kinematics, in steps of 0.1 m/s", speed,
-              with_duration(twist(settings.max_speed_m_s, settings.max_turn_rad_s)), timed),
-       motion("chassis_wheels", "Turns each wheel at a speed of its own", wheels,
-              with_duration(wheel_commands(settings, fastest_wheel_rad_s)), timed),
+       chassis_speed(settings),
+       chassis_wheels(settings),
        query("read_chassis_speed", "The robot's own figures for forward, left and turn",
              "chassis speed ?", {},
              {{quantity("forward", "Speed", "m/s"), 1},

@@ -1,5 +1,5 @@
 tactus_add_test(robomaster_test
-  SOURCES driver_test.cpp protocol_test.cpp table_test.cpp telemetry_test.cpp
+  SOURCES driver_test.cpp link_test.cpp protocol_test.cpp table_test.cpp telemetry_test.cpp
   LIBRARIES robomaster_parts)
 
 set(plugin "${PROJECT_SOURCE_DIR}/plugins/devices/robomaster")

@@ -38,7 +38,7 @@ auto near(const std::vector<double>& expected, double tolerance = 1e-4) {
 }
 
 std::vector<double> w1_to_w4_rpm(double forward, double left, double turn) {
-  const Value wheels = wheel_speeds(settings_with(), forward, left, turn);
+  const Value wheels = wheel_speeds(settings_with(), {forward, left, turn});
   std::vector<double> speeds;
   for (const Term& term : row(Role::setpoint, "wheels").arguments) {
     speeds.push_back(wheels[term.field.name].number() / term.unit);
@@ -58,6 +58,21 @@ TEST(Wheels, SlowDownTogetherAtSaturation) {
   EXPECT_THAT(w1_to_w4_rpm(-3.5, -3.5, 0), near({-1000, 0, -1000, 0}));
   // Rim speeds of 7, 0, 5 and 2 m/s.
   EXPECT_THAT(w1_to_w4_rpm(3.5, 2.5, 5), near({1000, 0, 5000.0 / 7, 2000.0 / 7}));
+}
+
+TEST(Wheels, AreLimitedInTheChassisActionsToo) {
+  const Table fast = command_table(settings_with(Value::record({{"max_speed", 3.5}})));
+  const Command& speed = row(Role::action, "chassis_speed", fast);
+  const Value diagonal =
+      Value::record({{"forward", -3.5}, {"left", 3.5}, {"turn", 0}, {"duration", 1}});
+  EXPECT_EQ(speed.render(speed.plan(diagonal, {}).arguments), "chassis speed x -2.62 y -2.62 z 0");
+  const Value spin = Value::record({{"front_left", -13},
+                                    {"front_right", 13},
+                                    {"rear_left", -13},
+                                    {"rear_right", 13},
+                                    {"duration", 1}});
+  EXPECT_THROW(row(Role::action, "chassis_wheels").plan(spin, {}),
+               std::invalid_argument);  // 3.25 rad/s
 }
 
 TEST(Wheels, AreReadInTheQuerysOwnOrder) {
@@ -155,7 +170,7 @@ TEST(Settings, CanFollowDJIsDocumentsInstead) {
                                                         {"gimbal_speed_clockwise", false},
                                                         {"gripper_codes", std::vector{0, 1, 2}}}));
   const Table other = command_table(settings);
-  EXPECT_EQ(row(Role::setpoint, "wheels", other).render(wheel_speeds(settings, 0, 0.5, 0)),
+  EXPECT_EQ(row(Role::setpoint, "wheels", other).render(wheel_speeds(settings, {0, 0.5, 0})),
             "chassis wheel w1 95 w2 -95 w3 -95 w4 95");
   EXPECT_THAT(reply(Role::input, "wheel_speeds", "0 0 0 60 120 180 240", other),
               near({4 * pi, 2 * pi, 8 * pi, 6 * pi}));

@@ -87,6 +87,19 @@ def test_a_robot_that_another_client_left_driving_is_stopped(programs, node):
         assert simulator.requests().count("command") == 2
 
 
+def test_what_an_old_bare_chassis_lacks_is_reported_and_it_drives_on(programs, node):
+    simulator = Simulator(programs, "--no-semicolons", "--without", "gimbal")
+    robot = RoboMaster.on(programs, node, simulator)
+    robot.drive_off(simulator)
+    with pytest.raises(RR.RobotRaconteurException, match="'fail' to 'led control comp all"):
+        robot.act("led", part="all", red=1.0)
+    with pytest.raises(RR.RobotRaconteurException, match="command parse error"):
+        robot.set("game_messages", True)
+    robot.service.setf_signal("led_color", [1, 0, 0])
+    assert simulator["speed_x"] > 0.25
+    assert simulator.requests().count("version") == 1
+
+
 def test_the_blaster_does_not_fire_unless_allowed(programs, node):
     simulator = Simulator(programs)
     robot = RoboMaster.on(programs, node, simulator, PATIENT + 'modules = ["blaster"]')

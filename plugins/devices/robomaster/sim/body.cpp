@@ -32,6 +32,12 @@ void Motor::step(double seconds) {
   position = std::clamp(position + speed * seconds, lower, upper);
 }
 
+double& Wheels::operator[](std::string_view name) {
+  if (name == "front_left") return front_left;
+  if (name == "front_right") return front_right;
+  return name == "rear_left" ? rear_left : rear_right;
+}
+
 Twist twist_of(const Wheels& rpm) {
   const auto [front_left, front_right, rear_left, rear_right] = rpm;
   constexpr double share = rim_m_s_per_rpm / 4;

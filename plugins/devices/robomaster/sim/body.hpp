@@ -4,6 +4,7 @@
 
 #include <array>
 #include <optional>
+#include <string_view>
 
 namespace tactus::robomaster::sim {
 
@@ -27,6 +28,8 @@ struct Twist {
 };
 
 struct Wheels {
+  double& operator[](std::string_view name);
+
   double front_left = 0;
   double front_right = 0;
   double rear_left = 0;

@@ -24,7 +24,8 @@ void declare(CLI::App& app, Options& options) {
   app.add_option("--announce-port", options.announce_port, "And to this UDP port");
   app.add_flag("--trace", options.trace, "Print each request and reply, with its Unix time");
 
-  app.add_flag("!--no-semicolons", options.semicolons, "End replies without ';', as build 62 does");
+  app.add_flag("!--no-semicolons", options.semicolons,
+               "Be build 62: no ';' after replies, no game_msg");
   app.add_flag("--split-replies", options.split_replies, "Send replies and events in small pieces");
   app.add_flag("--merge-replies", options.merge_replies, "Send replies together, every 20 ms");
   app.add_option("--stale-fragment", options.stale_fragment,

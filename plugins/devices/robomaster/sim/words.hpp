@@ -1,10 +1,13 @@
-// A request as the robot reads it: cut at single spaces, with nothing trimmed.
+// Text as the robot reads and writes it. Requests are cut at single spaces, and never trimmed.
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 #include <initializer_list>
+#include <iomanip>
 #include <optional>
+#include <sstream>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -31,6 +34,16 @@ inline std::vector<std::string> cut(std::string_view text, char separator) {
   }
   return pieces;
 }
+
+/// Each value is followed by a space, the last one too.
+inline std::string print(std::initializer_list<double> values, int decimals = 3) {
+  std::ostringstream text;
+  text << std::fixed << std::setprecision(decimals);
+  for (const double value : values) text << value << ' ';
+  return text.str();
+}
+
+inline std::string print_whole(double value) { return std::to_string(std::lround(value)) + " "; }
 
 class Words {
  public:
