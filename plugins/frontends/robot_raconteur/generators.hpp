@@ -25,6 +25,7 @@ class MotionGenerator : public rr::Generator<Status, void>,
   void AsyncNext(Reply<const Status&> reply, std::int32_t /*timeout*/) override {
     std::unique_lock lock(mutex_);
     if (waiting_) throw rr::MemberBusyException("another call to Next is waiting");
+    if (!started_) gateway_.commander();  // somebody may have locked the robot since
     waiting_ = std::move(reply);
     const bool starts = !std::exchange(started_, true);
     if (result_) {

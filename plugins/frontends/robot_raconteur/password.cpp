@@ -39,10 +39,8 @@ std::optional<PasswordHash> PasswordHash::parse(std::string_view text) {
   if (take_part(text) != "pbkdf2_sha256") return std::nullopt;
   PasswordHash hash;
   const std::string_view count = take_part(text);
-  const char* const count_end = count.data() + count.size();
-  if (std::from_chars(count.data(), count_end, hash.iterations_).ptr != count_end) {
-    return std::nullopt;
-  }
+  const auto read = std::from_chars(count.data(), count.data() + count.size(), hash.iterations_);
+  if (read.ptr != count.data() + count.size()) return std::nullopt;
   hash.salt_ = bytes_of(take_part(text));
   hash.digest_ = bytes_of(text);
   if (hash.iterations_ < min_iterations || hash.iterations_ > max_iterations ||

@@ -38,9 +38,9 @@ class RobotService final : public robot::Robot_default_impl, public robot::async
   }
 
   void announce(const Notice& notice) {
-    const auto chain = static_cast<std::int32_t>(notice.data.integer());
-    if (notice.kind == Notice::Kind::tool_changed) rrvar_tool_changed(chain, notice.name);
-    if (notice.kind == Notice::Kind::payload_changed) rrvar_payload_changed(chain, notice.name);
+    const auto chain = [&] { return static_cast<std::int32_t>(notice.data.integer()); };
+    if (notice.kind == Notice::Kind::tool_changed) rrvar_tool_changed(chain(), notice.name);
+    if (notice.kind == Notice::Kind::payload_changed) rrvar_payload_changed(chain(), notice.name);
     if (notice.kind == Notice::Kind::parameter_changed) rrvar_param_changed(notice.name);
   }
 

@@ -125,7 +125,6 @@ void check_service_names(const std::vector<RobotInfo>& robots) {
     const auto refuse = [&](const std::string& reason) {
       throw SettingError("", "rename the robot '" + robot.name + "': " + reason);
     };
-    if (robot.name.back() == '_') refuse("a service's name may not end in an underscore");
     if (robot.name == "RobotRaconteurServiceIndex") refuse("every node has a service of that name");
     if (index_of(robots, robot.name + "_device")) {
       refuse("its second service would have the name of the robot '" + robot.name + "_device'");
