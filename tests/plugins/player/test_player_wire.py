@@ -1,0 +1,238 @@
+"""What the plugin sends to a server, and how it takes one that misbehaves."""
+
+import signal
+import struct
+
+import pytest
+import RobotRaconteur as RR
+
+from harness.processes import wait_until
+from harness.raconteur import COMMUNICATION_FAILURE, ERROR, HALT, READY, VELOCITY
+from plugins.player.scripted_server import DATA, ERR, NACK, POSITION3D, Message, pack
+
+
+def drive(robot, server, speeds=(0.3, 0)):
+    robot.wait_for(READY)
+    robot.set_mode(VELOCITY)
+    robot.stream_until(list(speeds), lambda _: server.steps[-1:] == ["move"])
+
+
+def wait_for_step(server, step, since=0):
+    """Returns its position."""
+    wait_until(lambda: step in server.steps[since:], f"the server to see {step!r}")
+    return server.steps.index(step, since)
+
+
+def wait_for_more_commands(server, count=10):
+    total = len(server.commands()) + count
+    wait_until(lambda: len(server.commands()) >= total, "more commands")
+
+
+@pytest.mark.parametrize("version", ["1.6.5", "3.1.0"])
+def test_power_follows_enable_and_never_the_connection(serve, rover, version):
+    server = serve(version, speed=[0.4, 0, 0, 0, 0, 0])  # as an earlier client left it
+    robot = rover(port=server.port)
+    wait_for_step(server, "power off")
+    wait_for_more_commands(server)
+    assert "power on" not in server.steps
+    assert not any(any(command.payload) for command in server.commands()), "nor the motor flag"
+
+    robot.service.enable()
+    assert server.steps[wait_for_step(server, "power on") - 1] == "stand"
+    wait_until(lambda: robot.service.getf_signal("motor_power")[0] == 1, "the power signal")
+    drive(robot, server)
+
+    for stop in (robot.service.disable, robot.device.emergency_stop):
+        since = len(server.steps)
+        stop()
+        assert server.steps[wait_for_step(server, "power off", since) - 1] == "stand"
+        if stop == robot.service.disable:
+            robot.service.enable()
+            drive(robot, server)
+
+
+def test_a_driver_that_refuses_every_request_is_still_driven(serve, rover):
+    server = serve(device_reply=NACK)
+    robot = rover(port=server.port, enable_on_start=True)
+    drive(robot, server)
+    assert robot.service.getf_signal("motor_power")[0] == 0
+    with pytest.raises(Exception, match="cannot reset its odometry"):
+        robot.device.run_action("reset_odometry", {})
+    assert not robot.has(ERROR)
+    assert server.connections == 1
+
+
+def test_commands_are_repeated_while_a_request_waits(serve, rover):
+    server = serve(power_delay_s=1.0)
+    rover(port=server.port)
+    asked = wait_for_step(server, "power off")
+    assert server.steps[asked : wait_for_step(server, "replied", asked)].count("stand") >= 10
+
+
+@pytest.mark.parametrize(
+    ("version", "settings", "size", "rate"),
+    [
+        ("1.5", {}, 48, 206265),
+        ("1.5", {"command_angle_unit": "degrees"}, 48, 57),
+        ("1.6", {}, 50, 1000),
+    ],
+)
+def test_one_radian_a_second_on_the_wire(serve, rover, version, settings, size, rate):
+    server = serve(version)
+    robot = rover(port=server.port, enable_on_start=True, **settings)
+    drive(robot, server, (0, 1))
+    robot.stream_until(
+        [0, 1], lambda _: struct.unpack_from(">i", server.commands()[-1].payload, 44)[0] == rate
+    )
+    assert {len(command.payload) for command in server.commands()} == {size}
+
+
+@pytest.mark.parametrize("version", ["1.5", "3.1.0"])
+def test_the_last_bytes_on_sigterm_are_the_stop_sequence(serve, rover, version):
+    server = serve(version, power_delay_s=0.05)
+    robot = rover(port=server.port, enable_on_start=True)
+    drive(robot, server)
+    assert robot.engine.stop(signal.SIGTERM) == 0
+    wait_for_step(server, "hung up")
+    assert server.steps[-5:] == ["power off", "replied", "close", "replied", "hung up"]
+    assert [step for step in server.steps[:-5] if step != "replied"][-1] == "stand"
+
+
+def test_a_server_that_stops_answering_cannot_keep_the_engine_from_exiting(serve, rover):
+    server = serve()
+    robot = rover(port=server.port, enable_on_start=True, reply_timeout_s=60)
+    drive(robot, server)
+    server.answers = False
+    assert robot.engine.stop() == 0
+    assert "could not confirm" in robot.engine.log()
+    wait_for_step(server, "hung up")
+    assert server.steps[-3:] == ["stand", "power off", "hung up"]
+
+
+@pytest.mark.parametrize("behaviour", [{"greets": False}, {"answers": False}])
+def test_nor_can_one_that_never_started_to(serve, rover, behaviour):
+    server = serve(**behaviour)
+    robot = rover(port=server.port, reply_timeout_s=60)
+    wait_until(lambda: server.connections, "a connection")
+    assert robot.engine.stop() == 0
+
+
+@pytest.mark.parametrize(
+    ("version", "behaviour", "reason"),
+    [
+        ("3.1.0", {"greets": False}, "accepted the connection, but sent no Player banner"),
+        ("3.1.0", {"answers": False}, "did not answer the data mode request"),
+        ("3.1.0", {"device_reply": None}, "did not answer the motor power request"),
+        ("1.5", {"device_reply": ERR}, "could not pass the motor power request"),
+        ("1.5", {"sends_data": False}, "the robot sends no state"),  # but SYNCH all along
+        ("1.5", {"driver": b"rmpposition"}, 'set command_angle_unit = "degrees"'),
+    ],
+)
+def test_an_unusable_server_is_reported_and_tried_again(serve, rover, version, behaviour, reason):
+    server = serve(version, **behaviour)
+    robot = rover(port=server.port, reply_timeout_s=0.3, open_timeout_s=0.3)
+    robot.engine.wait_for_log(reason)
+    wait_until(lambda: server.connections > 1, "another attempt")
+    assert "power on" not in server.steps
+
+
+def test_an_unknown_version_is_named_and_sent_nothing(serve, rover):
+    server = serve("2.0.5")
+    rover(port=server.port, enable_on_start=True).engine.wait_for_log("Player 2.0.5")
+    wait_for_step(server, "hung up")
+    assert not server.received
+
+
+def test_synch_without_data_is_silence(serve, rover):
+    server = serve("1.5")
+    robot = rover(port=server.port, enable_on_start=True, silence_timeout_s=1)
+    drive(robot, server)
+    since = len(server.steps)
+    server.sends_data = False
+    robot.stream_until([0.3, 0], lambda state: state.robot_state_flags & COMMUNICATION_FAILURE)
+    wait_for_step(server, "power off", since)
+    assert not any(server.speed)
+
+
+def test_bad_bytes_stop_the_robot_and_it_stays_stopped(serve, rover):
+    server = serve()
+    robot = rover(port=server.port, enable_on_start=True)
+    state = server.state_message()
+    faults = {
+        "claims 4294967295 bytes": pack(True, Message(DATA, POSITION3D), size=0xFFFFFFFF),
+        "unknown type": b"garbage!" * 20,
+        "too short": pack(True, state._replace(payload=state.payload[:50])),
+        "not a usable number": pack(True, state._replace(payload=b"\xff" * 100)),
+    }
+    for reason, data in faults.items():
+        drive(robot, server)
+        since = len(server.steps)
+        server.inject(data)
+        hung_up = wait_for_step(server, "hung up", since)
+        assert server.steps.index("power off", since) < hung_up
+        robot.engine.wait_for_log(reason)
+
+        wait_for_step(server, "power on", hung_up)
+        wait_for_more_commands(server, 5)
+        assert "move" not in server.steps[hung_up:]
+        assert robot.state().command_mode == HALT
+
+
+def test_half_a_message_is_silence(serve, rover):
+    server = serve()
+    robot = rover(port=server.port, enable_on_start=True, silence_timeout_s=1)
+    robot.wait_for(READY)
+    server.sends_data = False
+    server.inject(pack(True, server.state_message())[:70])
+    robot.wait_for(COMMUNICATION_FAILURE)
+    wait_for_step(server, "hung up")
+
+
+def test_a_flood_ends_the_link(serve, rover):
+    server = serve()
+    robot = rover(port=server.port, enable_on_start=True)
+    robot.wait_for(READY)
+    server.inject(pack(True, server.state_message()) * 200_000)
+    robot.engine.wait_for_log("sends more than can be read")
+
+
+def test_a_jump_of_the_odometry_is_announced_and_not_driven_back(serve, rover):
+    server = serve()
+    robot = rover(port=server.port, enable_on_start=True)
+    robot.wait_for(READY)
+    events = []
+    robot.device.device_event += lambda name, _: events.append(name)
+    server.pose = [50.0, 0, 0, 0, 0, 0]
+    wait_until(lambda: events == ["odometry_jumped"], "the event")
+    wait_for_more_commands(server)
+    assert robot.state().kin_chain_tcp[0]["position"]["x"] == 50
+    assert robot.state().joint_position[0] == 0
+    assert "move" not in server.steps
+
+
+def test_a_stall_is_only_a_signal_until_its_time_is_up(serve, rover):
+    server = serve(stall=1)
+    robot = rover(port=server.port, enable_on_start=True, stall_timeout_s=3600)
+    drive(robot, server)
+    assert robot.service.getf_signal("stall")[0] == 1
+    assert not robot.has(ERROR)
+
+
+def test_a_stall_that_lasts_can_be_reset_to_back_away(serve, rover):
+    server = serve(stall=1)
+    robot = rover(port=server.port, enable_on_start=True, stall_timeout_s=1)
+    robot.wait_for(ERROR)
+    since = len(server.steps)
+    robot.service.reset_errors()
+    robot.service.enable()
+    wait_for_step(server, "power on", since)
+    robot.wait_for(ERROR)
+
+
+def test_go_to_pose_gives_up_on_a_driver_that_ignores_it(serve, rover):
+    server = serve()
+    robot = rover(port=server.port, enable_on_start=True)
+    robot.wait_for(READY)
+    with pytest.raises(Exception, match="takes no position commands"):
+        robot.device.run_action("go_to_pose", {"x": RR.VarValue([1.0], "double[]")})
+    wait_for_step(server, "stand", server.steps.index("go to"))
