@@ -9,6 +9,8 @@ namespace tactus::sim_arm {
 namespace {
 
 constexpr std::size_t max_chains = 8;
+constexpr std::size_t max_name_bytes = 64;
+constexpr std::size_t max_text_bytes = 256;
 constexpr double largest = 1e9;
 // Wide enough for 0.707, and narrow enough to notice a missing component.
 constexpr double unit_length_tolerance = 0.01;
@@ -29,16 +31,16 @@ double optional_limit(const YamlValue& limits, std::string_view key, double high
 }
 
 /// An identifier is a name, or a map with a name and a UUID.
-std::string name_of(const YamlValue& identifier) {
-  if (!identifier.is_map()) return identifier.text();
+std::string name_of(const YamlValue& identifier, std::size_t max_bytes) {
+  if (!identifier.is_map()) return identifier.one_line(max_bytes);
   identifier.expect_keys({"name", "uuid"});
   const auto name = identifier.find("name");
-  return name ? name->text() : "";
+  return name ? name->one_line(max_bytes) : "";
 }
 
-std::string optional_name(const YamlValue& map, std::string_view key) {
+std::string optional_name(const YamlValue& map, std::string_view key, std::size_t max_bytes) {
   const auto identifier = map.find(key);
-  return identifier ? name_of(*identifier) : "";
+  return identifier ? name_of(*identifier, max_bytes) : "";
 }
 
 void read_device_info(const YamlValue& device, Description& robot) {
@@ -46,9 +48,11 @@ void read_device_info(const YamlValue& device, Description& robot) {
                       "serial_number", "device_classes", "user_description", "description_resource",
                       "implemented_types", "device_origin_pose", "associated_devices", "tags",
                       "extended"});
-  robot.manufacturer = optional_name(device, "manufacturer");
-  robot.model = optional_name(device, "model");
-  if (const auto serial = device.find("serial_number")) robot.serial_number = serial->text();
+  robot.manufacturer = optional_name(device, "manufacturer", max_text_bytes);
+  robot.model = optional_name(device, "model", max_text_bytes);
+  if (const auto serial = device.find("serial_number")) {
+    robot.serial_number = serial->one_line(max_text_bytes);
+  }
 }
 
 void read_range(const YamlValue& limits, bool endless, Joint& joint) {
@@ -79,7 +83,7 @@ void read_limits(const YamlValue& limits, bool endless, Joint& joint) {
 Joint read_joint(const YamlValue& info, const std::vector<Joint>& earlier) {
   info.expect_keys({"joint_identifier", "joint_type", "joint_limits", "default_units",
                     "default_effort_units", "passive", "extended"});
-  Joint joint{.name = name_of(info["joint_identifier"])};
+  Joint joint{.name = name_of(info["joint_identifier"], max_name_bytes)};
   if (joint.name.empty() || index_of(earlier, joint.name)) {
     info["joint_identifier"].reject("a name that no other joint has");
   }
@@ -89,10 +93,8 @@ Joint read_joint(const YamlValue& info, const std::vector<Joint>& earlier) {
   joint.type = slides ? JointType::prismatic : JointType::revolute;
 
   // With other units, nothing says whether the limits are in those or in SI.
-  const std::string si_unit = slides ? "meter" : "radian";
-  const auto units = info.find("default_units");
-  if (units && units->text() != si_unit && units->text() != "implicit") {
-    units->reject("'" + si_unit + "' for a " + type + " joint, and limits in that unit");
+  if (const auto units = info.find("default_units")) {
+    units->one_of({slides ? "meter" : "radian", "implicit"});
   }
   read_limits(info["joint_limits"], type == "continuous" || type == "wheel", joint);
   return joint;
@@ -151,7 +153,7 @@ Chain read_chain(const YamlValue& info, const Description& robot) {
                     "current_tool", "current_payload", "tcp_max_velocity", "tcp_max_acceleration",
                     "tcp_reduced_max_velocity", "tcp_reduced_max_acceleration", "description",
                     "extended"});
-  Chain chain{.name = optional_name(info, "kin_chain_identifier")};
+  Chain chain{.name = optional_name(info, "kin_chain_identifier", max_name_bytes)};
   if (chain.name.empty()) chain.name = "chain_" + std::to_string(robot.chains.size());
   if (index_of(robot.chains, chain.name)) {
     info["kin_chain_identifier"].reject("a name that no other chain has");

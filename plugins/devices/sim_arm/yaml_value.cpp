@@ -11,7 +11,6 @@ namespace {
 
 using Kind = YamlNode::Kind;
 
-constexpr std::size_t max_text_bytes = 256;
 constexpr std::size_t max_warnings = 20;
 constexpr const char* comma_mend = "a decimal point, and no commas";
 
@@ -109,11 +108,11 @@ std::vector<YamlValue> YamlValue::items(std::size_t fewest, std::size_t most,
   return items;
 }
 
-std::string YamlValue::text() const {
+std::string YamlValue::one_line(std::size_t max_bytes) const {
   const std::string& text = node_->text;
-  if (node_->kind != Kind::scalar || text.size() > max_text_bytes ||
+  if (node_->kind != Kind::scalar || text.size() > max_bytes ||
       std::ranges::any_of(text, [](unsigned char c) { return c < ' '; })) {
-    reject("one line of text, of at most " + std::to_string(max_text_bytes) +
+    reject("one line of text, of at most " + std::to_string(max_bytes) +
            " bytes, in single quotes if it has backslashes");
   }
   return text;

@@ -29,8 +29,7 @@ class YamlValue {
 
   /// `what` says how many of what, as in "3 axes".
   std::vector<YamlValue> items(std::size_t fewest, std::size_t most, const std::string& what) const;
-  /// One line of at most 256 bytes.
-  std::string text() const;
+  std::string one_line(std::size_t max_bytes) const;
   std::string one_of(Words choices) const;
   /// `.inf` and `-.inf` are numbers, but pass only a range that includes them.
   double number(double lowest, double highest, const std::string& what) const;

@@ -148,7 +148,7 @@ TEST(RobotInfo, NamesTheLineAndTheCauseOfEachMistake) {
            {"reduced_velocity: 0.5", "reduced_velocity: 4", 18, "from 0 to 'velocity'"},
            {"elbow", "shoulder", 20, "no other joint"},
            {"type: revolute", "type: Revolute", 12, "one of revolute, prismatic"},
-           {"type: revolute", "type: revolute\n    default_units: degree", 13, "'radian'"},
+           {"type: revolute", "type: revolute\n    default_units: degree", 13, "one of radian"},
            {"2, 3]", "2, 4]", 43, "from 0 to 3"},
            {"2, 3]", "2, 2]", 43, "not yet in this list"},
            {"2, 3]", "2.5, 3]", 43, "whole number"},
@@ -178,7 +178,7 @@ TEST(RobotInfo, RefusesWhatIsPastItsLimits) {
   EXPECT_THAT(error_of(example() + std::string(1 << 20, '\n')), HasSubstr("limit of 1 MiB"));
   EXPECT_THAT(error_of(repeated("[", 5000) + repeated("]", 5000)), HasSubstr("limit of 32 levels"));
   EXPECT_THAT(error_of("joint_info:\n" + repeated("- a\n", 65)), HasSubstr("1 to 64 joints"));
-  EXPECT_THAT(error_of(example_with("elbow", repeated("e", 257))), HasSubstr("at most 256 bytes"));
+  EXPECT_THAT(error_of(example_with("elbow", repeated("e", 65))), HasSubstr("at most 64 bytes"));
 
   const auto aliases = [](int levels, int width) {
     std::string text = "- &a0 x\n";
