@@ -11,6 +11,7 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr auto exchange_period = 25ms;  // twice for each of Reynard's steps
+constexpr auto repeat_period = 60ms;    // at every third exchange
 constexpr auto color_period = 1s;       // its other clients can change the colour
 constexpr Joints at_rest{};
 
@@ -76,8 +77,10 @@ class Reynard final : public BlockingDevice {
   void exchange(const Target& target) override {
     Joints velocity{};
     std::copy_n(target.velocity.begin(), all_joints, velocity.begin());
-    // Standing still needs no refreshing, unless another of Reynard's clients has set it going.
-    if (velocity != at_rest || may_be_moving_) drive(velocity);
+    // Each call slows Reynard's steps, so a velocity is repeated only to outlast its timeout, or to
+    // overrule another client.
+    const bool needs_repeating = velocity != at_rest || reports_motion_;
+    if (velocity != sent_ || (needs_repeating && Clock::now() > repeat_due_)) drive(velocity);
 
     if (const std::optional<State> sample = link_->take_state()) measure(*sample);
     if (Clock::now() > color_due_) read_color();
@@ -108,14 +111,15 @@ class Reynard final : public BlockingDevice {
   }
 
   void drive(const Joints& velocity) {
+    sent_ = velocity;
+    repeat_due_ = Clock::now() + repeat_period;
     link_->drive(velocity);
-    may_be_moving_ = velocity != at_rest;
   }
 
   /// Positions come from Reynard's getters, which are SI and current, until the wire agrees with
   /// them and so shows its units.
   void measure(const State& sample) {
-    may_be_moving_ = may_be_moving_ || sample.velocity != at_rest;
+    reports_motion_ = sample.velocity != at_rest;
     const Joints position = wire_is_proven_ ? units_.to_si(sample.position) : link_->position();
     if (const auto units = units_of(sample.position, position)) {
       units_ = *units;
@@ -158,8 +162,10 @@ class Reynard final : public BlockingDevice {
 
   WireUnits units_ = millimetres_and_degrees;
   bool wire_is_proven_ = false;
-  bool may_be_moving_ = false;
+  bool reports_motion_ = false;
   bool overflow_logged_ = false;
+  Joints sent_{};
+  Clock::time_point repeat_due_;
   Clock::time_point color_due_;
 };
 
