@@ -1,0 +1,303 @@
+"""The engine's recordings, as the `mcap` package reads them."""
+
+import itertools
+import json
+import os
+import resource
+import signal
+import struct
+import time
+import zlib
+from collections import defaultdict
+from pathlib import Path
+
+import pytest
+import zstandard
+from mcap.exceptions import McapError
+from mcap.reader import make_reader
+from mcap.records import Channel, Chunk, Message, Metadata, Schema
+from mcap.stream_reader import StreamReader
+
+from harness.processes import TACTUS, free_port, tactus, wait_until
+from harness.raconteur import JOG, VELOCITY, Robot
+
+VERSION_1 = Path(__file__).with_name("version_1.mcap")
+ARMS = """[loop]
+rate_hz = 200
+wait = "sleep"
+[robots.left]
+plugin = "sim_arm"
+[robots.right]
+plugin = "sim_arm"
+"""
+STOPPED = "the recording has stopped"
+
+
+class Recording:
+    """A whole file, read from end to end with its checksums checked."""
+
+    def __init__(self, path):
+        self.metadata, self.schemas = {}, {}
+        self.messages, self.times_ns = defaultdict(list), defaultdict(list)
+        schemas, topics = {}, {}
+        with path.open("rb") as file:
+            for record in StreamReader(file, validate_crcs=True).records:
+                match record:
+                    case Metadata():
+                        self.metadata[record.name] = record.metadata
+                    case Schema():
+                        schemas[record.id] = json.loads(record.data)
+                    case Channel():
+                        topics[record.id] = record.topic
+                        self.schemas[record.topic] = schemas[record.schema_id]
+                    case Message():
+                        self.messages[topics[record.channel_id]].append(json.loads(record.data))
+                        self.times_ns[topics[record.channel_id]].append(record.log_time)
+
+    def seqnos(self, robot="left"):
+        return [state["seqno"] for state in self.messages[f"/{robot}/state"]]
+
+    def named(self, topic, name):
+        return [message for message in self.messages[topic] if message["name"] == name]
+
+
+def config(settings=""):
+    return f'{ARMS}[frontends.recorder]\npath = "run.mcap"\n{settings}\n'
+
+
+def is_consecutive(numbers):
+    return len(numbers) > 1 and numbers == list(range(numbers[0], numbers[-1] + 1))
+
+
+def wait_for_message(path, text, count=1):
+    """Reads a file that is still being written, no further than it must."""
+
+    def is_there():
+        time.sleep(0.1)
+        with path.open("rb") as file:
+            records = StreamReader(file).records
+            found = (r for r in records if isinstance(r, Message) and text.encode() in r.data)
+            try:
+                return len(list(itertools.islice(found, count))) == count
+            except (McapError, struct.error, ValueError, zstandard.ZstdError):  # amid a write
+                return False
+
+    wait_until(is_there, f"{count} of {text} in {path.name}", 60)
+
+
+def wait_for_cycles(path, count):
+    wait_for_message(path, '"joint_position"', 2 * count)
+
+
+def record(programs, settings="", cycles=50, name="run.mcap"):
+    engine = programs.engine(config(settings))
+    wait_for_cycles(programs.folder / name, cycles)
+    assert engine.stop() == 0
+    return programs.folder / name
+
+
+def assert_conforms(value, schema, closed=False):
+    """Also holds the schema to the subset that Foxglove accepts."""
+    kinds = {"boolean": bool, "integer": int, "number": (int, float), "string": str}
+    if schema["type"] == "object":
+        declared = schema["properties"]
+        assert not closed or value.keys() == declared.keys()
+        for name in value.keys() & declared.keys():
+            assert_conforms(value[name], declared[name], closed)
+    elif schema["type"] == "array":
+        for item in value:
+            assert_conforms(item, schema["items"], closed)
+    else:
+        assert isinstance(value, kinds[schema["type"]]), (value, schema)
+
+
+def assert_all_conform(recording):
+    for topic, messages in recording.messages.items():
+        for message in messages:
+            assert_conforms(message, recording.schemas[topic], closed=topic.endswith("/state"))
+
+
+def test_every_cycle_of_every_robot_is_recorded_in_unix_time(programs):
+    began_ns = time.time_ns()
+    recording = Recording(record(programs))
+    assert is_consecutive(recording.seqnos("left"))
+    assert recording.seqnos("right") == recording.seqnos("left")
+    assert recording.messages["/gaps"] == []
+    times_ns = recording.times_ns["/left/state"]
+    assert began_ns < times_ns[0] < times_ns[-1] < time.time_ns()
+    assert recording.metadata["tactus.recording"]["format_version"] == "1"
+    left = json.loads(recording.metadata["tactus.robots"]["left"])
+    assert (left["plugin"], len(left["description"]["joints"])) == ("sim_arm", 6)
+
+
+def test_the_summary_and_the_indexes_are_right(programs):
+    path = record(programs, cycles=160)
+    data, recording = path.read_bytes(), Recording(path)
+    summary_start, _, summary_crc = struct.unpack("<QQI", data[-28:-8])
+    assert summary_crc == zlib.crc32(data[summary_start:-12])
+    with path.open("rb") as file:
+        chunks = [r for r in StreamReader(file, emit_chunks=True).records if isinstance(r, Chunk)]
+        assert all(chunk.compression == "zstd" and chunk.uncompressed_crc for chunk in chunks)
+        file.seek(0)
+        reader = make_reader(file, validate_crcs=True)
+        summary = reader.get_summary()
+        assert summary.statistics.message_count == sum(map(len, recording.messages.values()))
+        assert {entry.name for entry in reader.iter_metadata()} == recording.metadata.keys()
+        times_ns = recording.times_ns["/right/state"]
+        found = reader.iter_messages(["/right/state"], times_ns[40], times_ns[120])
+        assert [message.log_time for _, _, message in found] == times_ns[40:120]
+
+    # The package itself never follows a message index, but Foxglove does.
+    indexed = 0
+    for chunk, index in zip(chunks, summary.chunk_indexes, strict=True):
+        records = zstandard.decompress(chunk.data)
+        for channel, offset in index.message_index_offsets.items():
+            opcode, _, its_channel, size = struct.unpack_from("<BQHI", data, offset)
+            assert (opcode, its_channel) == (0x07, channel)
+            for time_ns, place in struct.iter_unpack("<QQ", data[offset + 15 : offset + 15 + size]):
+                assert struct.unpack_from("<B8xH4xQ", records, place) == (0x05, channel, time_ns)
+                indexed += 1
+    assert indexed == summary.statistics.message_count
+
+
+def test_commands_results_events_and_signals_are_recorded(programs, node, tmp_path):
+    arm = Robot.start(programs, node, config(), "right")
+    arm.set_mode(JOG)
+    arm.service.jog_freespace([0.05] * 6, [1.0] * 6, True)
+    arm.set_mode(VELOCITY)
+    arm.stream_until([0.125] * 6, lambda state: state.joint_velocity[0] > 0.1)
+    arm.service.setf_signal("digital_out", [1.0] + [0.0] * 7)
+    arm.device.emergency_stop()
+    with pytest.raises(Exception, match="(?i)stop"):
+        arm.set_mode(JOG)
+    wait_for_message(tmp_path / "run.mcap", '"values":[1.0,0.0', count=2)  # out and in
+    assert arm.engine.stop() == 0
+
+    recording = Recording(tmp_path / "run.mcap")
+    (jog,) = recording.named("/right/commands", "jog_freespace")
+    assert jog["arguments"]["position"] == [0.05] * 6
+    (result,) = recording.named("/right/results", "jog_freespace")
+    assert (result["id"], result["outcome"]) == (jog["id"], "done")
+    assert recording.messages["/right/results"][-1]["outcome"] == "refused"
+    assert any(
+        [0.125] * 6 in c["arguments"].values() for c in recording.messages["/right/commands"]
+    )
+    assert recording.named("/right/events", "emergency_stop")[0]["kind"] == "problem"
+    assert max(s["joint_position"][0] for s in recording.messages["/right/state"]) >= 0.049
+    assert recording.messages["/right/signals/digital_in"][-1] == {"values": [1] + [0] * 7}
+    assert recording.messages["/left/commands"] == []
+    assert_all_conform(recording)
+
+
+def test_downsampling_keeps_one_state_in_n(programs):
+    recording = Recording(record(programs, "every_nth_cycle = 10", cycles=20))
+    assert {b - a for a, b in itertools.pairwise(recording.seqnos()[5:-3])} == {10}
+    assert recording.metadata["tactus.recording"]["every_nth_cycle"] == "10"
+    assert recording.messages["/gaps"] == []
+
+
+def test_an_existing_recording_is_never_overwritten(programs, tmp_path):
+    first = record(programs, cycles=2).read_bytes()
+    second = record(programs, cycles=2, name="run.0002.mcap")
+    assert (tmp_path / "run.mcap").read_bytes() == first
+    assert str(second) in programs.started[-1].log()
+
+
+def test_rotation_loses_nothing_and_the_cap_spares_older_recordings(programs, tmp_path):
+    (tmp_path / "run.mcap").write_text("yesterday's")
+    engine = programs.engine(config("max_file_mb = 0.02\nmax_files = 3"))
+    wait_until(lambda: sorted(tmp_path.glob("run.0*"))[-1].name >= "run.0006.mcap", "rotation", 60)
+    assert engine.stop() == 0
+    assert (tmp_path / "run.mcap").read_text() == "yesterday's"
+    kept = sorted(tmp_path.glob("run.0*.mcap"))
+    assert len(kept) == 3
+    assert is_consecutive([seqno for path in kept for seqno in Recording(path).seqnos()])
+    for path in kept:
+        with path.open("rb") as file:
+            chunk_count = make_reader(file).get_summary().statistics.chunk_count
+        assert path.stat().st_size <= 20_000 or chunk_count == 1
+
+
+def test_after_sigkill_all_but_the_last_second_is_readable(programs, tmp_path):
+    path = tmp_path / "run.mcap"
+    engine = programs.engine(config())
+    wait_for_cycles(path, 300)
+    killed_ns = time.time_ns()
+    engine.stop(signal.SIGKILL)
+    recording = Recording(path)
+    assert is_consecutive(recording.seqnos())
+    assert recording.times_ns["/left/state"][-1] > killed_ns - 1e9
+    with path.open("rb") as file:  # the reader that people use, which begins at the footer
+        assert len(list(make_reader(file).iter_messages("/left/state"))) == len(recording.seqnos())
+
+
+def test_a_full_disk_stops_the_recording_and_not_the_robots(programs, node, tmp_path):
+    disk, port = tmp_path / "disk", free_port()
+    disk.mkdir()
+    (tmp_path / "full.toml").write_text(
+        f'{ARMS}[frontends.recorder]\npath = "disk/run.mcap"\n'
+        f"[frontends.robot_raconteur]\nport = {port}\n"
+    )
+    script = 'mount -t tmpfs -o size=32k tmpfs disk && exec "$0" run full.toml'
+    engine = programs.start("unshare", "-rm", "sh", "-c", script, TACTUS, cwd=tmp_path)
+    engine.wait_for_log("Tactus is running")
+    engine.wait_for_log("No space left on device")
+    arm = Robot(node, port, "left")
+    arm.set_mode(JOG)
+    arm.service.jog_freespace([0.05] * 6, [1.0] * 6, True)
+    assert arm.state().joint_position[0] == pytest.approx(0.05, abs=1e-3)
+    assert is_consecutive(
+        Recording(Path(f"/proc/{engine.process.pid}/root{disk}/run.mcap")).seqnos()
+    )
+    assert engine.stop() == 0
+    assert engine.log().count(STOPPED) == 1
+
+
+def test_a_file_size_limit_does_not_kill_the_engine(programs, tmp_path):
+    engine = programs.engine(config())
+    resource.prlimit(engine.process.pid, resource.RLIMIT_FSIZE, (40_000, 40_000))
+    engine.wait_for_log(STOPPED)
+    assert engine.stop() == 0
+    assert is_consecutive(Recording(tmp_path / "run.mcap").seqnos())
+
+
+@pytest.mark.parametrize(
+    ("settings", "command", "status", "complaint"),
+    [
+        ('path = "."', "check", 2, "names a folder"),
+        ("max_files = 1", "check", 2, "at least 2"),
+        ('path = "config.toml/run.mcap"', "run", 1, "cannot create"),
+    ],
+)
+def test_what_cannot_be_recorded_is_refused(tmp_path, settings, command, status, complaint):
+    (tmp_path / "config.toml").write_text(f"{ARMS}[frontends.recorder]\n{settings}\n")
+    result = tactus(command, tmp_path / "config.toml")
+    assert result.returncode == status
+    assert complaint in result.stderr
+
+
+def test_checking_a_config_creates_no_file(tmp_path):
+    (tmp_path / "config.toml").write_text(config())
+    assert tactus("check", tmp_path / "config.toml").returncode == 0
+    assert os.listdir(tmp_path) == ["config.toml"]
+
+
+def assert_keeps_the_members_of(schema, old):
+    assert schema["type"] == old["type"]
+    if "items" in old:
+        assert_keeps_the_members_of(schema["items"], old["items"])
+    for name, member in old.get("properties", {}).items():
+        assert_keeps_the_members_of(schema["properties"][name], member)
+
+
+def test_whatever_read_a_version_1_recording_can_read_a_new_one(programs):
+    old, new = Recording(VERSION_1), Recording(record(programs, cycles=2))
+    assert is_consecutive(old.seqnos())
+    assert old.named("/right/results", "jog_freespace")[0]["outcome"] == "done"
+    assert_all_conform(old)
+    for recording in old, new:
+        assert recording.metadata["tactus.recording"]["format_version"] == "1"
+    for name, entries in old.metadata.items():
+        assert entries.keys() <= new.metadata[name].keys()
+    for topic, schema in old.schemas.items():
+        assert_keeps_the_members_of(new.schemas[topic], schema)
