@@ -20,6 +20,7 @@ include(cmake/targets.cmake)
 add_subdirectory(rt)
 add_subdirectory(core)
 add_subdirectory(plugins)
+include(cmake/install.cmake)
 
 if(TACTUS_BUILD_TESTS)
   enable_testing()
