@@ -51,7 +51,9 @@ target_compile_options(tactus_core PRIVATE -fno-math-errno -fno-semantic-interpo
 
 add_executable(tactus
   cli/check.cpp
+  cli/check_plugin.cpp
   cli/main.cpp
+  cli/new_device.cpp
   cli/plugins.cpp
   cli/report.cpp
   cli/run.cpp)
@@ -60,3 +62,10 @@ target_link_libraries(tactus PRIVATE tactus_core CLI11::CLI11)
 set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 add_dependencies(product tactus)
 install(TARGETS tactus RUNTIME DESTINATION bin)
+
+include("${PROJECT_SOURCE_DIR}/cmake/embed_template.cmake")
+tactus_embed_template("${CMAKE_CURRENT_SOURCE_DIR}/cli/device_template" generated/device_template.inc)
+set_source_files_properties(cli/new_device.cpp PROPERTIES
+  INCLUDE_DIRECTORIES "${CMAKE_CURRENT_BINARY_DIR}/generated")
+
+add_subdirectory(check)

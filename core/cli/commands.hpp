@@ -4,6 +4,8 @@
 #include <optional>
 #include <string>
 
+#include "core/check/options.hpp"
+
 namespace tactus::cli {
 
 struct RunOptions {
@@ -19,5 +21,9 @@ struct PluginsOptions {
   bool markdown = false;
 };
 int plugins(const PluginsOptions& options);
+
+int new_device(const std::string& name, const std::string& folder);
+
+int check_plugin(check::Options options);
 
 }  // namespace tactus::cli

@@ -55,6 +55,25 @@ int dispatch(int argc, char** argv) {
   command->add_flag("--markdown", plugins_options.markdown,
                     "Print the settings as Markdown tables");
 
+  std::string name;
+  std::string folder;
+  command = add("new-device", "Write a stand-alone project with a working device plugin",
+                [&] { return new_device(name, folder); });
+  command->add_option("NAME", name, "The plugin's name, such as my_robot")->required();
+  command->add_option("DIR", folder, "The folder to write it in")->required();
+
+  check::Options check_options;
+  command = add("check-plugin", "Run a device through its life cycle and report what it does wrong",
+                [&] { return check_plugin(check_options); });
+  command->add_option("PATH", check_options.path, "A plugin's path or name")->required();
+  command->add_option("--set", check_options.settings, "One of its settings, as KEY=VALUE")
+      ->allow_extra_args(false);
+  command->add_flag("--move", check_options.move, "Also move each joint a small step and back");
+  command->add_option("--seconds", check_options.seconds, "How long to cycle while disabled")
+      ->check(between(0, 1e6));
+  command->add_option("--timeout", check_options.timeout_s, "Seconds after which a step has hung")
+      ->check(between(0.1, 1e6));
+
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

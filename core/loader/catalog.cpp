@@ -71,13 +71,17 @@ Plugin Plugin::load(const fs::path& file) try {
 
 fs::path program_directory() { return fs::read_symlink("/proc/self/exe").parent_path(); }
 
+fs::path installed_plugin_directory() {
+  return program_directory().parent_path() / TACTUS_PLUGIN_DIRECTORY;
+}
+
 Catalog::Catalog() {
   const char* variable = std::getenv("TACTUS_PLUGIN_PATH");
   std::istringstream folders(variable != nullptr ? variable : "");
   for (std::string folder; std::getline(folders, folder, ':');) {
     if (!folder.empty()) folders_.emplace_back(folder);
   }
-  folders_.push_back(program_directory().parent_path() / TACTUS_PLUGIN_DIRECTORY);
+  folders_.push_back(installed_plugin_directory());
 }
 
 void Catalog::search_first(const std::vector<fs::path>& folders) {

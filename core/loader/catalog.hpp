@@ -38,6 +38,8 @@ struct Plugin {
 
 /// The folder that holds the running program.
 std::filesystem::path program_directory();
+/// The folder of the plugins that came with it.
+std::filesystem::path installed_plugin_directory();
 
 class Catalog {
  public:

@@ -1,0 +1,12 @@
+# tactus_embed_template(FOLDER OUTPUT) writes {"name", R"(text)"}, for each file FOLDER/name.in.
+function(tactus_embed_template folder output)
+  file(GLOB files CONFIGURE_DEPENDS "${folder}/*.in")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${files})
+  set(entries "")
+  foreach(file IN LISTS files)
+    get_filename_component(name "${file}" NAME_WLE)
+    file(READ "${file}" text)
+    string(APPEND entries "{\"${name}\", R\"template(${text})template\"},\n")
+  endforeach()
+  file(CONFIGURE OUTPUT "${output}" CONTENT "@entries@" @ONLY)
+endfunction()
