@@ -1,0 +1,151 @@
+"""A new user with a package and the manual, on a machine with no checkout and no sysroot."""
+
+import re
+import shlex
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+import psutil
+import pytest
+
+from harness.manual import code_blocks
+from harness.processes import ROOT
+
+pytestmark = pytest.mark.timeout(600)
+
+JOG_EVERY_ROBOT = """
+import time
+from RobotRaconteur.Client import RRN
+
+for name in {names}:
+    robot = RRN.ConnectService("rr+tcp://localhost:58653?service=" + name)
+    state = lambda: robot.robot_state.PeekInValue()[0]
+    while not state().robot_state_flags & 0x40000:  # ready
+        time.sleep(0.05)
+    robot.command_mode = 1
+    start = state().joint_position
+    while state().joint_position[0] < start[0] + 0.02:
+        robot.jog_joint([0.1] + [0] * (len(start) - 1), 0.3, False)
+        time.sleep(0.05)
+    robot.halt()
+    print(name, "moved")
+"""
+
+
+def sysroot():
+    return re.search(
+        "^TACTUS_SYSROOT:PATH=(.*)", (ROOT / "build/CMakeCache.txt").read_text(), re.M
+    )[1]
+
+
+class BareMachine:
+    """A mount namespace that hides the checkout and the sysroot, with a network of its own."""
+
+    def __init__(self, programs):
+        self.programs, self.home = programs, programs.folder / "my home"
+        self.home.mkdir()
+        script = """ip link set lo up
+            for folder; do mount -t tmpfs tmpfs "$folder"; done
+            echo "all hidden"; exec sleep infinity"""
+        hidden = filter(None, [sysroot(), ROOT])
+        holder = programs.start("unshare", "-rmn", "sh", "-ec", script, "-", *hidden)
+        holder.wait_for_log("all hidden")
+        self.enter = ["nsenter", f"-t{holder.process.pid}", "-Umn", "--preserve-credentials"]
+        self.path = "/usr/bin:/bin"
+        assert self.run(f"ls -A {shlex.quote(str(ROOT))}") == ""
+
+    def command(self, script, folder):
+        variables = [f"HOME={self.home}", f"PATH={self.path}"]
+        return [*self.enter, "env", "-iC", self.home / folder, *variables, "bash", "-ec", script]
+
+    def run(self, script, folder="."):
+        command = self.command(script, folder)
+        result = subprocess.run(command, capture_output=True, text=True, timeout=200)
+        assert result.returncode == 0, f"{script}\n{result.stdout}{result.stderr}"
+        return result.stdout
+
+    def python(self, program):
+        return self.run(shlex.join([sys.executable, "-c", program]))
+
+    def engine(self, script, folder="."):
+        *preparation, last = script.splitlines()
+        engine = self.programs.start(
+            *self.command("\n".join([*preparation, f"exec {last}"]), folder)
+        )
+        engine.wait_for_log("Tactus is running")
+        return engine
+
+
+@pytest.fixture(scope="module")
+def dist(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dist")
+    subprocess.run([ROOT / "scripts/package", folder], check=True)
+    return folder
+
+
+@pytest.fixture
+def machine(programs):
+    return BareMachine(programs)
+
+
+def drive_the_demo(machine, engine):
+    names = re.findall(r"^\[robots\.(\w+)\]", (ROOT / "config/demo.toml").read_text(), re.M)
+    assert machine.python(JOG_EVERY_ROBOT.format(names=names)).count("moved") == len(names) == 5
+    process = psutil.Process(engine.process.pid)
+    children = process.children(recursive=True)
+    assert process.name() == "tactus"
+    if sysroot():
+        libraries = [area.path for area in process.memory_maps() if ".so" in Path(area.path).name]
+        assert [path for path in libraries if "/lib/tactus/" not in path] == []
+    assert engine.stop() == 0
+    assert not any(child.is_running() and child.status() != "zombie" for child in children)
+
+
+def follow_the_tutorial(machine):
+    make, check, run = code_blocks("writing-a-device.md", "sh")
+    (client,) = code_blocks("writing-a-device.md", "python")
+    assert "100% tests passed" in machine.run(make)
+    assert machine.run(check, "my_robot").endswith("Passed.\n")
+    engine = machine.engine(run, "my_robot")
+    position = [float(number) for number in machine.python(client).strip("[]\n").split()]
+    assert position == pytest.approx([0.5, -0.25], abs=1e-3)
+    assert engine.stop() == 0
+
+
+def test_the_tarball(dist, machine):
+    machine.run(f"cp {dist}/*.tar.gz .")
+    drive_the_demo(machine, machine.engine(code_blocks("installing.md", "sh")[1]))
+
+    machine.run("mv tactus-*/ moved")
+    machine.path = f"{machine.home}/moved/bin:{machine.path}"
+    follow_the_tutorial(machine)
+
+    # These encodings need the C library's modules, and the machine's own are hidden.
+    for encoding in "utf-16", "utf-32", "cp1252":
+        config = '# Zoë\n[robots.arm]\nplugin = "sim_arm"\n'
+        (machine.home / "saved.toml").write_text(config, encoding=encoding)
+        hide = "mount -t tmpfs tmpfs /usr/lib/*/gconv" if sysroot() else ""
+        assert "[robots.arm]" in machine.run(f"{hide}\ntactus check saved.toml")
+
+
+def test_the_deb(dist, machine):
+    # dpkg installs into a folder, whose /opt then stands in for the machine's.
+    dpkg = 'PATH=$PATH:/usr/sbin:/sbin dpkg --root="$HOME/root" --log=/dev/null --force-depends'
+    machine.run(f"mkdir -p root/opt root/var/lib/dpkg && {dpkg} --install {dist}/*.deb")
+    machine.run("mount --bind root/opt /opt")
+    machine.path = f"{machine.home}/root/usr/bin:{machine.path}"
+    run_demo = code_blocks("installing.md", "sh")[2].splitlines()[-1]
+    drive_the_demo(machine, machine.engine(run_demo))
+    follow_the_tutorial(machine)
+    assert (machine.home / "root/usr/lib/systemd/system/tactus.service").is_file()
+    assert machine.run(f"{dpkg} --remove tactus >/dev/null; find root -path '*tactus*'") == ""
+
+
+def test_bundled_libraries_come_with_their_notices(dist):
+    with tarfile.open(*dist.glob("*.tar.gz")) as tarball:
+        names = {name.partition("/")[2] for name in tarball.getnames()}
+    assert ("lib/tactus/runtime/libc.so.6" in names) == bool(sysroot())
+    for notice in "libc6", "libstdc++6", "librobotraconteurcore1", "common-licenses/LGPL-2.1":
+        assert (f"share/tactus/notices/{notice}" in names) == bool(sysroot())
