@@ -20,7 +20,7 @@ install(FILES cmake/tactus-config.cmake cmake/tactus_add_device.cmake
               "${package_files}/tactus-config-version.cmake" DESTINATION ${package_folder})
 
 # Side by side as in the checkout, so that the manual's links hold.
-install(DIRECTORY config docs DESTINATION share/tactus PATTERN recordings EXCLUDE
-                                                       PATTERN *.mcap EXCLUDE)
+install(DIRECTORY config docs examples DESTINATION share/tactus
+        PATTERN __pycache__ EXCLUDE PATTERN recordings EXCLUDE PATTERN *.mcap EXCLUDE)
 install(FILES README.md DESTINATION share/tactus OPTIONAL)
 install(FILES scripts/packaging/tactus.service DESTINATION share/tactus)
