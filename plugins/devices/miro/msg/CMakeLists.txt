@@ -19,6 +19,9 @@ endfunction()
 set(headers "")
 generate_messages(miro_msgs "${CMAKE_CURRENT_SOURCE_DIR}"
                   core_config platform_control platform_sensors platform_state)
+# roscpp comes with headers for these, but Debian 12's are not valid C++20.
+generate_messages(std_msgs "${TACTUS_std_msgs_FOLDER}"
+                  ByteMultiArray Header MultiArrayDimension MultiArrayLayout)
 generate_messages(geometry_msgs "${TACTUS_geometry_msgs_FOLDER}" Point Pose Pose2D
                   PoseWithCovariance Quaternion Twist TwistWithCovariance Vector3)
 generate_messages(sensor_msgs "${TACTUS_sensor_msgs_FOLDER}" Imu JointState Range Temperature)
@@ -28,7 +31,6 @@ add_dependencies(generated miro_message_headers)
 
 add_library(miro_messages INTERFACE)
 add_dependencies(miro_messages miro_message_headers)
-# The headers of std_msgs come with roscpp.
 target_include_directories(miro_messages SYSTEM INTERFACE
                            "${headers_folder}" "${TACTUS_ROSCPP_HEADERS}")
 target_link_libraries(miro_messages INTERFACE ${ros_libraries} Boost::headers)

@@ -112,6 +112,7 @@ std::vector<std::string> other_publishers(const std::string& topic) try {
   XmlRpcValue publications = ask_master("getSystemState", {})[0];
   for (int i = 0; i < publications.size(); ++i) {
     if (static_cast<std::string>(publications[i][0]) != topic) continue;
+    // NOLINTNEXTLINE(modernize-loop-convert): an XmlRpcValue's iterators are for structs alone
     for (int k = 0; k < publications[i][1].size(); ++k) nodes.push_back(publications[i][1][k]);
   }
   std::erase(nodes, ros::this_node::getName());
