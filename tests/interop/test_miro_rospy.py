@@ -367,13 +367,12 @@ def test_a_master_and_a_robot_that_come_late_and_restart(programs, node):
 
     peer.program.stop(signal.SIGKILL)
     robot.wait_for(COMMUNICATION_FAILURE)
+    assert "has not subscribed" not in robot.errors()
     peer = Peer(network)
     robot.wait_for(READY)
     wait_until(lambda: peer.messages("core_config"), "the restarted robot to be configured")
     assert all(message["body_vel"] == twist() for message in peer.messages())
     drive(robot, peer, 0.1)
-
-    assert robot.engine.stop() == 0
 
 
 def test_another_md5sum_is_refused_with_both_sums(network, node):

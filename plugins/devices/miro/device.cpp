@@ -80,9 +80,10 @@ class Miro final : public BlockingDevice {
   }
 
   void stop() override {
-    BlockingDevice::stop();  // the node begins to leave as that thread ends
+    BlockingDevice::stop();
+    link_.dismiss();
+    master_.reset();  // first, so that nothing waits on it
     simulator_.reset();
-    master_.reset();
     link_.close();
   }
 
@@ -109,7 +110,8 @@ class Miro final : public BlockingDevice {
   void connect() override {
     link_.open();
     link_.send(standing_command());
-    for (const auto deadline = Clock::now() + 1s; pause(tick);) {
+    // A private master takes a moment to start, which is no cause for an error.
+    for (const auto deadline = Clock::now() + (master_ ? 4s : 1s); pause(tick);) {
       link_.receive();
       const std::string obstacle = link_.obstacle();
       if (obstacle.empty()) return;

@@ -1,5 +1,6 @@
 #include "link.hpp"
 
+#include <csignal>
 #include <utility>
 
 namespace tactus::miro {
@@ -21,6 +22,7 @@ void Link::open() {
   if (node_ && Clock::now() - last_progress_ < node_patience) return;
   close();
   status_ = {};
+  ever_subscribed_ = false;
   sensors_.arrival = {};
   state_.reset();
   const std::string sole_publisher = options_->simulate ? "/" + simulator_node(options_->name) : "";
@@ -28,6 +30,10 @@ void Link::open() {
                             options_->name, options_->address, sole_publisher},
                 Channel::make_pair());
   last_progress_ = Clock::now();
+}
+
+void Link::dismiss() const {
+  if (node_) kill(node_->process.pid(), SIGTERM);
 }
 
 void Link::send(const Command& command) const {
@@ -63,6 +69,7 @@ std::string Link::obstacle() const {
            options_->master_uri + ")";
   }
   if (!status_.control_subscribed) {
+    if (ever_subscribed_) return "the robot has closed its connection";
     return "the robot has not subscribed to /miro/" + options_->name +
            "/platform/control: is the setting 'address' one that it can reach?";
   }
@@ -72,6 +79,7 @@ std::string Link::obstacle() const {
 void Link::take(const NodeStatus& status) {
   if (status.registered && !status_.registered) last_progress_ = Clock::now();
   status_ = status;
+  ever_subscribed_ = ever_subscribed_ || status.control_subscribed;
   const std::string warning = status.warning.data();
   if (!warning.empty() && warning != logged_warning_ && Clock::now() - warned_at_ > 1s) {
     host_.log(LogLevel::warning, warning);

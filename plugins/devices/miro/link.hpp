@@ -17,13 +17,15 @@
 
 namespace tactus::miro {
 
-/// For the device's thread alone.
+/// For the device's thread alone, while that runs.
 class Link {
  public:
   Link(Host host, const Options& options) : host_(host), options_(&options) {}
 
   /// Starts a node if there is none, or if this one has been without the robot for too long.
   void open();
+  /// Lets the node begin to leave, so that close() has less to wait for.
+  void dismiss() const;
   void close() { node_.reset(); }
 
   void send(const Command& command) const;
@@ -53,6 +55,7 @@ class Link {
   std::optional<Node> node_;
   Clock::time_point last_progress_;
   NodeStatus status_;
+  bool ever_subscribed_ = false;  // the robot, to this node
   Sensors sensors_;
   std::optional<State> state_;
   Odometer odometer_;

@@ -109,6 +109,9 @@ def test_it_stays_on_loopback_and_leaves_nothing_behind(programs, node, tmp_path
     for child in children:
         assert {socket.laddr.ip for socket in child.net_connections()} == {"127.0.0.1"}
 
+    if ending == signal.SIGKILL:
+        for child in children:
+            child.suspend()
     assert engine.stop(ending) == (0 if ending == signal.SIGTERM else -ending)
     wait_until(lambda: all(map(is_gone, children)), "the children to end")
     assert list(home.iterdir()) == []

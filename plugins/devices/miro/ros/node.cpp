@@ -48,7 +48,8 @@ class Node {
     ros::NodeHandle handle;
     set_up_topics(handle);
     // Until now the engine's death has killed this process. From here it must stop the robot first.
-    prctl(PR_SET_PDEATHSIG, SIGTERM);
+    // It learns of that death from the channel, and SIGCONT lets it do so even if it was frozen.
+    prctl(PR_SET_PDEATHSIG, SIGCONT);
     ros::AsyncSpinner spinner(1);
     spinner.start();
     relay_commands();
