@@ -12,7 +12,8 @@ Stream::Stream(std::size_t joint_count, const Policy& policy)
 void Stream::take(const LoopCommand& command, std::int64_t now_ns) noexcept {
   by_position_ = command.kind == LoopCommand::Kind::stream_position;
   for (std::size_t i = 0; i < values_.size(); ++i) {
-    values_[i] = command.values[i] * (by_position_ ? 1 : command.speed_ratio);
+    const double value = command.values[i] * (by_position_ ? 1 : command.speed_ratio);
+    changed_[i] = std::exchange(values_[i], value) != value;
   }
   seqno_ = command.seqno;
   taken_at_ns_ = now_ns;
@@ -30,7 +31,7 @@ Ending Stream::step(Servos& servos, std::int64_t now_ns) noexcept {
     }
     // A fresh legal step passes as it is. Any other target is taken to be standing still, since
     // guessing at its velocity could overshoot it.
-    const bool legal = now_ns == taken_at_ns_ &&
+    const bool legal = now_ns == taken_at_ns_ && changed_[i] &&
                        is_one_step_away(values_[i], servo.reference(), servo.limits(), period_s_);
     const double velocity = legal ? (values_[i] - servo.reference().position) / period_s_ : 0;
     servo.follow_position({values_[i], velocity});

@@ -2,6 +2,7 @@
 // drives none and returns how the motion ended.
 #pragma once
 
+#include <bitset>
 #include <optional>
 #include <span>
 #include <vector>
@@ -33,6 +34,7 @@ class Stream {
   double timeout_s_;
   std::int64_t taken_at_ns_ = 0;
   std::uint64_t seqno_ = 0;
+  std::bitset<max_joints> changed_;  // by the newest command
   bool by_position_ = false;
 };
 

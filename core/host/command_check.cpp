@@ -231,7 +231,7 @@ LoopCommand to_loop(const command::JogCartesian& jog, const Envelope& envelope) 
 
 std::shared_ptr<const Trajectory> prepare_trajectory(const std::vector<std::string>& joint_names,
                                                      std::vector<Waypoint> waypoints,
-                                                     const Envelope& envelope, double period_s) {
+                                                     const Envelope& envelope) {
   if (waypoints.size() < 2 || waypoints.size() > max_waypoints) {
     refuse("the trajectory has {} waypoints, expected 2 to {}", waypoints.size(), max_waypoints);
   }
@@ -249,7 +249,7 @@ std::shared_ptr<const Trajectory> prepare_trajectory(const std::vector<std::stri
   limits.reserve(envelope.robot.joints.size());
   for (const Joint& joint : envelope.robot.joints)
     limits.push_back(limits_of(joint, envelope.mode));
-  return std::make_shared<const Trajectory>(waypoints, limits, period_s);
+  return std::make_shared<const Trajectory>(waypoints, limits);
 }
 
 }  // namespace tactus::core

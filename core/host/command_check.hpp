@@ -32,6 +32,6 @@ LoopCommand to_loop(const command::JogCartesian& jog, const Envelope& envelope);
 /// In the robot's joint order, and with the speed ratio applied.
 std::shared_ptr<const Trajectory> prepare_trajectory(const std::vector<std::string>& joint_names,
                                                      std::vector<Waypoint> waypoints,
-                                                     const Envelope& envelope, double period_s);
+                                                     const Envelope& envelope);
 
 }  // namespace tactus::core

@@ -168,8 +168,7 @@ void Submission::take(command::Home /*home*/) {
 
 void Submission::take(command::QueueTrajectory& queue) {
   const auto trajectory =
-      prepare_trajectory(queue.joint_names, std::move(queue.waypoints), envelope(),
-                         static_cast<double>(services_.period_ns) * 1e-9);
+      prepare_trajectory(queue.joint_names, std::move(queue.waypoints), envelope());
   const TrajectoryId id = services_.next_id++;
   LoopCommand command{.kind = Kind::queue_trajectory,
                       .mode = CommandMode::trajectory,

@@ -8,25 +8,22 @@ constexpr double most_nodes = 200'000;  // beyond two a segment
 
 double square(double x) { return x * x; }
 
-/// The squared rate at which a joint is within half a cycle of rest.
-double resting_rate(const Spline& spline, std::size_t waypoint, std::span<const Limits> limits,
-                    double period_s) {
-  double rate = 1;
-  for (std::size_t joint = 0; joint < limits.size(); ++joint) {
-    const double speed = std::abs(spline.knot(waypoint, joint).velocity);
-    if (speed > 0) rate = std::min(rate, limits[joint].acceleration * period_s / 2 / speed);
+/// The clock stands still at an end of the spline, unless every joint does.
+double end_rate(const Spline& spline, std::size_t waypoint) {
+  for (std::size_t joint = 0; joint < spline.joint_count(); ++joint) {
+    if (std::abs(spline.knot(waypoint, joint).velocity) > 1e-9) return 0;
   }
-  return square(rate);
+  return 1;
 }
 
 }  // namespace
 
 // With x the squared rate, a joint's speed is |q'| sqrt(x) and its acceleration q'' x + q' x' / 2.
 // A backward pass brakes in time, and a forward pass speeds up no faster than allowed.
-TimeScaling::TimeScaling(const Spline& spline, std::span<const Limits> limits, double period_s) {
+TimeScaling::TimeScaling(const Spline& spline, std::span<const Limits> limits) {
   lay_out(spline);
-  nodes_.front().rate = resting_rate(spline, 0, limits, period_s);
-  nodes_.back().rate = resting_rate(spline, spline.times_s().size() - 1, limits, period_s);
+  nodes_.front().rate = end_rate(spline, 0);
+  nodes_.back().rate = end_rate(spline, spline.times_s().size() - 1);
 
   for (std::size_t i = nodes_.size() - 1; i-- > 0;) {
     double ceiling = 1;

@@ -18,7 +18,7 @@ class TimeScaling {
     double spline_time_s = 0;
   };
 
-  TimeScaling(const Spline& spline, std::span<const Limits> limits, double period_s);
+  TimeScaling(const Spline& spline, std::span<const Limits> limits);
 
   double duration_s() const noexcept { return nodes_.back().real_time_s; }
   /// Times only rise from one call to the next.

@@ -2,9 +2,8 @@
 
 namespace tactus::core {
 
-Trajectory::Trajectory(const std::vector<Waypoint>& waypoints, std::span<const Limits> limits,
-                       double period_s)
-    : spline_(waypoints, limits), scaling_(spline_, limits, period_s) {
+Trajectory::Trajectory(const std::vector<Waypoint>& waypoints, std::span<const Limits> limits)
+    : spline_(waypoints, limits), scaling_(spline_, limits) {
   for (std::size_t i = 0; i < waypoints.size(); ++i) {
     const std::vector<double>& position = waypoints[i].position_tolerance;
     const std::vector<double>& velocity = waypoints[i].velocity_tolerance;

@@ -16,8 +16,7 @@ class Trajectory {
   using Place = TimeScaling::Place;
 
   /// Takes waypoints that check_waypoints has passed.
-  Trajectory(const std::vector<Waypoint>& waypoints, std::span<const Limits> limits,
-             double period_s);
+  Trajectory(const std::vector<Waypoint>& waypoints, std::span<const Limits> limits);
 
   /// In real time, which the limits may have made longer than max_time_s().
   double duration_s() const noexcept { return scaling_.duration_s(); }
