@@ -19,6 +19,7 @@ using Seconds = std::chrono::duration<double>;
 constexpr auto tick_length = 10ms;
 constexpr auto hang_patience = 2s;
 constexpr auto braking_patience = 4s;
+constexpr auto device_stop_patience = 5s;
 // Frontends start once the robots have answered, because clients read the state at once.
 constexpr auto real_robot_patience = 1s;
 constexpr auto simulator_patience = 15s;
@@ -165,10 +166,17 @@ void Runtime::bring_robots_to_rest() {
 // All at once: a robot that is slow to confirm must not delay another's stop.
 void Runtime::stop_devices() {
   const auto stuck = hung_ ? assembly_.cycle->device_being_called() : std::nullopt;
-  std::vector<std::jthread> threads;
+  const auto deadline = Clock::now() + device_stop_patience;
   for (std::size_t robot = 0; robot < services_.hosts.size(); ++robot) {
-    if (robot != stuck)
-      threads.emplace_back([this, robot] { services_.hosts[robot]->device().stop(); });
+    device_stops_.push_back(std::async(std::launch::async, [this, robot, stuck] {
+      if (robot != stuck) services_.hosts[robot]->device().stop();
+    }));
+  }
+  for (std::size_t robot = 0; robot < device_stops_.size(); ++robot) {
+    if (device_stops_[robot].wait_until(deadline) == std::future_status::ready) continue;
+    services_.hosts[robot]->log(LogLevel::error,
+                                "its plugin hangs in stop: check that the robot is still");
+    hung_ = true;
   }
 }
 

@@ -4,6 +4,7 @@
 
 #include <chrono>
 #include <functional>
+#include <future>
 #include <optional>
 
 #include "core/host/assembly.hpp"
@@ -44,6 +45,7 @@ class Runtime {
   SignalWatch& signals_;
   std::optional<rt::CpuLatencyHold> latency_hold_;
   rt::ThreadStatus thread_status_;
+  std::vector<std::future<void>> device_stops_;  // kept, since destroying one waits for it
   bool loop_running_ = false;
   bool stopped_ = false;
   bool hung_ = false;
