@@ -11,6 +11,7 @@ endif()
 
 option(TACTUS_BUILD_TESTS "Define the targets `tests` and `benchmarks`" ON)
 option(TACTUS_WERROR "Treat warnings as errors" OFF)
+option(TACTUS_UNITY "Compile related files together, which is quicker" ON)
 set(TACTUS_SANITIZE "" CACHE STRING "The value of -fsanitize=, such as address,undefined")
 
 include(cmake/build_options.cmake)

@@ -1,9 +1,13 @@
-add_library(tactus_core STATIC
-  config/config.cpp
-  config/document.cpp
-  config/engine_settings.cpp
-  config/field_check.cpp
-  config/syntax_help.cpp
+# Each group is compiled as one file. That more than halves the time, and lets the compiler inline
+# across the whole cycle.
+add_library(tactus_core STATIC)
+set_target_properties(tactus_core PROPERTIES UNITY_BUILD ${TACTUS_UNITY} UNITY_BUILD_MODE GROUP)
+function(add_group name)
+  target_sources(tactus_core PRIVATE ${ARGN})
+  set_source_files_properties(${ARGN} PROPERTIES UNITY_GROUP ${name})
+endfunction()
+
+add_group(loop
   control/cycle.cpp
   control/device_port.cpp
   control/interlocks.cpp
@@ -14,6 +18,13 @@ add_library(tactus_core STATIC
   control/state_frame.cpp
   control/supervisor.cpp
   control/trajectory_queue.cpp
+  motion/point_to_point.cpp
+  motion/servo.cpp
+  motion/spline.cpp
+  motion/time_scaling.cpp
+  motion/trajectory.cpp)
+add_group(eigen motion/kinematics.cpp)
+add_group(host
   host/assembly.cpp
   host/command_check.cpp
   host/event_log.cpp
@@ -25,19 +36,23 @@ add_library(tactus_core STATIC
   host/robot_host.cpp
   host/runtime.cpp
   host/signal_watch.cpp
-  host/submission.cpp
+  host/submission.cpp)
+add_group(setup
+  bench/charts.cpp
+  bench/machine.cpp
+  bench/workload.cpp
+  config/config.cpp
+  config/document.cpp
+  config/engine_settings.cpp
+  config/field_check.cpp
+  config/syntax_help.cpp
   loader/abi_reader.cpp
   loader/catalog.cpp
   loader/description_check.cpp
   loader/device_instance.cpp
-  motion/kinematics.cpp
-  motion/point_to_point.cpp
-  motion/servo.cpp
-  motion/spline.cpp
-  motion/time_scaling.cpp
-  motion/trajectory.cpp
   text/log.cpp
   text/text.cpp)
+
 # Only what links this library can include "core/...".
 target_include_directories(tactus_core PUBLIC "${PROJECT_SOURCE_DIR}")
 target_link_libraries(tactus_core
@@ -50,6 +65,7 @@ target_compile_definitions(tactus_core
 target_compile_options(tactus_core PRIVATE -fno-math-errno -fno-semantic-interposition)
 
 add_executable(tactus
+  cli/bench.cpp
   cli/check.cpp
   cli/check_plugin.cpp
   cli/main.cpp
@@ -57,9 +73,9 @@ add_executable(tactus
   cli/plugins.cpp
   cli/report.cpp
   cli/run.cpp)
-target_link_libraries(tactus PRIVATE tactus_core CLI11::CLI11)
-# CLI11 is slow to optimise, and runs once.
-set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+target_link_libraries(tactus PRIVATE tactus_core CLI11::CLI11 nlohmann_json::nlohmann_json)
+# This code runs once, and CLI11 is slow to optimise.
+target_compile_options(tactus PRIVATE -O0)
 add_dependencies(product tactus)
 install(TARGETS tactus RUNTIME DESTINATION bin)
 

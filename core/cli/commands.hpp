@@ -26,4 +26,15 @@ int new_device(const std::string& name, const std::string& folder);
 
 int check_plugin(check::Options options);
 
+struct BenchOptions {
+  std::optional<double> rate_hz;
+  double seconds = 10;
+  int robots = 1;
+  std::string wait;  // this and the next two: empty if not given
+  std::string config;
+  std::string plot;
+  bool json = false;
+};
+int bench(const BenchOptions& options);
+
 }  // namespace tactus::cli

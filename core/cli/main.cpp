@@ -74,6 +74,26 @@ int dispatch(int argc, char** argv) {
   command->add_option("--timeout", check_options.timeout_s, "Seconds after which a step has hung")
       ->check(between(0.1, 1e6));
 
+  BenchOptions bench_options;
+  command = add("bench", "Measure the loop's jitter, with robots moving",
+                [&] { return bench(bench_options); });
+  command->add_option("--rate-hz", bench_options.rate_hz, "Cycles a second (default 1000)")
+      ->check(between(1, 20'000));
+  command->add_option("--seconds", bench_options.seconds, "How long to measure (default 10)")
+      ->check(between(0.01, 1e7));
+  CLI::Option* robots =
+      command->add_option("--robots", bench_options.robots, "Simulated arms (default 1)")
+          ->check(between(1, 256));
+  command->add_option("--wait", bench_options.wait, "How to wait for a deadline (default hybrid)")
+      ->check(CLI::IsMember({"sleep", "hybrid", "spin"}));
+  command
+      ->add_option("--config", bench_options.config,
+                   "Measure this set-up; real robots stay disabled")
+      ->excludes(robots);
+  command->add_option("--plot", bench_options.plot,
+                      "Write the lateness distribution to this SVG file");
+  command->add_flag("--json", bench_options.json, "Print one JSON object");
+
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

@@ -40,6 +40,7 @@ struct Config {
   Section loop;
   std::vector<PluginSection> robots;
   std::vector<PluginSection> frontends;
+  bool may_enable_real_robots = true;  // false overrides enable_on_start
 };
 
 }  // namespace tactus::core

@@ -42,10 +42,11 @@ Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
   cycle.emplace(services.robots, services.period_ns, now_ns);
   for (std::size_t i = 0; i < config.robots.size(); ++i) {
     const DeviceInstance& device = services.hosts[i]->device();
-    cycle->add_robot(
-        policy_from(config.robots[i].settings, settings, device.description().simulated),
-        {device.handle(), device.plugin().read, device.plugin().write},
-        services.hosts[i]->mailbox());
+    const bool simulated = device.description().simulated;
+    Policy policy = policy_from(config.robots[i].settings, settings, simulated);
+    if (!simulated && !config.may_enable_real_robots) policy.starts_enabled = false;
+    cycle->add_robot(policy, {device.handle(), device.plugin().read, device.plugin().write},
+                     services.hosts[i]->mailbox());
   }
   loop.emplace(settings, *cycle);
   events.emplace(cycle->outbox(), services);
