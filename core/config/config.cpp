@@ -111,6 +111,13 @@ Value PluginSection::plugin_settings() const {
 
 Config::Config(Document parsed, Catalog catalog) : document(std::move(parsed)) {
   const Value& root = document.root();
+  // First, because a newer file's keys would only be reported as unknown.
+  if (const Value* version = root.find("format_version");
+      version != nullptr && version->number() > config_format_version) {
+    document.fail("format_version",
+                  fmt::format("found {}, which needs a newer Tactus: this one reads up to {}",
+                              to_toml(*version), config_format_version));
+  }
   top = read_section(
       document, "", top_level_fields(),
       without(document, "", root, top_level_fields(), {"loop", "robots", "frontends"}));

@@ -18,6 +18,10 @@ std::vector<std::string> operational_mode_names() {
 
 std::vector<Field> top_level_fields() {
   return {
+      Field::integer("format_version",
+                     "The version of the config format that the file is written in")
+          .range(1, config_format_version)
+          .defaults_to(1),
       Field::texts("plugin_path", "Folders to search for plugins first").defaults_to(Value::list()),
       Field::text("log_level", "The least that is logged")
           .one_of({"debug", "info", "warning", "error"})

@@ -10,6 +10,9 @@
 
 namespace tactus::core {
 
+/// A file that names no version is version 1.
+inline constexpr int config_format_version = 1;
+
 std::vector<Field> top_level_fields();
 std::vector<Field> loop_fields();
 /// In each robot's table, beside its plugin's.
