@@ -1,0 +1,14 @@
+tactus_add_test(core_test
+  SOURCES bench_test.cpp loaded_plugin_test.cpp loader_test.cpp motion_test.cpp property_test.cpp
+          request_test.cpp rig.cpp safety_test.cpp threads_test.cpp trajectory_test.cpp
+  LIBRARIES tactus_core)
+set_target_properties(core_test PROPERTIES UNITY_BUILD ${TACTUS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+add_dependencies(core_test sim_arm)
+
+set(test_plugins "${PROJECT_BINARY_DIR}/tests/engine_plugins")
+foreach(source IN ITEMS future_abi.c no_entry.c unruly.cpp)
+  get_filename_component(plugin ${source} NAME_WE)
+  tactus_add_device(${plugin} plugins/${source})
+  set_target_properties(${plugin} PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${test_plugins}")
+  add_dependencies(core_test ${plugin})
+endforeach()

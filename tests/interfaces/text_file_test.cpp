@@ -1,0 +1,32 @@
+#include <tactus/text_file.hpp>
+
+#include <gmock/gmock.h>
+
+namespace tactus {
+namespace {
+
+using namespace std::string_literals;
+
+TEST(DecodeText, EveryCommonEncodingGivesTheSameText) {
+  for (const std::string& bytes :
+       {"#é\n"s, "\xEF\xBB\xBF#é\r\n"s, "#\xE9\r"s, "\xFF\xFE#\0\xE9\0\r\0\n\0"s,
+        "\xFE\xFF\0#\0\xE9\0\n"s, "#\0\xE9\0\n\0"s, "\0#\0\xE9\0\n"s,
+        "\xFF\xFE\0\0#\0\0\0\xE9\0\0\0\n\0\0\0"s}) {
+    EXPECT_EQ(decode_text(bytes), "#é\n");
+  }
+  EXPECT_EQ(decode_text("\x80"), "€");
+  EXPECT_EQ(decode_text(""), "");
+}
+
+TEST(DecodeText, ADamagedFileIsNotTakenForACodePage) {
+  EXPECT_THAT([] { decode_text("é\n\xE9"); }, testing::ThrowsMessage<std::runtime_error>(
+                                                  testing::HasSubstr("line 2 is not valid UTF-8")));
+}
+
+TEST(ReadTextFile, AnEndlessFileIsRefused) {
+  EXPECT_THAT([] { read_text_file("/dev/zero"); },
+              testing::ThrowsMessage<std::runtime_error>(testing::HasSubstr("limit of 4 MiB")));
+}
+
+}  // namespace
+}  // namespace tactus

@@ -1,0 +1,105 @@
+#include <tactus/rt/pacer.hpp>
+
+#include <gtest/gtest.h>
+
+namespace tactus::rt {
+namespace {
+
+constexpr std::int64_t us = 1000;
+constexpr std::int64_t ms = 1000 * us;
+
+/// Reading it takes `tick_ns`, which is how spinning gets anywhere.
+struct ManualClock {
+  std::int64_t now_ns() { return time_ns += tick_ns; }
+  void sleep_until(std::int64_t until_ns) {
+    slept_ns += until_ns + wake_delay_ns - time_ns;
+    time_ns = until_ns + wake_delay_ns;
+  }
+
+  std::int64_t time_ns = 0;
+  std::int64_t tick_ns = 0;
+  std::int64_t wake_delay_ns = 0;
+  std::int64_t slept_ns = 0;
+};
+
+struct PacedLoop {
+  PacedLoop(const Pace& pace, const ManualClock& start)
+      : clock(start), pacer(pace, clock, statistics) {}
+
+  /// The share of a core taken by that many cycles.
+  double run(int cycles, std::int64_t work_ns) {
+    const ManualClock before = clock;
+    for (int i = 0; i < cycles; ++i) {
+      pacer.wait();
+      clock.time_ns += work_ns;
+    }
+    return 1 - static_cast<double>(clock.slept_ns - before.slept_ns) /
+                   static_cast<double>(clock.time_ns - before.time_ns);
+  }
+
+  ManualClock clock;
+  PaceStatistics statistics;
+  Pacer<ManualClock> pacer;
+};
+
+TEST(Pacer, KeepsToTheGridFromOneHertzToTwentyKilohertz) {
+  for (const std::int64_t period_ns : {1000 * ms, ms, 50 * us}) {
+    PacedLoop loop({period_ns, Wait::sleep}, {.wake_delay_ns = 7 * us});
+    for (int i = 1; i <= 1000; ++i) {
+      ASSERT_EQ(loop.pacer.wait(), i * period_ns + 7 * us);
+      loop.clock.time_ns += (i % 30) * us;
+    }
+    EXPECT_EQ(loop.statistics.missed.get(), 0U);
+    EXPECT_EQ(loop.statistics.lateness.snapshot().max, 7U * us);
+  }
+}
+
+TEST(Pacer, SkipsToTheNextSlotAfterAnOverrunAndNeverBursts) {
+  PacedLoop loop({ms, Wait::sleep}, {});
+  EXPECT_EQ(loop.pacer.wait(), 1 * ms);
+  loop.clock.time_ns += 3500 * us;
+  EXPECT_EQ(loop.pacer.wait(), 5 * ms);
+  EXPECT_EQ(loop.pacer.wait(), 6 * ms);
+  EXPECT_EQ(loop.statistics.missed.get(), 3U);
+  EXPECT_EQ(loop.statistics.work.snapshot().max, 3500U * us);
+}
+
+TEST(Pacer, CountsEveryMissedSlotAsLateHoweverLongTheStall) {
+  PacedLoop loop({ms, Wait::sleep}, {});
+  loop.pacer.wait();
+  loop.clock.time_ns += 3'600'000 * ms + 1;
+  loop.pacer.wait();
+  EXPECT_EQ(loop.statistics.missed.get(), 3'600'000U);
+  const auto lateness = loop.statistics.lateness.snapshot();
+  EXPECT_EQ(lateness.count, 3'600'001U);
+  EXPECT_EQ(lateness.max, 3'600'000U * ms);
+}
+
+TEST(Pacer, HybridLearnsAStretchThatHidesTheWakeUpDelay) {
+  PacedLoop loop({ms, Wait::hybrid, 0.3}, {.tick_ns = us, .wake_delay_ns = 20 * us});
+  loop.run(12'000, 0);
+  EXPECT_LT(loop.statistics.spin_ns.get(), 40 * us);
+
+  loop.clock.wake_delay_ns = 150 * us;
+  loop.run(20, 0);
+  loop.statistics.clear();
+  loop.run(1000, 0);
+  EXPECT_LE(loop.statistics.lateness.snapshot().max, 1U * us);
+}
+
+TEST(Pacer, HybridLeavesRoomInItsBudgetForTheWork) {
+  PacedLoop loop({ms, Wait::hybrid, 0.3}, {.tick_ns = us, .wake_delay_ns = 600 * us});
+  loop.run(200, 100 * us);
+  loop.clock.wake_delay_ns = 0;
+  EXPECT_NEAR(loop.run(100, 100 * us), 0.3, 0.01);
+}
+
+TEST(Pacer, SpinRestsEnoughToEscapeThrottling) {
+  PacedLoop loop({ms, Wait::spin, 0.9}, {.tick_ns = us});
+  loop.run(200, 300 * us);
+  EXPECT_NEAR(loop.run(100, 300 * us), 0.9, 0.01);
+  EXPECT_EQ(loop.statistics.missed.get(), 0U);
+}
+
+}  // namespace
+}  // namespace tactus::rt
