@@ -1,0 +1,12 @@
+find_package(benchmark CONFIG QUIET)
+if(NOT benchmark_FOUND)
+  message(WARNING "Google Benchmark was not found, so bench/ is left out: install libbenchmark-dev.")
+  return()
+endif()
+
+add_executable(microbench cycle_bench.cpp motion_bench.cpp ring_bench.cpp)
+target_link_libraries(microbench PRIVATE tactus_core benchmark::benchmark_main)
+set_target_properties(microbench PROPERTIES
+  RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bench" UNITY_BUILD ${TACTUS_UNITY})
+add_dependencies(microbench sim_arm)
+add_dependencies(benchmarks microbench)

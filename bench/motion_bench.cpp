@@ -1,0 +1,97 @@
+#include <benchmark/benchmark.h>
+
+#include <cmath>
+
+#include "core/host/command_check.hpp"
+#include "core/motion/kinematics.hpp"
+#include "core/motion/trajectory.hpp"
+
+namespace tactus::core {
+namespace {
+
+constexpr double period_s = 0.001;
+
+Description six_joints() {
+  Description arm{.chains = {{.offsets = {Vector{}}}}};
+  for (std::uint32_t i = 0; i < 6; ++i) {
+    arm.joints.push_back({.lower = -3, .upper = 3, .velocity = 3, .acceleration = 20});
+    arm.chains[0].joints.push_back(i);
+    arm.chains[0].axes.push_back(i % 3 == 0 ? Vector{0, 0, 1} : Vector{0, 1, 0});
+    arm.chains[0].offsets.push_back({0.1, 0, 0.2});
+  }
+  return arm;
+}
+
+std::shared_ptr<const Trajectory> prepare(const std::vector<Waypoint>& waypoints) {
+  static const Description arm = six_joints();
+  return prepare_trajectory({}, waypoints, {arm, OperationalMode::cobot, 1});
+}
+
+std::vector<Waypoint> sine_wave(std::int64_t count) {
+  std::vector<Waypoint> waypoints;
+  for (int i = 0; i < count; ++i)
+    waypoints.push_back({i * 0.01, std::vector(6, std::sin(i * 0.01))});
+  return waypoints;
+}
+
+void limiter_chasing_one_joint(benchmark::State& state) {
+  const Limits limits{-3, 3, 3, 20};
+  JointState joint;
+  double target = 2;
+  for ([[maybe_unused]] auto iteration : state) {
+    joint = step_to_position({target, 0}, joint, limits, period_s);
+    if (joint.position == target) target = -target;
+    benchmark::DoNotOptimize(joint);
+  }
+}
+BENCHMARK(limiter_chasing_one_joint);
+
+/// Off the loop. The argument is the number of waypoints.
+void trajectory_preparation(benchmark::State& state) {
+  const std::vector<Waypoint> waypoints = sine_wave(state.range(0));
+  for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(prepare(waypoints));
+  state.SetItemsProcessed(state.iterations() * state.range(0));
+}
+BENCHMARK(trajectory_preparation)
+    ->Arg(1000)
+    ->Arg(10'000)
+    ->Arg(100'000)
+    ->Unit(benchmark::kMillisecond);
+
+void spline_sample(benchmark::State& state) {
+  const auto trajectory = prepare(sine_wave(state.range(0)));
+  std::array<double, 6> position{};
+  Trajectory::Place place;
+  double time_s = 0;
+  for ([[maybe_unused]] auto iteration : state) {
+    place = trajectory->sample(place, time_s += period_s, position);
+    if (time_s > trajectory->duration_s()) place = {}, time_s = 0;
+    benchmark::DoNotOptimize(position);
+  }
+}
+BENCHMARK(spline_sample)->Arg(1000)->Arg(100'000);
+
+void forward_kinematics(benchmark::State& state) {
+  const Description arm = six_joints();
+  const Kinematics kinematics(arm.chains[0], arm.joints);
+  const std::array position{0.1, 0.5, -0.9, 1.3, 0.7, -2.0};
+  for ([[maybe_unused]] auto iteration : state) {
+    benchmark::DoNotOptimize(kinematics.forward(position, position, identity_pose));
+  }
+}
+BENCHMARK(forward_kinematics);
+
+void damped_least_squares(benchmark::State& state) {
+  const Description arm = six_joints();
+  const Kinematics kinematics(arm.chains[0], arm.joints);
+  const std::array position{0.1, 0.5, -0.9, 1.3, 0.7, -2.0};
+  for ([[maybe_unused]] auto iteration : state) {
+    std::array<double, 6> velocity{};
+    kinematics.add_inverse(position, {.linear = {0.1, 0, 0}}, identity_pose, velocity);
+    benchmark::DoNotOptimize(velocity);
+  }
+}
+BENCHMARK(damped_least_squares);
+
+}  // namespace
+}  // namespace tactus::core
