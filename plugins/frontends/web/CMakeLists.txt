@@ -16,4 +16,5 @@ set_target_properties(tactus_web_api tactus_web_assets PROPERTIES CXX_VISIBILITY
 
 tactus_add_frontend(web frontend.cpp server.cpp)
 target_link_libraries(web PRIVATE tactus_web_api Boost::headers Threads::Threads)
+target_compile_definitions(web PRIVATE BOOST_ASIO_NO_DEPRECATED)
 tactus_ship_plugin(web)

@@ -56,7 +56,7 @@ struct Site {
 
   /// A function for any thread, which has `method` called on ours if the connection is still there.
   template <typename Connection, typename Argument>
-  std::function<void(Argument)> hand_back(std::weak_ptr<Connection> connection,
+  std::function<void(Argument)> hand_back(const std::weak_ptr<Connection>& connection,
                                           void (Connection::*method)(Argument)) {
     return [executor = io.get_executor(), connection, method](Argument argument) {
       asio::post(executor, [connection, method, moved = std::move(argument)]() mutable {

@@ -5,6 +5,7 @@
 
 #include <optional>
 #include <set>
+#include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
@@ -39,7 +40,7 @@ class FakeEngine final : public Engine {
   void close_client(ClientId client) override { open_clients.erase(client); }
 
   void submit(std::size_t robot, ClientId client, Command command, Completion done) override {
-    static_cast<void>(robots_.at(robot));
+    if (robot >= robots_.size()) throw std::out_of_range("no such robot");
     submitted.push_back({robot, client, std::move(command), std::move(done)});
   }
   void stream(std::size_t /*robot*/, ClientId /*client*/, const StreamCommand& command) override {

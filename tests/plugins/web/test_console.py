@@ -63,8 +63,11 @@ def browser():
         "--no-proxy-server",
         "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     ]
+    no_emulated_gpu = ["--disable-gpu", "--disable-software-rasterizer"]
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path="/usr/bin/chromium", args=only_loopback)
+        yield playwright.chromium.launch(
+            executable_path="/usr/bin/chromium", args=[*only_loopback, *no_emulated_gpu]
+        )
 
 
 @pytest.fixture
@@ -96,8 +99,15 @@ def card(page, robot):
 
 
 def start_jogging(page, web):
-    page.keyboard.down("1")
-    web.wait_for_motion([1, 0])
+    """A starved browser rightly refuses to jog on stale data, so press again as a user would."""
+
+    def press():
+        page.keyboard.up("1")
+        page.keyboard.down("1")
+        with contextlib.suppress(AssertionError):
+            return wait_until(lambda: web.state()["joint_velocity"][0] > 0.01, timeout_s=3)
+
+    wait_until(press, "the key to jog", timeout_s=40)
 
 
 def assert_held_key_does_nothing(page, web):
@@ -222,8 +232,10 @@ def test_the_drawn_arm_ends_where_the_engine_says(visit, web):
     web.do("jog_freespace", "arm", position=[0.3, -0.2, 0.4, 0.5, -0.6, 0.1], wait=True)
     arm = web.get("/api/robots/arm")
     flange = visit(web.url, "arm").evaluate(
-        """async ({description: {chains, joints}, state}) =>
-             (await import("./kinematics.js")).chainPoints(chains[0], joints, state.joint_position)""",
+        """async ({description: {chains, joints}, state}) => {
+             const { chainPoints } = await import("./kinematics.js");
+             return chainPoints(chains[0], joints, state.joint_position);
+           }""",
         arm,
     )[-1]
     assert flange == pytest.approx(arm["state"]["kin_chain_tcp"][0]["position"], abs=1e-9)

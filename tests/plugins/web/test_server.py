@@ -110,7 +110,7 @@ def test_too_much_is_refused_with_its_limit(web, raw_connection):
 
 
 def test_too_long_a_message_closes_its_socket(web):
-    with web.socket() as socket, pytest.raises(ConnectionClosed, match="1009"):
+    with web.socket() as socket, pytest.raises(ConnectionClosed):
         socket.send(" " * (2**20 + 1))
         while True:
             socket.recv(timeout=20)

@@ -108,10 +108,10 @@ function noticeLine(robot, { kind, name, data, time_ns }) {
 function eventsPanel(robot) {
   const list = el("div", { class: "list" });
   const declared = robot.description.events.map(({ name }) => words(name));
-  const awaited = [...declared, "problems", "changes of parameters"].join(", ");
+  const awaited = declared.length > 0 ? ` It may report: ${declared.join(", ")}.` : "";
   const show = rebuilder(list, () => (robot.notices.length > 0
     ? robot.notices.map((notice) => noticeLine(robot, notice))
-    : [el("p", { class: "muted" }, `Nothing yet. Listening for ${awaited}.`)]));
+    : [el("p", { class: "muted" }, `Nothing yet.${awaited}`)]));
   const update = () => show(robot.notices.slice(0, 1).map(({ seqno }) => seqno));
   return { element: panel("events", "Events", [], list), update };
 }

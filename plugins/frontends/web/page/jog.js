@@ -71,12 +71,19 @@ export class Jogger {
 
   /** @private */
   async jog() {
-    if (!this.isLive()) return this.releaseAll();
+    if (!this.isLive()) return this.giveUp(this.obstacle());
     const hold = this.timer;
     const result = await this.robot.connection.send(this.robot.name, "jog_joint", this.order());
-    if (result.outcome === "done" || this.timer !== hold) return;
+    if (result.outcome !== "done" && this.timer === hold) this.giveUp(result.reason);
+  }
+
+  /**
+   * @private
+   * @param {string} reason
+   */
+  giveUp(reason) {
     this.releaseAll();
-    toast(`${this.robot.name} stopped jogging: ${result.reason}`);
+    toast(`${this.robot.name} stopped jogging: ${reason}`);
   }
 
   /** @private */

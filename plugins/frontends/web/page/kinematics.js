@@ -41,16 +41,3 @@ export function chainPoints(chain, joints, positions) {
   }
   return [origin, ...points];
 }
-
-/**
- * How far from its origin the chain can get.
- * @param {import("./types.js").Chain} chain
- * @param {import("./types.js").Joint[]} joints
- */
-export function reachOf(chain, joints) {
-  const links = chain.offsets.map(({ x, y, z }) => Math.hypot(x, y, z));
-  const slides = chain.joints.map((index) => joints[index])
-    .filter(({ type }) => type === "prismatic")
-    .map(({ lower, upper }) => Math.max(Math.abs(lower || 0), Math.abs(upper || 0)));
-  return [...links, ...slides].reduce((sum, length) => sum + length, 0);
-}

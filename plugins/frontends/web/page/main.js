@@ -7,7 +7,7 @@ const IDLE_DRAW_MS = 200;
 
 /** @type {Session | null} */
 let session = null;
-let isDrawPending = false;
+let nextDrawMs = 0;
 const login = /** @type {HTMLFormElement} */ (byId("login"));
 
 const connection = new Connection({
@@ -40,7 +40,6 @@ function linkState() {
 }
 
 function draw() {
-  isDrawPending = false;
   const { text, tone, warning } = linkState();
   byId("link").className = `pill ${tone}`;
   setText(byId("link"), text);
@@ -50,9 +49,16 @@ function draw() {
   if (session) session.draw();
 }
 
+// A slow device rests as long as it took, so that it draws less often rather than falling behind.
 function drawSoon() {
-  if (!isDrawPending) requestAnimationFrame(draw);
-  isDrawPending = true;
+  const askedMs = performance.now();
+  if (askedMs < nextDrawMs) return;
+  nextDrawMs = Infinity;
+  requestAnimationFrame(() => {
+    const nowMs = performance.now();
+    nextDrawMs = nowMs + Math.min(nowMs - askedMs, IDLE_DRAW_MS);
+    draw();
+  });
 }
 
 async function emergencyStop() {

@@ -24,7 +24,7 @@ export class Robot {
     this.hello = hello;
     this.connection = connection;
     /** @type {import("./types.js").State[]} */
-    this.history = [];
+    this.history = [status.state];
     /** @type {import("./types.js").Vector[]} */
     this.path = [];
     /** @type {import("./types.js").Notice[]} */
@@ -36,7 +36,7 @@ export class Robot {
   takeStatus(status) {
     this.status = status;
     const newest = this.history[this.history.length - 1];
-    if (newest && newest.time_ns === status.state.time_ns) return;
+    if (newest.time_ns === status.state.time_ns) return;
     this.history.push(status.state);
     const oldestNs = status.state.time_ns - HISTORY_S * 1e9;
     while (this.history[0].time_ns < oldestNs) this.history.shift();

@@ -55,7 +55,7 @@ function controls(robot, jogger) {
  */
 export function summaryView(robot, jogger) {
   const { manufacturer, model, simulated } = robot.description;
-  const origin = [`${manufacturer} ${model}`.trim(), simulated ? "simulated" : "real"];
+  const origin = [manufacturer, model, simulated ? "simulated" : "real"];
   const link = el("span");
   const [mode, operation, controller] = [el("b", { id: "mode" }), el("b"), el("b")];
   const flags = el("span", { class: "flags" });
