@@ -70,13 +70,21 @@ def browser():
         )
 
 
+@pytest.fixture(scope="module")
+def window(browser):
+    """Tests take a tab each, which costs far less than a window."""
+    context = browser.new_context()
+    context.new_page()  # or the window would close with each test's tab
+    return context
+
+
 @pytest.fixture
-def visit(browser):
+def visit(browser, window):
     """Opens the console. An exception in its scripts fails the test."""
     pages, errors = [], []
 
     def open_console(address, robot="table", wait=True, **options):
-        page = browser.new_page(**options)
+        page = browser.new_page(**options) if options else window.new_page()
         pages.append(page)
         page.on("pageerror", lambda error: errors.append(error))
         page.goto(f"{address}#robot={robot}")
@@ -86,7 +94,7 @@ def visit(browser):
 
     yield open_console
     for page in pages:
-        page.context.close()
+        page.close()
     assert not errors
 
 
@@ -272,6 +280,19 @@ def test_markup_in_a_chat_message_is_inert(visit, start_web, programs, node):
     say.locator("input").fill("from the console")
     button(page, "Run").click()
     expect(page.locator(".events")).to_contain_text("from the console")
+
+
+def test_the_pad_drives_a_base_and_its_pose_follows(visit, start_web):
+    web = start_web('[robots.fox]\nplugin = "reynard"\nsimulate = true\ntimeout_s = 5\n')
+    page = visit(web.url, "fox")
+    expect(card(page, "fox")).to_contain_text("Ready")
+    button(page, "Drive forward").hover()
+    page.mouse.down()
+    wait_until(lambda: web.state("fox")["joint_position"][0] > 0.02)
+    page.mouse.up()
+    expect(page.get_by_title("x, y and heading")).to_have_text(
+        re.compile(r"^0\.(?!00)\d\d, 0\.00 m")
+    )
 
 
 def test_the_page_asks_for_the_token(visit, start_web):
