@@ -144,7 +144,7 @@ def test_the_summary_and_the_indexes_are_right(programs):
         assert summary.statistics.message_count == sum(map(len, recording.messages.values()))
         assert {entry.name for entry in reader.iter_metadata()} == recording.metadata.keys()
         times_ns = recording.times_ns["/right/state"]
-        found = reader.iter_messages(["/right/state"], times_ns[40], times_ns[120])
+        found = reader.iter_messages(["/right/state"], starting_at=times_ns[40], ending_before=times_ns[120])
         assert [message.log_time for _, _, message in found] == times_ns[40:120]
 
     # The package itself never follows a message index, but Foxglove does.
