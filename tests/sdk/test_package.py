@@ -16,19 +16,22 @@ from harness.processes import ROOT
 pytestmark = pytest.mark.timeout(600)
 
 JOG_EVERY_ROBOT = """
-import time
-from RobotRaconteur.Client import RRN
+import contextlib, time
+from RobotRaconteur.Client import RRN, InvalidOperationException
 
 for name in {names}:
     robot = RRN.ConnectService("rr+tcp://localhost:58653?service=" + name)
-    state = lambda: robot.robot_state.PeekInValue()[0]
-    while not state().robot_state_flags & 0x40000:  # ready
+    positions = []
+    while not positions or positions[-1] < positions[0] + 0.02:
         time.sleep(0.05)
-    robot.command_mode = 1
-    start = state().joint_position
-    while state().joint_position[0] < start[0] + 0.02:
-        robot.jog_joint([0.1] + [0] * (len(start) - 1), 0.3, False)
-        time.sleep(0.05)
+        joints = robot.robot_state.PeekInValue()[0].joint_position
+        if len(joints) == 0:  # offline: still connecting, or starved on a loaded machine
+            continue
+        positions.append(joints[0])
+        with contextlib.suppress(InvalidOperationException):
+            if robot.command_mode != 1:
+                robot.command_mode = 1
+            robot.jog_joint([0.1] + [0] * (len(joints) - 1), 0.3, False)
     robot.halt()
     print(name, "moved")
 """
@@ -47,17 +50,19 @@ class BareMachine:
         self.programs, self.home = programs, programs.folder / "my home"
         self.home.mkdir()
         script = """ip link set lo up
-            for folder; do mount -t tmpfs tmpfs "$folder"; done
+            for folder; do mount -n -t tmpfs tmpfs "$folder"; done
             echo "all hidden"; exec sleep infinity"""
         hidden = filter(None, [sysroot(), ROOT])
         holder = programs.start("unshare", "-rmn", "sh", "-ec", script, "-", *hidden)
         holder.wait_for_log("all hidden")
-        self.enter = ["nsenter", f"-t{holder.process.pid}", "-Umn", "--preserve-credentials"]
+        namespaces = ["--user", "--mount", "--net", "--preserve-credentials"]
+        self.enter = ["nsenter", f"--target={holder.process.pid}", *namespaces]
         self.path = "/usr/bin:/bin"
         assert self.run(f"ls -A {shlex.quote(str(ROOT))}") == ""
 
     def command(self, script, folder):
-        variables = [f"HOME={self.home}", f"PATH={self.path}"]
+        # With no optimisation, since that is most of the time that a small plugin takes to build.
+        variables = [f"HOME={self.home}", f"PATH={self.path}", "CMAKE_BUILD_TYPE=None"]
         return [*self.enter, "env", "-iC", self.home / folder, *variables, "bash", "-ec", script]
 
     def run(self, script, folder="."):
@@ -74,7 +79,7 @@ class BareMachine:
         engine = self.programs.start(
             *self.command("\n".join([*preparation, f"exec {last}"]), folder)
         )
-        engine.wait_for_log("Tactus is running")
+        engine.wait_for_log("Tactus is running", timeout_s=200)
         return engine
 
 
@@ -126,7 +131,7 @@ def test_the_tarball(dist, machine):
     for encoding in "utf-16", "utf-32", "cp1252":
         config = '# Zoë\n[robots.arm]\nplugin = "sim_arm"\n'
         (machine.home / "saved.toml").write_text(config, encoding=encoding)
-        hide = "mount -t tmpfs tmpfs /usr/lib/*/gconv" if sysroot() else ""
+        hide = "mount -n -t tmpfs tmpfs /usr/lib/*/gconv" if sysroot() else ""
         assert "[robots.arm]" in machine.run(f"{hide}\ntactus check saved.toml")
 
 
@@ -134,7 +139,7 @@ def test_the_deb(dist, machine):
     # dpkg installs into a folder, whose /opt then stands in for the machine's.
     dpkg = 'PATH=$PATH:/usr/sbin:/sbin dpkg --root="$HOME/root" --log=/dev/null --force-depends'
     machine.run(f"mkdir -p root/opt root/var/lib/dpkg && {dpkg} --install {dist}/*.deb")
-    machine.run("mount --bind root/opt /opt")
+    machine.run("mount -n --bind root/opt /opt")
     machine.path = f"{machine.home}/root/usr/bin:{machine.path}"
     run_demo = code_blocks("installing.md", "sh")[2].splitlines()[-1]
     drive_the_demo(machine, machine.engine(run_demo))

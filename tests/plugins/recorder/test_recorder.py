@@ -144,7 +144,9 @@ def test_the_summary_and_the_indexes_are_right(programs):
         assert summary.statistics.message_count == sum(map(len, recording.messages.values()))
         assert {entry.name for entry in reader.iter_metadata()} == recording.metadata.keys()
         times_ns = recording.times_ns["/right/state"]
-        found = reader.iter_messages(["/right/state"], starting_at=times_ns[40], ending_before=times_ns[120])
+        found = reader.iter_messages(
+            ["/right/state"], starting_at=times_ns[40], ending_before=times_ns[120]
+        )
         assert [message.log_time for _, _, message in found] == times_ns[40:120]
 
     # The package itself never follows a message index, but Foxglove does.
@@ -168,7 +170,7 @@ def test_commands_results_events_and_signals_are_recorded(programs, node, tmp_pa
     arm.stream_until([0.125] * 6, lambda state: state.joint_velocity[0] > 0.1)
     arm.service.setf_signal("digital_out", [1.0] + [0.0] * 7)
     arm.device.emergency_stop()
-    with pytest.raises(Exception, match="(?i)stop"):
+    with pytest.raises(Exception, match=r"(?i)stop"):
         arm.set_mode(JOG)
     wait_for_message(tmp_path / "run.mcap", '"values":[1.0,0.0', count=2)  # out and in
     assert arm.engine.stop() == 0
@@ -238,7 +240,7 @@ def test_a_full_disk_stops_the_recording_and_not_the_robots(programs, node, tmp_
         f'{ARMS}[frontends.recorder]\npath = "disk/run.mcap"\n'
         f"[frontends.robot_raconteur]\nport = {port}\n"
     )
-    script = 'mount -t tmpfs -o size=32k tmpfs disk && exec "$0" run full.toml'
+    script = 'mount -n -t tmpfs -o size=32k tmpfs disk && exec "$0" run full.toml'
     engine = programs.start("unshare", "-rm", "sh", "-c", script, TACTUS, cwd=tmp_path)
     engine.wait_for_log("Tactus is running")
     engine.wait_for_log("No space left on device")
