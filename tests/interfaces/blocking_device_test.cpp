@@ -33,7 +33,9 @@ class Link : public testing::Test, public BlockingDevice {
     drive = target.drive;
     velocity = target.velocity[0];
     ++exchanges;
-    if (!mute) publish({{7}});
+    Measurement measurement{{7}};
+    if (bumped.exchange(false)) measurement.report(Status::fault, "bumped");
+    if (!mute) publish(measurement);
   }
 
   void stop_robot() override {
@@ -69,6 +71,7 @@ class Link : public testing::Test, public BlockingDevice {
   Feedback feedback{sizeof(Feedback), 0, 0, 1, 0, &measured[0], &measured[1], &measured[2]};
   std::atomic<bool> reachable{true};
   std::atomic<bool> mute{false};
+  std::atomic<bool> bumped{false};
   std::atomic<Drive> drive{Drive::off};
   std::atomic<double> velocity{0};
   std::atomic<int> connections{0};
@@ -87,6 +90,16 @@ TEST_F(Link, StopsTheRobotWhenTheLoopFallsSilent) {
   get_moving();
   await([&] { return cycle(0s) == Status::ok && drive == Drive::stop; });
   EXPECT_EQ(velocity, 0);
+}
+
+TEST_F(Link, ReportsAFaultThatHasPassedBetweenTwoCycles) {
+  get_moving();
+  bumped = true;
+  const int before = exchanges;
+  await([&] { return exchanges > before + 3; });
+  await([&] { return cycle() == Status::fault; });
+  EXPECT_STREQ(feedback.reason, "bumped");
+  await([&] { return cycle() == Status::ok; });
 }
 
 TEST_F(Link, SaysWhyItIsDown) {

@@ -93,6 +93,10 @@ class BlockingDevice : public Device {
     } else {
       link_driven_ = inbound.link;
       copy_out(inbound.measurement, feedback);
+      // Even an alarm that has passed between two cycles must be latched.
+      if (std::exchange(alarms_seen_, inbound.alarm.count) != inbound.alarm.count) {
+        report(feedback, inbound.alarm.status, inbound.alarm.reason.data());
+      }
     }
   }
 
@@ -111,7 +115,7 @@ class BlockingDevice : public Device {
   void serve(Request& request) final {
     const std::scoped_lock lock(mutex_);
     if (linked_) {
-      requests_.push_back(std::move(request));  // the engine bounds how many are unanswered
+      requests_.emplace_back(std::move(request), Clock::now() + request_life);
     } else {
       request.fail("the robot is not connected");
     }
@@ -137,7 +141,10 @@ class BlockingDevice : public Device {
 
   void publish(const Measurement& measurement) {
     heard_until_ = Clock::now() + timing_.silence_timeout;
-    inbound_.write({measurement, link_, to_ns(heard_until_)});
+    if (measurement.status >= Status::fault) {
+      alarm_ = {alarm_.count + 1, measurement.status, measurement.reason};
+    }
+    inbound_.write({measurement, link_, to_ns(heard_until_), alarm_});
     if (std::exchange(link_heard_, link_) != link_) retry_delay_ = shortest_retry_delay;
   }
 
@@ -162,12 +169,22 @@ class BlockingDevice : public Device {
  private:
   static constexpr std::chrono::milliseconds shortest_retry_delay{100};
   static constexpr std::chrono::milliseconds longest_retry_delay{1000};
+  // Less than the engine waits for an answer, so that nothing runs after it was reported failed.
+  static constexpr std::chrono::seconds request_life{8};
+
+  /// The last measurement that reported a fault or an emergency stop.
+  struct Alarm {
+    std::uint64_t count = 0;
+    Status status = Status::ok;
+    std::array<char, TACTUS_REASON_SIZE> reason{};
+  };
 
   // Links are numbered from 1, so that nothing meant for one link is acted on by the next.
   struct Inbound {
     Measurement measurement;
     std::uint64_t link = 0;
     std::int64_t valid_until_ns = 0;
+    Alarm alarm{};
   };
   struct Outbound {
     Target target;
@@ -242,12 +259,14 @@ class BlockingDevice : public Device {
   bool handle_one_request() {
     std::unique_lock lock(mutex_);
     if (requests_.empty()) return false;
-    Request request = std::move(requests_.front());
+    auto [request, deadline] = std::move(requests_.front());
     requests_.pop_front();
     lock.unlock();
     try {
       if (!target().permits(request)) {
         request.fail("a stop came first");
+      } else if (Clock::now() > deadline) {
+        request.fail("the link was busy for too long");
       } else {
         handle(request);
       }
@@ -261,7 +280,7 @@ class BlockingDevice : public Device {
   void set_linked(bool linked) {
     const std::scoped_lock lock(mutex_);
     linked_ = linked;
-    for (Request& request : requests_) request.fail("the link to the robot was lost");
+    for (auto& waiting : requests_) waiting.first.fail("the link to the robot was lost");
     requests_.clear();
   }
 
@@ -285,16 +304,18 @@ class BlockingDevice : public Device {
   // The loop thread's own.
   std::uint64_t link_seen_ = 0;
   std::uint64_t link_driven_ = 0;
+  std::uint64_t alarms_seen_ = 0;
 
   // The device thread's own.
   std::uint64_t link_ = 0;
   std::uint64_t link_heard_ = 0;
   Clock::time_point heard_until_;
+  Alarm alarm_;
   std::chrono::milliseconds retry_delay_ = shortest_retry_delay;
 
   std::mutex mutex_;  // guards what follows; the loop never takes it
   std::condition_variable wake_;
-  std::deque<Request> requests_;
+  std::deque<std::pair<Request, Clock::time_point>> requests_;
   bool linked_ = false;
   bool stopping_ = false;
 };
