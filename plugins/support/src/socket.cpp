@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <array>
+#include <future>
 #include <system_error>
+#include <thread>
 #include <utility>
 
 #include <boost/asio/io_context.hpp>
@@ -36,6 +38,26 @@ std::string join(const std::string& host, std::uint16_t port) {
 
 void check(const boost::system::error_code& error, const std::string& context) {
   if (error) throw std::system_error(error, context);
+}
+
+// A look-up cannot be interrupted, so it gets a thread that may outlive the wait.
+asio::ip::address resolve(const std::string& host, Timeout timeout) {
+  boost::system::error_code not_numeric;
+  const auto numeric = asio::ip::make_address_v4(host, not_numeric);
+  if (!not_numeric) return numeric;
+
+  std::packaged_task look_up([host] {
+    asio::io_context context;
+    boost::system::error_code error;
+    const auto found = tcp::resolver(context).resolve(tcp::v4(), host, "0", error);
+    check(error, "cannot find " + host);
+    return found.begin()->endpoint().address();
+  });
+  auto address = look_up.get_future();
+  std::thread(std::move(look_up)).detach();
+  if (address.wait_for(timeout) != std::future_status::ready)
+    fail(std::errc::timed_out, "cannot find " + host);
+  return address.get();
 }
 
 template <typename Socket>
@@ -75,12 +97,8 @@ struct TcpStream::Socket {
 TcpStream::TcpStream(const std::string& host, std::uint16_t port, Timeout timeout)
     : socket_(std::make_unique<Socket>()) {
   socket_->peer = join(host, port);
-  boost::system::error_code error;
-  const auto found =
-      tcp::resolver(socket_->context).resolve(tcp::v4(), host, std::to_string(port), error);
-  check(error, "cannot find " + host);
-  socket_->remote = found.begin()->endpoint();
-  error = asio::error::timed_out;
+  socket_->remote = {resolve(host, timeout), port};
+  boost::system::error_code error = asio::error::timed_out;
   socket_->stream.async_connect(socket_->remote, [&](const auto& result) { error = result; });
   socket_->context.run_for(timeout);
   check(error, "cannot connect to " + socket_->peer);

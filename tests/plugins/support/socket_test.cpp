@@ -13,7 +13,7 @@ using testing::ThrowsMessage;
 
 TEST(TcpStream, CarriesBytesAndThenReportsTheHangUp) {
   TcpListener listener("127.0.0.1", 0);
-  TcpStream client("127.0.0.1", listener.port(), 10s);
+  TcpStream client("localhost", listener.port(), 10s);
   std::optional<TcpStream> server = listener.accept(10s);
   ASSERT_TRUE(server);
   EXPECT_EQ(client.receive(), "");
