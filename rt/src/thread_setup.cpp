@@ -2,10 +2,12 @@
 
 #include <fcntl.h>
 #include <link.h>
+#include <linux/capability.h>
 #include <sched.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -33,6 +35,13 @@ int fault_in_segments(dl_phdr_info* library, std::size_t /*size*/, void* /*data*
     mlock(reinterpret_cast<const void*>(library->dlpi_addr + segment.p_vaddr), segment.p_memsz);
   }
   return 0;
+}
+
+bool may_ignore_lock_limit() {
+  __user_cap_header_struct header{_LINUX_CAPABILITY_VERSION_3, 0};
+  std::array<__user_cap_data_struct, _LINUX_CAPABILITY_U32S_3> sets{};
+  return syscall(SYS_capget, &header, sets.data()) == 0 &&
+         (sets[0].effective & CAP_TO_MASK(CAP_IPC_LOCK)) != 0;
 }
 
 std::optional<double> read_number(const char* path) {
@@ -72,7 +81,7 @@ std::optional<Shortfall> lock_memory() {
   // finite limit, locking future pages would make allocations fail later.
   rlimit limit{};
   getrlimit(RLIMIT_MEMLOCK, &limit);
-  const bool unlimited = limit.rlim_cur == RLIM_INFINITY || geteuid() == 0;
+  const bool unlimited = limit.rlim_cur == RLIM_INFINITY || may_ignore_lock_limit();
   if (mlockall(MCL_CURRENT | MCL_ONFAULT | (unlimited ? MCL_FUTURE : 0)) != 0) {
     return Shortfall{"locked memory (" + last_error() + ")",
                      "add '<user> - memlock unlimited' to /etc/security/limits.conf"};
