@@ -105,7 +105,8 @@ class Programs:
         simulator.ready = dict(zip([word[2:] for word in words[::2]], words[1::2], strict=True))
         return simulator
 
-    def close(self):
+    def close(self, show_logs=True):
         for program in reversed(self.started):
             program.close()
-            print(f"--- {program.log_path.name}\n{program.log()[-5000:]}")
+            if show_logs:
+                print(f"--- {program.log_path.name}\n{program.log()[-5000:]}")

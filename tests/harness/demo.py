@@ -1,0 +1,109 @@
+"""The five-robot demo on free ports, with ways to make its simulators fail."""
+
+import contextlib
+import os
+import re
+import signal
+
+import psutil
+
+from harness import web
+from harness.processes import BUILD, ROOT, free_port, wait_until
+
+PLUGINS = {"ep": "robomaster", "rover": "player", "reynard": "reynard", "miro": "miro"}
+ROBOTS = ["arm", *PLUGINS]
+FAULTS = {
+    "killed": signal.SIGKILL,
+    "frozen": signal.SIGSTOP,
+    "garbage": signal.SIGRTMIN,  # these three are tests/faults/bad_wire.c
+    "half": signal.SIGRTMIN + 1,
+    "flood": signal.SIGRTMIN + 2,
+}
+ENVIRONMENT = {**os.environ, "LD_PRELOAD": str(BUILD / "tests" / "faults" / "bad_wire.so")}
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def options_in(words):
+    return dict(zip(words[::2], words[1::2], strict=True))
+
+
+class Demo:
+    def __init__(self, programs, extra="", before="", wait=True):
+        self.programs, self.web_port, self.port = programs, free_port(), free_port()
+        config = (ROOT / "config" / "demo.toml").read_text()
+        config = config.replace("8080", str(self.web_port)).replace("58653", str(self.port))
+        config = config.replace("[loop]", '[loop]\nwait = "sleep"')
+        self.engine = programs.engine(before + config + extra, wait, env=ENVIRONMENT)
+        self.simulators, self.options = {}, {}
+        for robot in PLUGINS if wait else []:
+            self.engine.wait_for_log(f"{robot}: simulator (pid")
+            pattern = rf"{robot}: simulator \(pid (\d+)\) ready (.*)"
+            pid, ready = re.search(pattern, self.engine.log()).groups()
+            self.simulators[robot] = psutil.Process(int(pid))
+            given = options_in(self.simulators[robot].cmdline()[1:])
+            self.options[robot] = given | options_in(ready.split())
+
+    def children(self):
+        return psutil.Process(self.engine.process.pid).children(recursive=True)
+
+    def status(self, robot):
+        return web.call(self.web_port, f"robots/{robot}")
+
+    def state(self, robot):
+        return web.call(self.web_port, f"robots/{robot}/state")
+
+    def command(self, robot, name, **arguments):
+        return web.call(self.web_port, f"robots/{robot}/{name}", arguments)
+
+    def wait_for(self, robot, flag):
+        wait_until(lambda: flag in self.status(robot)["flags"], f"{flag} on {robot}", 40)
+
+    def is_moving(self, robot):
+        return any(self.state(robot)["joint_velocity_command"])
+
+    def set_moving(self, *robots):
+        """Slowly, and for longer than any test, towards the middle of the first joint's range."""
+        for robot in robots:
+            self.wait_for(robot, "ready")
+            position = self.state(robot)["joint_position"]
+            velocity = [0.0] * len(position)
+            velocity[0] = -0.02 if position[0] > 0 else 0.02
+            self.command(robot, "halt")
+            self.command(robot, "set_mode", mode="jog")
+            result = self.command(robot, "jog_joint", velocity=velocity, timeout_s=600)
+            assert result["outcome"] == "done", result
+        for robot in robots:
+            self.wait_until_it_travels(robot)
+
+    def wait_until_it_travels(self, robot):
+        def position():
+            state = self.state(robot)
+            assert state["command_mode"] == "jog", f"{robot} has stopped: {self.status(robot)}"
+            return state["joint_position"][0]
+
+        start = position()
+        wait_until(lambda: abs(position() - start) > 0.001, f"{robot} to move")
+
+    def let_cycles_pass(self, count):
+        last = self.state("arm")["seqno"] + count
+        wait_until(lambda: self.state("arm")["seqno"] >= last, f"{count} cycles")
+
+    def spoil(self, robot, fault):
+        self.simulators[robot].send_signal(FAULTS[fault])
+
+    def restart(self, robot):
+        """A new simulator on the old one's ports."""
+        old = self.simulators[robot]
+        with contextlib.suppress(psutil.NoSuchProcess):
+            family = [old, *old.children(recursive=True)]
+            old.kill()
+            wait_until(lambda: all(map(has_ended, family)), f"{robot}'s simulator to end")
+        words = [word for option in self.options[robot].items() for word in option]
+        new = self.programs.simulator(PLUGINS[robot], *words, env=ENVIRONMENT)
+        self.simulators[robot] = psutil.Process(new.process.pid)
