@@ -74,8 +74,8 @@ std::vector<Field> robot_fields() {
       tolerance("start_tolerance_rad", "How far a trajectory may start from a revolute joint",
                 "rad", 0.0873),
       tolerance("start_tolerance_m", "The same for a prismatic joint", "m", 0.05),
-      tolerance("tracking_tolerance_rad",
-                "How far a revolute joint may fall behind a planned motion", "rad", 0.2),
+      tolerance("tracking_tolerance_rad", "How far a revolute joint may fall behind its set-point",
+                "rad", 0.2),
       tolerance("tracking_tolerance_m", "The same for a prismatic joint", "m", 0.1),
       Field::number("cycle_budget_percent",
                     "The share of a period that the device's read and write may take")

@@ -5,8 +5,8 @@
 namespace tactus::core {
 namespace {
 
-// Beyond one for each robot, from each frontend. What is left waits for the next cycle.
-constexpr std::size_t spare_commands_per_cycle = 64;
+// From each frontend, beyond one a cycle for each robot. What is left waits for the next cycle.
+constexpr std::size_t spare_commands_per_ms = 64;
 constexpr std::size_t state_ring_bytes = 16 << 20;
 
 }  // namespace
@@ -41,7 +41,10 @@ void Cycle::take_commands(Channel& channel) noexcept {
     }
     for (const auto& robot : robots_) robot->supervisor().apply(command);
   };
-  std::size_t allowance = robots_.size() + spare_commands_per_cycle;
+  const auto period_ms =
+      static_cast<std::size_t>(std::max<std::int64_t>(period_ns_ / 1'000'000, 1));
+  std::size_t allowance =
+      std::min(robots_.size() + spare_commands_per_ms * period_ms, Channel::command_capacity);
   while (allowance > 0 && channel.commands.consume_one(apply)) --allowance;
 }
 

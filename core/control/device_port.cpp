@@ -43,15 +43,15 @@ DevicePort::DevicePort(const DeviceCalls& calls, const Description& description,
 
 const Feedback& DevicePort::read(std::int64_t now_ns) noexcept {
   feedback_.now_ns = now_ns;
-  feedback_.status = TACTUS_STATUS_OK;
   const bool told_to_stop = drive_of(setpoint_) == Drive::stop || drive_of(setpoint_) == Drive::off;
   skipping_ = over_budget_ && told_to_stop && now_ns - last_called_ns_ < over_budget_interval_ns;
-  if (!skipping_) {
-    last_called_ns_ = now_ns;
-    calls_.read(calls_.device, &feedback_);
-    vet_feedback();
-  }
-  if (over_budget_) {
+  if (skipping_) return feedback_;
+
+  last_called_ns_ = now_ns;
+  feedback_.status = TACTUS_STATUS_OK;
+  calls_.read(calls_.device, &feedback_);
+  vet_feedback();
+  if (over_budget_ && feedback_.status == TACTUS_STATUS_OK) {
     report(feedback_, Status::fault,
            "the device's read and write keep taking longer than cycle_budget_percent allows");
   }

@@ -3,6 +3,8 @@
 namespace tactus::core {
 namespace {
 
+// A device's I/O thread only samples the set-point, and must not miss a stop that is reset at once.
+constexpr std::int64_t shortest_stop_ns = 100'000'000;
 constexpr std::int64_t reset_patience_ns = 500'000'000;
 
 std::string_view reason_in(const Feedback& feedback) noexcept {
@@ -71,6 +73,9 @@ void Interlocks::finish_reset() noexcept {
     return;
   }
   if (latched()) {
+    if (now_ns_ - std::max(troubles_.fault.since_ns, troubles_.emergency_stop.since_ns) <
+        shortest_stop_ns)
+      return;
     faulted_ = troubles_.fault.present = troubles_.emergency_stop.present = false;
     stop_flags_ = 0;
     mailbox_.troubles.write(troubles_);

@@ -41,9 +41,9 @@ struct LoopCommand {
 
   Kind kind = Kind::enable;
   CommandMode mode = CommandMode::halt;  // to set, or the one that a motion needs
-  OperationalMode operational_mode = OperationalMode::cobot;
-  bool starts_at_once = false;  // queue_trajectory
-  std::uint32_t chains = 0;     // jog_cartesian: a bit for each chain that has a twist
+  OperationalMode operational_mode = OperationalMode::cobot;  // to set, or a trajectory's
+  bool starts_at_once = false;                                // queue_trajectory
+  std::uint32_t chains = 0;  // jog_cartesian: a bit for each chain that has a twist
   std::size_t robot = 0;
   ClientId client = 0;
   std::uint64_t stop_epoch = 0;  // the robot's, when this was submitted

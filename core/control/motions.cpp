@@ -47,24 +47,23 @@ VelocityJog::VelocityJog(const Description& robot, double period_s)
   for (const Chain& chain : robot.chains) kinematics_.emplace_back(chain, robot.joints);
 }
 
-void VelocityJog::begin(const LoopCommand& command) noexcept {
+void VelocityJog::begin(const LoopCommand& command, std::int64_t now_ns) noexcept {
   static_assert(sizeof twists_ <= sizeof command.values);
   std::memcpy(twists_.data(), command.values.data(), sizeof twists_);
   std::copy_n(command.values.begin(), wanted_.size(), wanted_.begin());
   chains_ = command.chains;
-  left_s_ = command.timeout_s;
+  until_ns_ = now_ns + std::llround(std::max(command.timeout_s - period_s_ / 2, 0.0) * 1e9);
   acceleration_share_ = std::min(command.speed_ratio, 1.0);
 }
 
-Ending VelocityJog::step(Servos& servos, const Tools& tools) noexcept {
-  if (left_s_ < period_s_ / 2) {
+Ending VelocityJog::step(Servos& servos, const Tools& tools, std::int64_t now_ns) noexcept {
+  if (now_ns > until_ns_) {
     if (std::ranges::all_of(servos, &Servo::at_rest)) return Verdict{};
     std::ranges::fill(wanted_, 0);
     acceleration_share_ = 1;
   } else if (chains_ != 0) {
     resolve_twists(servos, tools);
   }
-  left_s_ -= period_s_;
 
   double progress = 1;  // of the way from the present velocities to the wanted ones
   for (std::size_t i = 0; i < servos.size(); ++i) {
@@ -111,7 +110,6 @@ void VelocityJog::resolve_twists(const Servos& servos, const Tools& tools) noexc
 PathFollower::PathFollower(const Description& robot, const Policy& policy)
     : target_(robot.joints.size()), previous_(robot.joints.size()), period_s_(policy.period_s()) {
   for (const Joint& joint : robot.joints) {
-    tolerance_.push_back(policy.tracking_tolerance.of(joint));
     patience_s_ = std::max(patience_s_, 1 + 10 * (joint.delay_s + period_s_));
   }
 }
@@ -122,13 +120,6 @@ void PathFollower::begin(const Servos& servos) noexcept {
 }
 
 Ending PathFollower::step(Servos& servos, bool path_ended) noexcept {
-  for (std::size_t i = 0; i < servos.size(); ++i) {
-    const double error = std::abs(servos[i].following_error());
-    // The declared delay is only an estimate.
-    const double allowed =
-        tolerance_[i] + std::abs(servos[i].reference().velocity) * servos[i].delay_s();
-    if (error > allowed) return Verdict{Reason::tracking_error, i, error, allowed};
-  }
   if (path_ended) {
     if (settled(servos) || settling_s_ > patience_s_) return Verdict{};
     settling_s_ += period_s_;

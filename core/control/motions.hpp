@@ -44,8 +44,8 @@ class VelocityJog {
  public:
   VelocityJog(const Description& robot, double period_s);
 
-  void begin(const LoopCommand& command) noexcept;
-  Ending step(Servos& servos, const Tools& tools) noexcept;
+  void begin(const LoopCommand& command, std::int64_t now_ns) noexcept;
+  Ending step(Servos& servos, const Tools& tools, std::int64_t now_ns) noexcept;
 
  private:
   void resolve_twists(const Servos& servos, const Tools& tools) noexcept;
@@ -57,11 +57,11 @@ class VelocityJog {
   std::vector<double> position_;
   std::vector<double> wanted_;
   double period_s_;
-  double left_s_ = 0;
+  std::int64_t until_ns_ = 0;  // by the clock, since a robot drives on through missed cycles
   double acceleration_share_ = 1;
 };
 
-/// Leads the servos along a sampled path, and judges how well the robot follows.
+/// Leads the servos along a sampled path.
 class PathFollower {
  public:
   PathFollower(const Description& robot, const Policy& policy);
@@ -69,7 +69,7 @@ class PathFollower {
   void begin(const Servos& servos) noexcept;
   /// Put the cycle's sample here, then step.
   std::span<double> target() noexcept { return target_; }
-  /// Ends on a tracking error or, once the path has ended, when the robot has settled.
+  /// Ends once the path has, and the robot has settled.
   Ending step(Servos& servos, bool path_ended) noexcept;
 
  private:
@@ -77,7 +77,6 @@ class PathFollower {
 
   std::vector<double> target_;
   std::vector<double> previous_;
-  std::vector<double> tolerance_;
   double period_s_;
   double patience_s_ = 1;  // for settling
   double settling_s_ = 0;

@@ -8,6 +8,7 @@ Mover::Mover(std::size_t robot, const Description& description, const Policy& po
              Mailbox& mailbox, Outbox& outbox)
     : robot_(robot),
       description_(description),
+      policy_(policy),
       mailbox_(mailbox),
       outbox_(outbox),
       trajectories_(description, policy, outbox),
@@ -60,7 +61,7 @@ Mover::Activity Mover::prepare(const LoopCommand& command, std::int64_t now_ns) 
     case Kind::stream_position:
     case Kind::stream_velocity: stream_.take(command, now_ns); return Activity::stream;
     case Kind::jog_joint:
-    case Kind::jog_cartesian: jog_.begin(command); return Activity::velocity_jog;
+    case Kind::jog_cartesian: jog_.begin(command, now_ns); return Activity::velocity_jog;
     case Kind::jog_freespace:
       approach_.begin(servos_, command.values, command.max_velocity, command.speed_ratio);
       return Activity::approach;
@@ -98,16 +99,35 @@ void Mover::end(const Verdict& why) noexcept {
 }
 
 void Mover::step(std::int64_t now_ns) noexcept {
-  if (const Ending ending = step_activity(now_ns)) {
+  Ending ending = check_tracking();
+  if (!ending) ending = step_activity(now_ns);
+  if (ending) {
     end(*ending);
     for (Servo& servo : servos_) servo.follow_velocity(0);
   }
 }
 
+Ending Mover::check_tracking() noexcept {
+  if (activity_ == Activity::none || activity_ == Activity::action) return std::nullopt;
+  Ending ending;
+  for (std::size_t i = 0; i < servos_.size(); ++i) {
+    Servo& servo = servos_[i];
+    const double error = std::abs(servo.following_error());
+    // The declared delay is only an estimate.
+    const double allowed = policy_.tracking_tolerance.of(description_.joints[i]) +
+                           std::abs(servo.reference().velocity) * servo.delay_s();
+    if (error <= allowed || !servo.holds_position()) continue;
+    if (!ending) ending = {Reason::tracking_error, i, error, allowed};
+    // Left with its far target, it would carry on through the stop, or leap when it is freed.
+    if (servo.takes_position()) servo.restart();
+  }
+  return ending;
+}
+
 Ending Mover::step_activity(std::int64_t now_ns) noexcept {
   switch (activity_) {
     case Activity::stream: return stream_.step(servos_, now_ns);
-    case Activity::velocity_jog: return jog_.step(servos_, mailbox_.tools.read());
+    case Activity::velocity_jog: return jog_.step(servos_, mailbox_.tools.read(), now_ns);
     case Activity::approach: return approach_.step(servos_);
     case Activity::trajectories: return trajectories_.step(servos_);
     case Activity::braking_for_action:

@@ -48,11 +48,13 @@ class Mover {
   Verdict check(const LoopCommand& command) const noexcept;
   Activity prepare(const LoopCommand& command, std::int64_t now_ns) noexcept;
   void prepare_homing(double speed_ratio) noexcept;
+  Ending check_tracking() noexcept;
   Ending step_activity(std::int64_t now_ns) noexcept;
   Ending step_action() noexcept;
 
   std::size_t robot_;
   const Description& description_;
+  const Policy& policy_;
   Mailbox& mailbox_;
   Outbox& outbox_;
   Servos servos_;

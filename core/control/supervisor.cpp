@@ -29,11 +29,11 @@ void Supervisor::observe(const Feedback& feedback, std::uint64_t seqno) noexcept
 
   // Unless the device has been following, set-points restart from the measured position. After a
   // stall it has stopped the robot, and braking from the old velocity would make it lurch.
-  const bool restart = drive_ != Drive::follow || stalled;
   if (interlocks_.online()) {
     for (std::size_t i = 0; Servo& servo : mover_.servos()) {
       servo.measure({feedback.position[i], feedback.velocity[i]});
-      if (restart) servo.restart();
+      if (drive_ != Drive::follow) servo.restart();
+      if (stalled) servo.freeze();
       ++i;
     }
   }
@@ -64,8 +64,8 @@ void Supervisor::step() noexcept {
 
 Drive Supervisor::choose_drive() const noexcept {
   if (!interlocks_.online()) return Drive::off;
-  const bool was_driven = drive_ == Drive::follow || drive_ == Drive::action;
-  if (interlocks_.latched()) return interlocks_.enabled() || was_driven ? Drive::stop : Drive::off;
+  if (interlocks_.latched())
+    return interlocks_.enabled() || drive_ != Drive::off ? Drive::stop : Drive::off;
   // A robot that is being disabled brakes first.
   return interlocks_.enabled() || !mover_.at_rest() ? Drive::follow : Drive::off;
 }
@@ -141,6 +141,13 @@ Verdict Supervisor::admit_motion(const LoopCommand& command) const noexcept {
                               command.mode == CommandMode::jog && mode_ == CommandMode::halt;
   if (mode_ != command.mode && !action_in_halt) {
     return {Reason::wrong_mode, 0, static_cast<double>(mode_), static_cast<double>(command.mode)};
+  }
+  if (command.kind == Kind::run_action && command.mode != CommandMode::homing &&
+      operational_mode_ == OperationalMode::manual_reduced_speed) {
+    return {Reason::reduced_speed};
+  }
+  if (command.kind == Kind::queue_trajectory && command.operational_mode != operational_mode_) {
+    return {Reason::limits_changed};
   }
   if (command.state_seqno) {
     const auto given = static_cast<double>(*command.state_seqno);

@@ -17,7 +17,8 @@ Verdict TrajectoryQueue::push(const LoopCommand& command, const Servos& servos) 
                                           : servos[i].measured().position;
     const double offset = std::abs(command.trajectory->position(0, i) - from);
     const double own = command.trajectory->tolerance(0, i).position;
-    const double allowed = own > 0 ? own : policy_.start_tolerance.of(robot_.joints[i]);
+    const double allowed =
+        std::min(own > 0 ? own : unlimited, policy_.start_tolerance.of(robot_.joints[i]));
     if (offset > allowed) return {Reason::start_too_far, i, offset, allowed};
   }
   entries_.push_back({command.subject, command.trajectory, command.on_end, command.starts_at_once});
@@ -33,7 +34,11 @@ std::size_t TrajectoryQueue::find(TrajectoryId id) const noexcept {
 }
 
 void TrajectoryQueue::drop_from(std::size_t first, const Verdict& why) noexcept {
-  for (std::size_t i = first; i < entries_.size(); ++i) outbox_.conclude(entries_[i].on_end, why);
+  for (std::size_t i = first; i < entries_.size(); ++i) {
+    const bool behind_failure = i > first && why.is_failure();
+    outbox_.conclude(entries_[i].on_end,
+                     behind_failure ? Verdict{Reason::predecessor_failed} : why);
+  }
   entries_.resize(first);
   if (first == 0) rewind();
 }
@@ -48,13 +53,10 @@ Ending TrajectoryQueue::step(Servos& servos) noexcept {
   while (!entries_.empty()) {
     const Ending ending = step_first(servos);
     if (!ending) return std::nullopt;
-    outbox_.conclude(entries_.front().on_end, *ending);
+    if (!ending->ok()) return ending;
+    outbox_.answer(entries_.front().on_end, Outcome::done);
     entries_.erase(entries_.begin());
     rewind();
-    if (!ending->ok()) {
-      clear({Reason::predecessor_failed});
-      return ending;
-    }
   }
   return Verdict{};
 }
@@ -68,8 +70,7 @@ Ending TrajectoryQueue::step_first(Servos& servos) noexcept {
     begin_lead_in(servos);
   }
   if (phase_ == Phase::leading_in) {
-    const Ending ending = lead_in_.step(servos);
-    if (!ending || !ending->ok()) return ending;
+    if (!lead_in_.step(servos)) return std::nullopt;
     phase_ = Phase::running;
     follower_.begin(servos);
   }
@@ -96,8 +97,8 @@ Ending TrajectoryQueue::run(Servos& servos) noexcept {
     if (const Verdict verdict = check_waypoint(place_.segment, servos); !verdict.ok())
       return verdict;
   }
-  const Ending ending = follower_.step(servos, time_s_ >= trajectory.duration_s());
-  return ending && ending->ok() ? check_waypoint(trajectory.last_waypoint(), servos) : ending;
+  if (!follower_.step(servos, time_s_ >= trajectory.duration_s())) return std::nullopt;
+  return check_waypoint(trajectory.last_waypoint(), servos);
 }
 
 Verdict TrajectoryQueue::check_waypoint(std::size_t waypoint, const Servos& servos) const noexcept {

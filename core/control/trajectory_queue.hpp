@@ -33,7 +33,7 @@ class TrajectoryQueue {
   void cancel(TrajectoryId id) noexcept { drop_from(find(id), {Reason::cancelled}); }
   void clear(const Verdict& why) noexcept { drop_from(0, why); }
 
-  /// Ends when the queue is empty, or when a trajectory fails and takes the rest with it.
+  /// Ends when the queue is empty, or when a trajectory fails: then clear the queue with that.
   Ending step(Servos& servos) noexcept;
   TrajectoryProgress progress() const noexcept;
 

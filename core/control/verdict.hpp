@@ -21,6 +21,8 @@ enum class Reason : std::uint8_t {
   mode_not_via_halt,  // value: the mode now
   not_owner,          // client
   still_moving,
+  reduced_speed,
+  limits_changed,
   queue_full,
   start_too_far,  // joint, value, limit
   zero_speed,     // joint
@@ -36,6 +38,7 @@ enum class Reason : std::uint8_t {
   loop_stalled,  // value: for how long
   engine_stopping,
   predecessor_failed,
+  // The robot did not follow.
   tracking_error,     // joint, value, limit
   waypoint_position,  // joint, value, limit
   waypoint_velocity,  // joint, value, limit
@@ -48,6 +51,7 @@ struct Verdict {
   double limit = 0;
   ClientId client = 0;
 
+  bool is_failure() const noexcept { return reason >= Reason::tracking_error; }
   bool ok() const noexcept { return reason == Reason::none; }
 };
 

@@ -48,6 +48,11 @@ Words words_for(const Verdict& verdict, std::size_t robot, Services& services) {
       return {not_owner,
               "another client is moving the robot: " + services.clients.label(verdict.client)};
     case Reason::still_moving: return {wrong_mode, "the robot is still moving"};
+    case Reason::reduced_speed:
+      return {wrong_mode,
+              "the device would move at its own speed, which manual_reduced_speed forbids"};
+    case Reason::limits_changed:
+      return {wrong_mode, "the operational mode changed while the trajectory was prepared"};
     case Reason::queue_full:
       return {busy, fmt::format("{} trajectories are queued already, which is the limit",
                                 max_queued_trajectories)};

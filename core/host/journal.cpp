@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "core/config/field_check.hpp"
+
 namespace tactus::core {
 namespace {
 
@@ -18,6 +20,12 @@ constexpr std::size_t max_journalled_waypoints = 1000;
 template <std::size_t count, typename Struct>
 Value numbers_in(const Struct& value) {
   const auto numbers = std::bit_cast<std::array<double, count>>(value);
+  return std::vector<double>(numbers.begin(), numbers.end());
+}
+
+/// Commands are journalled before they are checked, so one of an absurd length is cut short.
+Value clipped(std::span<const double> numbers, std::size_t longest = max_joints) {
+  numbers = numbers.first(std::min(numbers.size(), longest + 1));
   return std::vector<double>(numbers.begin(), numbers.end());
 }
 
@@ -38,14 +46,14 @@ Entry entry_for(const SetSpeedRatio& set) {
   return {"set_speed_ratio", Value::record({{"ratio", set.ratio}})};
 }
 Entry entry_for(const JogFreespace& jog) {
-  return {"jog_freespace", Value::record({{"position", jog.position},
-                                          {"max_velocity", jog.max_velocity},
+  return {"jog_freespace", Value::record({{"position", clipped(jog.position)},
+                                          {"max_velocity", clipped(jog.max_velocity)},
                                           {"wait", jog.wait}})};
 }
 Entry entry_for(const JogJoint& jog) {
-  return {"jog_joint",
-          Value::record(
-              {{"velocity", jog.velocity}, {"timeout_s", jog.timeout_s}, {"wait", jog.wait}})};
+  return {"jog_joint", Value::record({{"velocity", clipped(jog.velocity)},
+                                      {"timeout_s", jog.timeout_s},
+                                      {"wait", jog.wait}})};
 }
 Entry entry_for(const JogCartesian& jog) {
   Value twists = Value::record();
@@ -60,8 +68,8 @@ Entry entry_for(const QueueTrajectory& queue) {
   for (std::size_t i = 0; i<count; i += count> max_journalled_waypoints ? count - 1 : 1) {
     const Waypoint& waypoint = queue.waypoints[i];
     waypoints.push_back(Value::record({{"time_s", waypoint.time_s},
-                                       {"position", waypoint.position},
-                                       {"velocity", waypoint.velocity}}));
+                                       {"position", clipped(waypoint.position)},
+                                       {"velocity", clipped(waypoint.velocity)}}));
   }
   return {"queue_trajectory", Value::record({{"joint_names", queue.joint_names},
                                              {"waypoint_count", count},
@@ -75,7 +83,8 @@ Entry entry_for(const CancelTrajectory& cancel) {
   return {"cancel_trajectory", Value::record({{"id", cancel.id}, {"halt", cancel.halt}})};
 }
 Entry entry_for(const WriteSignal& write) {
-  return {"write_signal", Value::record({{"name", write.name}, {"values", write.values}})};
+  return {"write_signal",
+          Value::record({{"name", write.name}, {"values", clipped(write.values, max_list_items)}})};
 }
 Entry entry_for(const SetParameter& set) {
   return {"set_parameter", Value::record({{"name", set.name}, {"value", set.value}})};
@@ -143,7 +152,7 @@ void journal(Services& services, std::size_t robot, ClientId client, const Strea
   post_command(
       services, robot, client,
       {stream.kind == StreamCommand::Kind::position ? "position_command" : "velocity_command",
-       Value::record({{"values", stream.values}, {"seqno", stream.seqno}})});
+       Value::record({{"values", clipped(stream.values)}, {"seqno", stream.seqno}})});
 }
 
 }  // namespace tactus::core

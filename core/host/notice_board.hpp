@@ -21,15 +21,17 @@ class NoticeBoard {
       if (const std::uint64_t lost = std::exchange(lost_, 0)) {
         notices_.push_back({Notice::Kind::gap, 0, rt::MonotonicClock::now_ns(), "", lost});
       }
+      bytes_ = 0;
       return std::exchange(notices_, {});
     }
 
    private:
     friend NoticeBoard;
-    static constexpr std::size_t capacity = 16'384;
+    static constexpr std::size_t capacity_bytes = 32 << 20;
 
     std::mutex mutex_;
     std::vector<Notice> notices_;
+    std::size_t bytes_ = 0;
     std::uint64_t lost_ = 0;
     bool journal_ = false;
   };
@@ -50,12 +52,14 @@ class NoticeBoard {
 
   void post(Notice::Kind kind, std::size_t robot, const std::string& name, const Value& data) {
     const bool journal = kind == Notice::Kind::command || kind == Notice::Kind::result;
+    const std::size_t bytes = sizeof(Notice) + bytes_in(data);
     const std::int64_t time_ns = rt::MonotonicClock::now_ns();
     const std::scoped_lock lock(mutex_);
     for (Inbox* inbox : inboxes_) {
       if (journal && !inbox->journal_) continue;
       const std::scoped_lock inbox_lock(inbox->mutex_);
-      if (inbox->notices_.size() < Inbox::capacity) {
+      if (inbox->bytes_ + bytes <= Inbox::capacity_bytes) {
+        inbox->bytes_ += bytes;
         inbox->notices_.push_back({kind, robot, time_ns, name, data});
       } else {
         ++inbox->lost_;
@@ -64,6 +68,13 @@ class NoticeBoard {
   }
 
  private:
+  static std::size_t bytes_in(const Value& value) {
+    std::size_t bytes = sizeof value + value.text().size();
+    for (const std::string& name : value.names()) bytes += sizeof(std::string) + name.size();
+    for (const Value& item : value.items()) bytes += bytes_in(item);
+    return bytes;
+  }
+
   std::mutex mutex_;
   std::vector<Inbox*> inboxes_;
   std::atomic<bool> journal_wanted_ = false;

@@ -38,18 +38,24 @@ void RequestDesk::answer(std::uint64_t id, const Result& result) {
   if (!entry.empty()) entry.mapped().done(result);
 }
 
-void RequestDesk::serve(Clock::time_point now) {
+void RequestDesk::serve() {
   std::unique_lock lock(mutex_);
   for (std::size_t left = queue_.size(); left > 0 && !queue_.empty(); --left) {
     const DeviceRequest request = std::move(queue_.front());
     queue_.pop_front();
     DeviceInstance& device = *unanswered_.at(request.id).device;
     lock.unlock();
+    calling_ = &device;
     if (!device.request(request.kind, request.id, request.index, request.value)) {
       answer(request.id, {Outcome::refused, Cause::unsupported, "the device takes no requests"});
     }
+    calling_ = nullptr;
     lock.lock();
   }
+}
+
+void RequestDesk::fail_overdue(Clock::time_point now) {
+  std::unique_lock lock(mutex_);
   std::vector<std::uint64_t> overdue;
   for (const auto& [id, entry] : unanswered_) {
     if (entry.deadline < now) overdue.push_back(id);
@@ -62,25 +68,25 @@ void RequestDesk::serve(Clock::time_point now) {
 }
 
 void RequestDesk::serve_in_background() {
-  thread_ = std::thread([this] {
+  thread_ = std::async(std::launch::async, [this] {
     for (std::unique_lock lock(mutex_); !closed_; lock.lock()) {
-      wake_.wait_for(lock, std::chrono::milliseconds(250),
-                     [this] { return closed_ || !queue_.empty(); });
+      wake_.wait(lock, [this] { return closed_ || !queue_.empty(); });
       lock.unlock();
-      serve(Clock::now());
+      serve();
     }
   });
 }
 
-void RequestDesk::close() {
+const DeviceInstance* RequestDesk::close() {
   std::unique_lock lock(mutex_);
   closed_ = true;
   queue_.clear();
   const auto unanswered = std::exchange(unanswered_, {});
   lock.unlock();
   wake_.notify_one();
-  if (thread_.joinable()) thread_.join();
   for (const auto& [id, entry] : unanswered) entry.done(stopping());
+  if (thread_.valid()) thread_.wait_for(std::chrono::seconds(2));
+  return calling_;
 }
 
 }  // namespace tactus::core

@@ -2,12 +2,13 @@
 
 #include <tactus/commands.hpp>
 
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <deque>
+#include <future>
 #include <map>
 #include <mutex>
-#include <thread>
 
 namespace tactus::core {
 
@@ -39,11 +40,14 @@ class RequestDesk {
   /// Ignores an id that has had its answer.
   void answer(std::uint64_t id, const Result& result);
 
-  /// Hands over what is queued, and fails what is overdue.
-  void serve(Clock::time_point now);
+  /// Hands over what is queued.
+  void serve();
   void serve_in_background();
-  /// Aborts what is unanswered, and all that comes later.
-  void close();
+  /// Apart from serve, in which a device may hang.
+  void fail_overdue(Clock::time_point now);
+  /// Aborts what is unanswered, and all that comes later. Returns the device that hangs in a
+  /// request, if one does: then the desk must not be destroyed.
+  const DeviceInstance* close();
 
  private:
   struct Unanswered {
@@ -57,7 +61,8 @@ class RequestDesk {
   std::deque<DeviceRequest> queue_;
   std::map<std::uint64_t, Unanswered> unanswered_;
   bool closed_ = false;
-  std::thread thread_;
+  std::atomic<const DeviceInstance*> calling_ = nullptr;
+  std::future<void> thread_;
 };
 
 }  // namespace tactus::core

@@ -120,6 +120,7 @@ bool Runtime::watch(Seconds duration) {
 void Runtime::tick() {
   std::this_thread::sleep_for(tick_length);
   assembly_.events->drain();
+  services_.desk.fail_overdue(Clock::now());
 
   // Counting ticks rather than time, a process that was suspended as a whole does not look hung.
   const std::uint64_t finished = assembly_.cycle->finished();
@@ -165,11 +166,18 @@ void Runtime::bring_robots_to_rest() {
 
 // All at once: a robot that is slow to confirm must not delay another's stop.
 void Runtime::stop_devices() {
-  const auto stuck = hung_ ? assembly_.cycle->device_being_called() : std::nullopt;
+  const DeviceInstance* in_request = services_.desk.close();
+  const auto in_loop = hung_ ? assembly_.cycle->device_being_called() : std::nullopt;
   const auto deadline = Clock::now() + device_stop_patience;
   for (std::size_t robot = 0; robot < services_.hosts.size(); ++robot) {
-    device_stops_.push_back(std::async(std::launch::async, [this, robot, stuck] {
-      if (robot != stuck) services_.hosts[robot]->device().stop();
+    DeviceInstance& device = services_.hosts[robot]->device();
+    if (&device == in_request) {
+      services_.hosts[robot]->log(LogLevel::error, "its plugin hangs in a request");
+      hung_ = true;
+    }
+    const bool stuck = &device == in_request || robot == in_loop;
+    device_stops_.push_back(std::async(std::launch::async, [&device, stuck] {
+      if (!stuck) device.stop();
     }));
   }
   for (std::size_t robot = 0; robot < device_stops_.size(); ++robot) {
@@ -186,7 +194,6 @@ void Runtime::stop() {
   services_.stopping = true;
   if (loop_running_) bring_robots_to_rest();
   if (!hung_) assembly_.loop->stop();
-  services_.desk.close();
   stop_devices();
   assembly_.events->drain();
 

@@ -18,7 +18,8 @@ constexpr int exit_patience_ticks = 150;
 sigset_t watched_signals() {
   sigset_t signals;
   sigemptyset(&signals);
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) sigaddset(&signals, signal);
+  // Ctrl-Z and Ctrl-\ too: suspended or dead, the engine would leave its robots driving.
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP}) sigaddset(&signals, signal);
   return signals;
 }
 
@@ -30,9 +31,8 @@ void exit_at_once(int status) {
 }
 
 SignalWatch::SignalWatch() {
-  // A closed pipe or a file size limit is an error to report, not a reason to abandon the robots.
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
+  // A closed pipe, a file size limit or a lost terminal is no reason to abandon the robots.
+  for (const int signal : {SIGPIPE, SIGXFSZ, SIGTTOU, SIGTTIN}) std::signal(signal, SIG_IGN);
   const sigset_t signals = watched_signals();
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   log_in_background();

@@ -10,7 +10,7 @@ namespace tactus::core {
 /// Writes out the log and ends the process, without running destructors.
 [[noreturn]] void exit_at_once(int status);
 
-/// Takes SIGINT, SIGTERM and SIGHUP on a thread of its own, and sees to it that an exit, once
+/// Takes the signals that end the engine on a thread of its own, and sees to it that an exit, once
 /// begun, ends whatever hangs. Make it before any other thread: they inherit its signal mask.
 class SignalWatch {
  public:

@@ -19,6 +19,16 @@ class Refusal : public std::runtime_error {
 
 void do_nothing(const Result& /*result*/) {}
 
+/// Zero if the command is not a stop.
+std::uint64_t stop_in(const Command& command) {
+  if (std::holds_alternative<command::EmergencyStop>(command)) return StopFlag::emergency;
+  if (std::holds_alternative<command::Disable>(command)) return StopFlag::disable;
+  const auto* set = std::get_if<command::SetMode>(&command);
+  const bool halts = std::holds_alternative<command::Halt>(command) ||
+                     (set != nullptr && set->mode == CommandMode::halt);
+  return halts ? StopFlag::halt : 0;
+}
+
 template <typename Part>
 std::uint32_t named(const std::vector<Part>& parts, const std::string& name, const char* kind) {
   if (const auto index = index_of(parts, name)) return *index;
@@ -56,6 +66,8 @@ Submission::Submission(Services& services, Cycle& cycle, FrontendPort& port, std
       stop_epoch_(host_.mailbox().stops.epoch()) {}
 
 void Submission::run(Command command, Completion done) {
+  // Before anything that could wait or fail.
+  if (const std::uint64_t stop = stop_in(command)) host_.mailbox().stops.raise(stop);
   done_ = done ? std::move(done) : do_nothing;
   if (auto* queue = std::get_if<command::QueueTrajectory>(&command);
       queue != nullptr && !queue->on_finished) {
@@ -64,7 +76,7 @@ void Submission::run(Command command, Completion done) {
   journal(services_, robot_, client_, command, done_);
   try {
     // The engine raises its last stop after setting this, so no command slips in behind that stop.
-    if (services_.stopping && !std::holds_alternative<command::EmergencyStop>(command)) {
+    if (services_.stopping && stop_in(command) == 0) {
       throw Refusal(Cause::stopped, "the engine is stopping");
     }
     std::visit([this](auto& given) { take(given); }, command);
@@ -88,11 +100,6 @@ void Submission::run(const StreamCommand& stream) {
 
 Envelope Submission::envelope() const {
   return {description_, host_.mailbox().operational_mode.get(), host_.mailbox().speed_ratio};
-}
-
-void Submission::stop(std::uint64_t kind) {
-  host_.mailbox().stops.raise(kind);
-  finish_after_next_cycle();
 }
 
 void Submission::finish_after_next_cycle() {
@@ -136,7 +143,7 @@ void Submission::take(command::ResetErrors /*reset*/) {
 
 void Submission::take(command::SetMode set) {
   if (set.mode == CommandMode::halt) {
-    stop(StopFlag::halt);
+    finish_after_next_cycle();
   } else {
     send(to_loop(set, envelope()));
   }
@@ -167,11 +174,12 @@ void Submission::take(command::Home /*home*/) {
 }
 
 void Submission::take(command::QueueTrajectory& queue) {
-  const auto trajectory =
-      prepare_trajectory(queue.joint_names, std::move(queue.waypoints), envelope());
+  const Envelope limits = envelope();
+  const auto trajectory = prepare_trajectory(queue.joint_names, std::move(queue.waypoints), limits);
   const TrajectoryId id = services_.next_id++;
   LoopCommand command{.kind = Kind::queue_trajectory,
                       .mode = CommandMode::trajectory,
+                      .operational_mode = limits.mode,
                       .starts_at_once = queue.start,
                       .subject = id,
                       .trajectory = trajectory.get()};
@@ -259,7 +267,11 @@ void Submission::run_moving_action(std::uint32_t index, Value arguments, Command
   const auto on_answer = [&host = host_, id, answer](const Result& result) {
     if (result.cause == Cause::stopped) return;  // the engine's own doing: the loop knows
     *answer = result;
-    host.mailbox().finished_action = id;
+    // Ids rise, and a late answer to an older action must not hide a newer one's.
+    std::atomic<std::uint64_t>& finished = host.mailbox().finished_action;
+    for (std::uint64_t known = finished;
+         known < id && !finished.compare_exchange_weak(known, id);) {
+    }
   };
   const auto on_start = [&desk = services_.desk, &host = host_, request, on_answer,
                          done = done_](const Result& result) {

@@ -19,9 +19,10 @@ class Submission {
   void run(const StreamCommand& stream);
 
  private:
-  void take(command::Halt /*halt*/) { stop(StopFlag::halt); }
-  void take(command::Disable /*disable*/) { stop(StopFlag::disable); }
-  void take(command::EmergencyStop /*stop*/) { stop(StopFlag::emergency); }
+  // The stops have been raised already.
+  void take(command::Halt /*halt*/) { finish_after_next_cycle(); }
+  void take(command::Disable /*disable*/) { finish_after_next_cycle(); }
+  void take(command::EmergencyStop /*stop*/) { finish_after_next_cycle(); }
   void take(command::Enable /*enable*/) { send({.kind = LoopCommand::Kind::enable}); }
   void take(command::ResetErrors reset);
   void take(command::SetMode set);
@@ -43,7 +44,6 @@ class Submission {
   void take(const command::DetachPayload& detach);
 
   Envelope envelope() const;
-  void stop(std::uint64_t kind);
   void finish_after_next_cycle();
   /// The result comes when the command is accepted or, with `until_end`, when its motion ends.
   void send(LoopCommand command, bool until_end = false);

@@ -24,6 +24,7 @@ void Servo::restart() noexcept {
 }
 
 void Servo::follow_velocity(double wanted) noexcept {
+  by_position_ = false;
   // A joint that takes only velocity is not pulled back to a position, so it cannot creep.
   if (!takes_position_) reference_ = {predicted_position(), velocity_};
   reference_ = step_at_velocity(wanted, reference_, limits_, period_s_);
@@ -32,6 +33,7 @@ void Servo::follow_velocity(double wanted) noexcept {
 }
 
 void Servo::follow_position(const JointState& target) noexcept {
+  by_position_ = true;
   const double error = following_error();
   reference_ = step_to_position(target, reference_, limits_, period_s_);
   velocity_ = takes_position_

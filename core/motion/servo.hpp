@@ -22,6 +22,8 @@ class Servo {
   void measure(const JointState& measured) noexcept { measured_ = measured; }
   /// At rest, where the joint is.
   void restart() noexcept;
+  /// At rest, at the last set-point.
+  void freeze() noexcept { velocity_ = reference_.velocity = 0; }
   void follow_velocity(double wanted) noexcept;
   void follow_position(const JointState& target) noexcept;
   /// Only at rest.
@@ -35,6 +37,9 @@ class Servo {
   const Limits& limits() const noexcept { return limits_; }
   double tolerance() const noexcept { return tolerance_; }
   double delay_s() const noexcept { return delay_s_; }
+  bool takes_position() const noexcept { return takes_position_; }
+  /// Whether a position is being asked of the joint, so that it can fall behind.
+  bool holds_position() const noexcept { return takes_position_ || by_position_; }
 
   bool at_rest() const noexcept { return velocity_ == 0 && reference_.velocity == 0; }
   /// How far the joint is behind its reference, beyond what the delay explains.
@@ -51,6 +56,7 @@ class Servo {
   double velocity_ = 0;  // the set-point's
   double period_s_;
   bool takes_position_;
+  bool by_position_ = false;
   DelayLine travel_;
   double tolerance_;
   double delay_s_;

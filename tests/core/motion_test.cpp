@@ -175,6 +175,15 @@ TEST(Streams, EachRejectionIsCountedAndExplained) {
       << "rate-limited";
 }
 
+TEST(Streams, ASlowLoopTakesTheNewestOfManyCommands) {
+  Rig rig(test_arm(), "[loop]\nrate_hz = 10");
+  rig.set_mode(CommandMode::velocity_command);
+  for (int i = 0; i < 300; ++i) rig.stream_velocity({1, 0, 0});
+  rig.stream_velocity({0, 0, 0});
+  rig.step();
+  EXPECT_TRUE(rig.at_rest());
+}
+
 TEST(SpeedRatio, ScalesMotionButNeverLiftsALimit) {
   Rig rig;
   EXPECT_THAT(rig.call(SetSpeedRatio{std::nan("")}), is_refused(Cause::invalid_argument));

@@ -124,6 +124,7 @@ TEST_P(Seeded, AnySequenceOfCommandsKeepsTheLimitsAndGetsOneResultEach) {
     }
   }
   rig.call(Halt{});
+  rig.step(100);
   rig.step_until([&] { return rig.at_rest(); });
   EXPECT_GT(moving, 20) << "the dice should get the robot moving";
   for (const Rig::Future& future : futures) EXPECT_TRUE(future->has_value());

@@ -87,7 +87,7 @@ TEST_F(Requests, OneThatIsDroppedOrIgnoredFails) {
   next_request();
   EXPECT_THAT(await(dropped), is_aborted(Cause::failed, "dropped"));
   const Future ignored = submit(RunAction{"fire"});
-  assembly().services.desk.serve(RequestDesk::Clock::now() + std::chrono::seconds(11));
+  assembly().services.desk.fail_overdue(RequestDesk::Clock::now() + std::chrono::seconds(11));
   EXPECT_THAT(await(ignored), is_aborted(Cause::failed, "did not answer"));
 }
 
@@ -114,6 +114,19 @@ TEST_F(Requests, AStopCancelsAMovingActionAndItsLateAnswerIsIgnored) {
   request.done();
   set_mode(CommandMode::trajectory);
   EXPECT_THAT(call(RunAction{"dash"}), is_refused(Cause::wrong_mode));
+}
+
+TEST_F(Requests, ReducedSpeedForbidsAMovingAction) {
+  call(SetOperationalMode{OperationalMode::manual_reduced_speed});
+  EXPECT_THAT(call(RunAction{"dash"}), is_refused(Cause::wrong_mode, "manual_reduced_speed"));
+}
+
+TEST_F(Requests, TheNoticesOfAHungFrontendAreBoundedAndTheGapIsTold) {
+  const Value data = Value::record({{"text", std::string(4000, 'x')}});
+  for (int i = 0; i < 8000; ++i) plant.host->emit_event("heard", data);
+  const std::int64_t lost = last(Notice::Kind::gap).data.integer();
+  EXPECT_GT(lost, 0);
+  EXPECT_EQ(std::ranges::count(notices, Notice::Kind::event, &Notice::kind) + lost, 8000);
 }
 
 TEST_F(Requests, ARobotThatNeedsHomingCanDoNothingElse) {

@@ -121,7 +121,7 @@ void Rig::step(int cycles) {
     const Target previous = plant.setpoint;
     assembly_->cycle->run(manual_now_ns += assembly_->services.period_ns);
     if (!frontend_hangs) assembly_->frontends.front()->port().deliver();
-    assembly_->services.desk.serve(RequestDesk::Clock::now());
+    assembly_->services.desk.serve();
     assembly_->events->drain();
     check_setpoint(previous);
   }
@@ -136,8 +136,9 @@ void Rig::check_setpoint(const Target& previous) {
   constexpr double slack = 1 + 1e-6;
   const Target& now = plant.setpoint;
   const double period_s = 1 / engine().info().rate_hz;
-  const bool continuous =
-      now.drive == Drive::follow && previous.drive == Drive::follow && !after_stall_;
+  // A blocked joint's set-point drops back to it.
+  const bool continuous = plant.gain != 0 && now.drive == Drive::follow &&
+                          previous.drive == Drive::follow && !after_stall_;
   after_stall_ = false;
   const OperationalMode mode = assembly_->services.hosts[0]->mailbox().operational_mode.get();
   for (std::size_t i = 0; const Joint& joint : engine().robots()[0].description.joints) {

@@ -84,6 +84,41 @@ TEST_F(Moving, EmergencyStopIsImmediateAndLatchedUntilReset) {
   expect_to_stay_in_halt();
 }
 
+TEST_F(Moving, AnEmergencyStopLastsLongEnoughForASlowDeviceToSeeIt) {
+  submit(EmergencyStop{});
+  submit(ResetErrors{});
+  step();
+  EXPECT_EQ(step_until([&] { return plant.setpoint.drive != Drive::stop; }), 100);
+}
+
+TEST_F(Moving, AnEmergencyStopWhileDisablingIsHeldToo) {
+  call(Disable{});
+  call(EmergencyStop{});
+  step(200);
+  EXPECT_EQ(plant.setpoint.drive, Drive::stop);
+}
+
+TEST_F(Moving, ABlockedJointEndsAJogAndIsNotLeftWithAFarTarget) {
+  plant.gain = 0;
+  EXPECT_THAT(await(jog), is_aborted(Cause::failed, "tracking error: joint 'a'"));
+  EXPECT_EQ(plant.setpoint.position[0], plant.position[0]);
+}
+
+TEST_F(Moving, MissedCyclesDoNotStretchAJogsTimeout) {
+  call(JogJoint{{1, 0, 0}, 0.1});
+  skip_time(0.1);
+  step();
+  EXPECT_LT(plant.setpoint.velocity[0], 1);
+}
+
+TEST_F(Moving, AnOutageShowsEvenOnADeviceThatIsOverItsBudget) {
+  plant.read_takes_ns = 600'000;
+  step(30);
+  plant.status = Status::offline;
+  step(150);
+  EXPECT_EQ(state().robot_state_flags, flag::communication_failure);
+}
+
 TEST_F(Moving, AFaultIsLatchedAndCannotBeResetWhileItsCauseRemains) {
   plant.status = Status::fault;
   step();
@@ -166,6 +201,7 @@ TEST_F(Moving, CommandsQueuedBeforeAStopDoNotUndoItButLaterOnesWork) {
   EXPECT_THAT(await(early), is_aborted(Cause::stopped));
   EXPECT_TRUE(has(flag::estop));
 
+  step(100);
   submit(Halt{});
   submit(ResetErrors{});
   EXPECT_THAT(call(SetMode{CommandMode::trajectory}), is_done());

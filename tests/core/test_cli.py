@@ -4,11 +4,13 @@ import json
 import os
 import re
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
 import pytest
 
-from harness.processes import BUILD, ROOT, tactus
+from harness import web
+from harness.processes import BUILD, ROOT, free_port, tactus
 
 PLUGINS = BUILD / "tests" / "engine_plugins"
 ARM = '[robots.arm]\nplugin = "sim_arm"\n'
@@ -64,10 +66,10 @@ def test_run_prints_its_robots_and_then_its_statistics(tmp_path):
     assert re.search(r"[1-9]\d* cycles, \d+ missed", result.stdout)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
-def test_a_signal_stops_every_robot_and_exits(programs, number):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP"])
+def test_a_signal_stops_every_robot_and_exits(programs, name):
     engine = programs.engine(unruly("a", "none") + unruly("b", "none"))
-    assert engine.stop(number) == 0
+    assert engine.stop(signal.Signals[name]) == 0
     assert "a: stopped" in engine.log()
     assert "b: stopped" in engine.log()
 
@@ -84,6 +86,18 @@ def test_a_plugin_that_hangs_in_stop_holds_up_neither_the_others_nor_the_exit(pr
     assert engine.stop() == 1
     assert "sound: stopped" in engine.log()
     assert "stuck: its plugin hangs in stop" in engine.log()
+
+
+def test_a_plugin_that_hangs_in_a_request_does_not_keep_the_others_from_stopping(programs):
+    port = free_port()
+    robots = unruly("stuck", "hang_in_request") + unruly("sound", "none")
+    engine = programs.engine(f"{robots}[frontends.web]\nport = {port}")
+    with ThreadPoolExecutor() as pool:
+        pool.submit(web.call, port, "robots/stuck/run_action", {"name": "ask"})
+        engine.wait_for_log("stuck: asked")
+        assert engine.stop() == 1
+    assert "sound: stopped" in engine.log()
+    assert "stuck: its plugin hangs in a request" in engine.log()
 
 
 def test_bench_measures_moving_robots_and_plots(tmp_path):

@@ -159,6 +159,17 @@ TEST_P(Trajectories, JointNamesMayComeInAnyOrder) {
   EXPECT_THAT(state().joint_position, is_near({-0.05, 0, 0.1}));
 }
 
+TEST_P(Trajectories, AClientCannotWidenTheStartTolerance) {
+  std::vector<Waypoint> waypoints = ramp(0.5, 0.6, 1);
+  waypoints[0].position_tolerance = {9, 9, 9};
+  EXPECT_THAT(refusal_of(waypoints), is_refused(Cause::invalid_argument, "0.0873"));
+}
+
+TEST_P(Trajectories, OnePreparedForOtherLimitsIsRefused) {
+  submit(SetOperationalMode{OperationalMode::manual_reduced_speed});
+  EXPECT_THAT(refusal_of(ramp(0, 0.9, 1)), is_refused(Cause::wrong_mode, "operational mode"));
+}
+
 TEST_P(Trajectories, TheQueueIsBounded) {
   for (std::size_t i = 0; i < max_queued_trajectories; ++i) queue(ramp(0, 0, 1, 1), false);
   EXPECT_THAT(refusal_of(ramp(0, 0, 1, 1)), is_refused(Cause::busy, "32 trajectories"));

@@ -10,20 +10,21 @@ using namespace tactus;
 class Unruly final : public Device {
  public:
   static PluginInfo info() {
-    return {
-        "unruly",
-        "A device for tests",
-        {Field::text("habit", "What it does wrong")
-             .one_of({"none", "allocate", "hang", "fail_to_start", "hang_in_stop", "limitless"}),
-         Field::text("password", "A secret").secret().optional()}};
+    return {"unruly",
+            "A device for tests",
+            {Field::text("habit", "What it does wrong")
+                 .one_of({"none", "allocate", "hang", "fail_to_start", "hang_in_stop",
+                          "hang_in_request", "limitless"}),
+             Field::text("password", "A secret").secret().optional()}};
   }
 
   Unruly(const Value& settings, Host host) : host_(host), habit_(settings["habit"].text()) {}
 
   Description describe() const override {
-    return {
-        .joints = {
-            {.name = "joint", .velocity = habit_ == "limitless" ? 0.0 : 1.0, .acceleration = 1}}};
+    return {.joints = {{.name = "joint",
+                        .velocity = habit_ == "limitless" ? 0.0 : 1.0,
+                        .acceleration = 1}},
+            .actions = {{"ask", "Any request"}}};
   }
 
   void start() override {
@@ -38,6 +39,12 @@ class Unruly final : public Device {
 
   void write(const Setpoint& setpoint) override {
     enabled_ = enabled_ || drive_of(setpoint) == Drive::follow;
+  }
+
+  void serve(Request& request) override {
+    host_.log(LogLevel::info, "asked");
+    if (habit_ == "hang_in_request") std::this_thread::sleep_for(std::chrono::hours(1));
+    request.done();
   }
 
   void stop() override {
