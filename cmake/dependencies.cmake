@@ -15,6 +15,10 @@ find_package(RobotRaconteur CONFIG QUIET)
 if(RobotRaconteur_FOUND)
   find_package(RobotRaconteurCompanion CONFIG QUIET)
 endif()
+if(TACTUS_SYSROOT)  # the generator needs the sysroot's loader
+  set(RobotRaconteurGen_EXECUTABLE "${TACTUS_SYSROOT_LOADER}" --library-path
+      "${TACTUS_SYSROOT_LIBRARIES}" "${TACTUS_SYSROOT}/usr/bin/RobotRaconteurGen")
+endif()
 if(NOT RobotRaconteurCompanion_FOUND)
   message(WARNING
     "Robot Raconteur was not found, so two plugins are left out: the frontend robot_raconteur and "

@@ -2,10 +2,6 @@ if(NOT RobotRaconteurCompanion_FOUND)
   return()  # cmake/dependencies.cmake has said why
 endif()
 
-if(TACTUS_SYSROOT)
-  set(RobotRaconteurGen_EXECUTABLE "${TACTUS_SYSROOT_LOADER}"
-      --library-path "${TACTUS_SYSROOT_LIBRARIES}" "${TACTUS_SYSROOT}/usr/bin/RobotRaconteurGen")
-endif()
 robotraconteur_generate_thunk(thunk_sources thunk_headers
                               "${CMAKE_CURRENT_SOURCE_DIR}/experimental.reynard_the_robot.robdef")
 set_source_files_properties(${thunk_sources} PROPERTIES COMPILE_OPTIONS -w)

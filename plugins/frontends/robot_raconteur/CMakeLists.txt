@@ -3,10 +3,6 @@ if(NOT RobotRaconteurCompanion_FOUND)
 endif()
 find_package(OpenSSL REQUIRED)
 
-if(TACTUS_SYSROOT)
-  set(RobotRaconteurGen_EXECUTABLE "${TACTUS_SYSROOT_LOADER}" --library-path
-      "${TACTUS_SYSROOT_LIBRARIES}" "${TACTUS_SYSROOT}/usr/bin/RobotRaconteurGen")
-endif()
 robotraconteur_generate_thunk(thunk_sources thunk_headers tactus_engine.robdef)
 add_custom_target(robot_raconteur_thunk DEPENDS ${thunk_headers})
 add_dependencies(generated robot_raconteur_thunk)
