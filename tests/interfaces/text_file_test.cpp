@@ -23,6 +23,12 @@ TEST(DecodeText, ADamagedFileIsNotTakenForACodePage) {
                                                   testing::HasSubstr("line 2 is not valid UTF-8")));
 }
 
+TEST(DecodeText, AnotherScriptsCodePageIsRefusedExceptInAComment) {
+  EXPECT_THROW(decode_text("name = '\xF0\xF3\xEA\xE0'"), std::runtime_error);
+  EXPECT_THROW(decode_text("a = '\xE9'\nb = 'é'"), std::runtime_error);
+  EXPECT_EQ(decode_text("# \xF0\xF3\xEA\xE0\nname = 'cr\xE9\xE9'"), "# ðóêà\nname = 'créé'");
+}
+
 TEST(ReadTextFile, AnEndlessFileIsRefused) {
   EXPECT_THAT([] { read_text_file("/dev/zero"); },
               testing::ThrowsMessage<std::runtime_error>(testing::HasSubstr("limit of 4 MiB")));

@@ -55,6 +55,27 @@ inline const char* encoding_of(std::string_view bytes) {
   return "UTF-8";
 }
 
+/// Whether bytes that are not UTF-8 can be taken for Windows-1252. A row of high bytes suggests
+/// another script, and a UTF-8 pair a damaged file; neither matters in a # comment.
+inline bool looks_western(std::string_view bytes, std::size_t& doubtful_line) {
+  std::size_t line = 1;
+  int high_in_a_row = 0;
+  bool in_comment = false;
+  unsigned char previous = 0;
+  for (const char letter : bytes) {
+    const auto byte = static_cast<unsigned char>(letter);
+    line += byte == '\n' ? 1 : 0;
+    in_comment = byte == '#' || (in_comment && byte != '\n');
+    high_in_a_row = byte >= 0x80 ? high_in_a_row + 1 : 0;
+    const bool utf8_pair = previous >= 0xC2 && previous <= 0xC5 && (byte & 0xC0) == 0x80;
+    previous = byte;
+    if (in_comment || (high_in_a_row < 3 && !utf8_pair)) continue;
+    if (!utf8_pair) doubtful_line = line;
+    return false;
+  }
+  return true;
+}
+
 }  // namespace detail
 
 /// Accepts UTF-8, UTF-16 and UTF-32 with or without a byte-order mark, and Windows-1252.
@@ -63,11 +84,9 @@ inline std::string decode_text(const std::string& bytes) {
   constexpr std::string_view mark = "\xEF\xBB\xBF";
   std::string text;
   if (!detail::to_utf8(bytes, encoding.data(), text)) {  // NOLINT: it views a C string
-    // Valid UTF-8 before the bad byte means a damaged file, not an old code page.
-    const auto line = std::count(text.begin(), text.end(), '\n') + 1;
-    const bool plain =
-        std::all_of(text.begin(), text.end(), [](char c) { return (c & 0x80) == 0; });
-    if (encoding != "UTF-8" || !plain || !detail::to_utf8(bytes, "WINDOWS-1252", text)) {
+    auto line = static_cast<std::size_t>(std::count(text.begin(), text.end(), '\n')) + 1;
+    if (encoding != "UTF-8" || !detail::looks_western(bytes, line) ||
+        !detail::to_utf8(bytes, "WINDOWS-1252", text)) {
       throw std::runtime_error("line " + std::to_string(line) + " is not valid " +
                                std::string(encoding) + " text: save the file as UTF-8");
     }
