@@ -14,7 +14,7 @@ void command_ring(benchmark::State& state) {
   const LoopCommand command;
   for ([[maybe_unused]] auto iteration : state) {
     benchmark::DoNotOptimize(ring.push(command));
-    ring.consume_one([](LoopCommand& taken) { benchmark::DoNotOptimize(taken); });
+    ring.consume_one([](const LoopCommand& taken) { benchmark::DoNotOptimize(&taken); });
   }
 }
 BENCHMARK(command_ring);
