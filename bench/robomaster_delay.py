@@ -54,16 +54,14 @@ def record(programs: Programs, settings: str, seconds: float) -> tuple[Samples, 
             turn_rad_s = -turn_rad_s
             robot.send([0.0, 0.0, turn_rad_s, *others])
             time.sleep(phases.uniform(0.25, 0.27))  # a ramp takes 0.14 s
-            while states.Available:
-                packet = states.ReceivePacket()
-                stamp = packet.data_header.ts[0]
-                setpoints.append(
-                    (
-                        stamp["seconds"] + stamp["nanoseconds"] * 1e-9,
-                        packet.robot_state.joint_velocity_command[2] * RPM_PER_RAD_S,
-                    )
-                )
         simulator.wait_for_wheel_requests(2)
+        # Only now, and only these: Python can be slower at unpacking states than the loop is.
+        for _ in range(states.Available):
+            packet = states.ReceivePacket()
+            stamp = packet.data_header.ts[0]
+            made_at = stamp["seconds"] + stamp["nanoseconds"] * 1e-9
+            if len(command := packet.robot_state.joint_velocity_command):  # empty in halt
+                setpoints.append((made_at, command[2] * RPM_PER_RAD_S))
         return setpoints, [
             (read_at, float(text.split()[3]))
             for read_at, _, text in simulator.trace()
