@@ -17,7 +17,8 @@ pytestmark = pytest.mark.timeout(600)
 
 JOG_EVERY_ROBOT = """
 import contextlib, time
-from RobotRaconteur.Client import RRN, InvalidOperationException
+from RobotRaconteur import InvalidOperationException
+from RobotRaconteur.Client import RRN
 
 for name in {names}:
     robot = RRN.ConnectService("rr+tcp://localhost:58653?service=" + name)
