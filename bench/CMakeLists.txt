@@ -8,5 +8,7 @@ add_executable(microbench cycle_bench.cpp motion_bench.cpp ring_bench.cpp)
 target_link_libraries(microbench PRIVATE tactus_core benchmark::benchmark_main)
 set_target_properties(microbench PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bench" UNITY_BUILD ${TACTUS_UNITY})
+# The BENCHMARK macro uses __COUNTER__.
+target_compile_options(microbench PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wno-pedantic>)
 add_dependencies(microbench sim_arm)
 add_dependencies(benchmarks microbench)

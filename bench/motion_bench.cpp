@@ -29,6 +29,7 @@ std::shared_ptr<const Trajectory> prepare(const std::vector<Waypoint>& waypoints
 
 std::vector<Waypoint> sine_wave(std::int64_t count) {
   std::vector<Waypoint> waypoints;
+  waypoints.reserve(count);
   for (int i = 0; i < count; ++i)
     waypoints.push_back({i * 0.01, std::vector(6, std::sin(i * 0.01))});
   return waypoints;

@@ -96,7 +96,7 @@ std::string devices_table(const Assembly& assembly, const Statistics& statistics
   constexpr std::size_t most_rows = 8;
   std::vector<std::size_t> order(statistics.devices.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, std::greater(), [&](std::size_t i) {
+  std::ranges::sort(order, std::greater(), [&](std::size_t i) {
     return statistics.devices[i].read.mean_us + statistics.devices[i].write.mean_us;
   });
   std::string table = fmt::format("{:<20}{:>11}{:>11}{:>11}{:>11}\n", "Slowest devices, µs",

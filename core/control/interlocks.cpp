@@ -40,7 +40,7 @@ void Interlocks::observe_link(const Feedback& feedback) noexcept {
 
 void Interlocks::latch_software_stop() noexcept {
   outbox_.conclude(reset_ticket_, {Reason::overtaken_by_stop});
-  latch_stop(flag::estop_software, "a client asked for an emergency stop");
+  latch_stop(flag::estop_software, "an emergency stop was requested");
 }
 
 void Interlocks::latch_stop(std::uint64_t source_flag, std::string_view reason) noexcept {

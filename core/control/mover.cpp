@@ -18,6 +18,9 @@ Mover::Mover(std::size_t robot, const Description& description, const Policy& po
   servos_.reserve(description.joints.size());
   for (const Joint& joint : description.joints) {
     servos_.emplace_back(joint, policy.operational_mode, policy.period_s());
+    if (!servos_.back().takes_position()) continue;
+    handback_delay_ns_ =
+        std::max<std::int64_t>(handback_delay_ns_, std::llround(2e9 * joint.delay_s));
   }
 }
 
@@ -99,8 +102,9 @@ void Mover::end(const Verdict& why) noexcept {
 }
 
 void Mover::step(std::int64_t now_ns) noexcept {
+  now_ns_ = now_ns;
   Ending ending = check_tracking();
-  if (!ending) ending = step_activity(now_ns);
+  if (!ending) ending = step_activity();
   if (ending) {
     end(*ending);
     for (Servo& servo : servos_) servo.follow_velocity(0);
@@ -124,17 +128,19 @@ Ending Mover::check_tracking() noexcept {
   return ending;
 }
 
-Ending Mover::step_activity(std::int64_t now_ns) noexcept {
+Ending Mover::step_activity() noexcept {
   switch (activity_) {
-    case Activity::stream: return stream_.step(servos_, now_ns);
-    case Activity::velocity_jog: return jog_.step(servos_, mailbox_.tools.read(), now_ns);
+    case Activity::stream: return stream_.step(servos_, now_ns_);
+    case Activity::velocity_jog: return jog_.step(servos_, mailbox_.tools.read(), now_ns_);
     case Activity::approach: return approach_.step(servos_);
     case Activity::trajectories: return trajectories_.step(servos_);
     case Activity::braking_for_action:
     case Activity::action: return step_action();
     case Activity::none: break;
   }
-  return Verdict{};
+  if (!device_has_robot()) return Verdict{};
+  for (Servo& servo : servos_) servo.restart();
+  return std::nullopt;
 }
 
 Ending Mover::step_action() noexcept {
@@ -145,7 +151,11 @@ Ending Mover::step_action() noexcept {
   activity_ = Activity::action;
   outbox_.answer(on_action_start_, Outcome::done);
   for (Servo& servo : servos_) servo.restart();
-  if (mailbox_.finished_action.load() == action_id_) return Verdict{};
+  if (mailbox_.finished_action.load() != action_id_) {
+    handback_ns_ = now_ns_ + handback_delay_ns_;
+  } else if (now_ns_ >= handback_ns_) {
+    return Verdict{};
+  }
   return std::nullopt;
 }
 

@@ -29,6 +29,12 @@ class Mover {
     return activity_ == Activity::action ? action_id_ : 0;
   }
 
+  /// Also for a moment after an action, until the feedback shows where it left the robot. Going by
+  /// an older measurement, the set-points would pull joints back.
+  bool device_has_robot() const noexcept {
+    return activity_ == Activity::action || (activity_ == Activity::none && now_ns_ < handback_ns_);
+  }
+
   Servos& servos() noexcept { return servos_; }
   const Servos& servos() const noexcept { return servos_; }
   TrajectoryQueue& trajectories() noexcept { return trajectories_; }
@@ -49,7 +55,7 @@ class Mover {
   Activity prepare(const LoopCommand& command, std::int64_t now_ns) noexcept;
   void prepare_homing(double speed_ratio) noexcept;
   Ending check_tracking() noexcept;
-  Ending step_activity(std::int64_t now_ns) noexcept;
+  Ending step_activity() noexcept;
   Ending step_action() noexcept;
 
   std::size_t robot_;
@@ -61,6 +67,9 @@ class Mover {
   Activity activity_ = Activity::none;
   ClientId owner_ = 0;
   std::uint64_t action_id_ = 0;
+  std::int64_t now_ns_ = 0;
+  std::int64_t handback_delay_ns_ = 0;
+  std::int64_t handback_ns_ = 0;
   Ticket on_action_start_;
   Ticket on_end_;
   TrajectoryQueue trajectories_;

@@ -56,7 +56,7 @@ void Supervisor::step() noexcept {
   drive_ = choose_drive();
   if (drive_ == Drive::follow) {
     mover_.step(now_ns_);
-    if (mover_.running_action() != 0) drive_ = Drive::action;
+    if (mover_.device_has_robot()) drive_ = Drive::action;
   } else {
     for (Servo& servo : mover_.servos()) servo.restart();
   }

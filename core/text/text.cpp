@@ -69,13 +69,12 @@ std::string quote(std::string_view text, std::size_t most_bytes) {
 }
 
 std::string to_toml(const Value& value, std::size_t most_bytes) {
-  using Kind = Value::Kind;
-  if (value.kind() == Kind::none) return "nothing";
-  if (value.kind() == Kind::boolean) return value.boolean() ? "true" : "false";
-  if (value.kind() == Kind::text) return quote(value.text(), most_bytes);
+  if (value.kind() == Value::Kind::none) return "nothing";
+  if (value.kind() == Value::Kind::boolean) return value.boolean() ? "true" : "false";
+  if (value.kind() == Value::Kind::text) return quote(value.text(), most_bytes);
   if (value.is_number()) return fmt::format("{}", value.number());
 
-  const bool record = value.kind() == Kind::record;
+  const bool record = value.kind() == Value::Kind::record;
   std::string inside;
   for (std::size_t i = 0; i < value.items().size(); ++i) {
     if (record && value.items()[i].is_none()) continue;

@@ -116,6 +116,23 @@ TEST_F(Requests, AStopCancelsAMovingActionAndItsLateAnswerIsIgnored) {
   EXPECT_THAT(call(RunAction{"dash"}), is_refused(Cause::wrong_mode));
 }
 
+TEST(MovingAction, LateFeedbackDoesNotPullTheRobotBackAfterwards) {
+  Description arm = talkative_arm();
+  for (Joint& joint : arm.joints) joint.delay_s = 0.05;
+  for (const bool halted : {false, true}) {
+    Rig rig(arm);
+    const Rig::Future dash = rig.submit(RunAction{"dash"});
+    rig.step(5);
+    rig.plant.position[0] = 0.7;
+    if (halted) rig.submit(Halt{});
+    rig.plant.requests.at(0).done();
+    EXPECT_EQ(rig.await(dash).ok(), !halted);
+    rig.step(200);
+    EXPECT_EQ(rig.plant.setpoint.drive, Drive::follow);
+    EXPECT_EQ(rig.plant.position[0], 0.7);
+  }
+}
+
 TEST_F(Requests, ReducedSpeedForbidsAMovingAction) {
   call(SetOperationalMode{OperationalMode::manual_reduced_speed});
   EXPECT_THAT(call(RunAction{"dash"}), is_refused(Cause::wrong_mode, "manual_reduced_speed"));
