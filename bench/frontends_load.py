@@ -10,17 +10,16 @@ import json
 import statistics
 import tempfile
 import time
-import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import psutil
 from mcap.reader import make_reader
 from websockets.sync.client import connect
 
 from harness.processes import Programs, free_port
+from harness.web import call
 
 ROBOTS = [f"arm_{number}" for number in range(1, 6)]
 CLIENTS = 10
@@ -33,13 +32,6 @@ class Run:
     realtime: bool
     p99_us: float
     cpu_percent: float
-
-
-def call(port: int, path: str, arguments: dict[str, Any] | None = None) -> Any:
-    body = None if arguments is None else json.dumps(arguments).encode()
-    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    with opener.open(f"http://127.0.0.1:{port}/api/{path}", body, timeout=10) as response:
-        return json.load(response)
 
 
 def watch(port: int, until: float) -> None:

@@ -2,6 +2,7 @@
 
 import time
 
+import numpy as np
 import RobotRaconteur as RR
 import RobotRaconteurCompanion as RRC
 
@@ -29,6 +30,24 @@ def new_node():
 
 def url(port, service):
     return f"rr+tcp://127.0.0.1:{port}?service={service}"
+
+
+def varvalue(value):
+    if isinstance(value, str):
+        return RR.VarValue(value, "string")
+    if isinstance(value, bool):
+        return RR.VarValue(value, "bool")
+    return RR.VarValue(value, "int32" if isinstance(value, int) else "double")
+
+
+def plain(value):
+    """Without the wrappers: a lone number comes out as a number."""
+    data = getattr(value, "data", value)
+    if isinstance(data, dict):
+        return {name: plain(item) for name, item in data.items()}
+    if isinstance(data, np.ndarray):
+        return data.item() if data.size == 1 else data.tolist()
+    return data
 
 
 def statuses(generator):
@@ -92,6 +111,10 @@ class Robot:
             url(self.port, f"{self.name}_device"), *self._login
         )
         return self._device
+
+    def act(self, action, /, **arguments):
+        wrapped = {name: varvalue(value) for name, value in arguments.items()}
+        return plain(self.device.run_action(action, wrapped))
 
     def state(self):
         return self.service.robot_state.PeekInValue()[0]

@@ -13,7 +13,6 @@ from pathlib import Path
 
 import psutil
 import pytest
-import RobotRaconteur as RR
 
 from harness.processes import Programs, free_port, wait_until
 from harness.raconteur import (
@@ -113,12 +112,6 @@ def drive(robot, peer, forward_m_s, turn_rad_s=0, on_the_wire=None):
 
     robot.set_mode(VELOCITY)
     robot.stream_until([forward_m_s, turn_rad_s, 0, 0, 0], arrived)
-
-
-def run_action(robot, name, **arguments):
-    kinds = {float: "double", int: "int32", str: "string", bool: "bool"}
-    values = {key: RR.VarValue(value, kinds[type(value)]) for key, value in arguments.items()}
-    return robot.device.run_action(name, values)
 
 
 def runs(values):
@@ -258,7 +251,7 @@ def test_cosmetic_signals_are_repeated_in_every_message(robot, peer):
 )
 def test_a_pulse_lasts_one_message(robot, peer, action, arguments, field, value):
     for _ in range(2):
-        run_action(robot, action, **arguments)
+        robot.act(action, **arguments)
     wait_until(lambda: sum(message[field] == value for message in peer.messages()) >= 2)
     peer.next_messages(5)
     assert [run for run in runs(m[field] for m in peer.messages()) if run[0]] == [(value, 1)] * 2
@@ -266,13 +259,13 @@ def test_a_pulse_lasts_one_message(robot, peer, action, arguments, field, value)
 
 def test_a_sound_that_the_bank_lacks_is_refused(robot):
     with pytest.raises(Exception, match="P2 has sounds 1 to 23"):
-        run_action(robot, "play_sound", bank="P2", index=24)
+        robot.act("play_sound", bank="P2", index=24)
 
 
 @pytest.mark.parametrize("ending", ["arrival", "halt"])
 def test_a_body_move_starts_once_and_continues_to_its_end(robot, peer, ending):
     with ThreadPoolExecutor() as pool:
-        move = pool.submit(run_action, robot, "body_move", x=0.3, y=-0.1, theta=1.5)
+        move = pool.submit(robot.act, "body_move", x=0.3, y=-0.1, theta=1.5)
         peer.wait_for(body_move_flags=2, body_move={"x": 300, "y": -100, "theta": 1.5})
         peer.remote.set({UNDER_WAY: 0x10000})
         peer.next_messages(15)

@@ -7,18 +7,16 @@ import os
 import signal
 import sys
 import time
-import urllib.request
 
 import pytest
-import RobotRaconteur as RR
 
 from harness.processes import free_port, wait_until
 from harness.raconteur import COMMUNICATION_FAILURE, ENABLED, HALT, JOG, READY, VELOCITY, Robot
+from harness.web import HTTP
 
 JOINTS = ["x", "y", "q1", "q2", "q3"]
 TO_SI = [1e-3, 1e-3, *[math.radians(1)] * 3]
 SLOWLY = [0.02, -0.01, 0.1, -0.1, 0.1]  # would take half a minute to reach a limit
-HTTP = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 class RealReynard:
@@ -122,12 +120,6 @@ def robot(programs, node, reynard):
     return robot
 
 
-def act(robot, action, **arguments):
-    types = {str: "string", float: "double"}
-    wrapped = {name: RR.VarValue(value, types[type(value)]) for name, value in arguments.items()}
-    robot.device.run_action(action, wrapped)
-
-
 def set_going(robot, reynard):
     robot.set_mode(VELOCITY)
     robot.stream_until(SLOWLY, lambda state: state.joint_position[0] > 0.005)
@@ -189,8 +181,8 @@ def test_it_recovers_from_a_restart_without_moving(robot, reynard):
 
 
 def test_jumps_and_jogs_arrive_and_stay(robot, reynard):
-    act(robot, "teleport", x=0.3, y=-0.2)
-    act(robot, "set_arm_position", q1=1.0, q2=-0.5, q3=0.25)
+    robot.act("teleport", x=0.3, y=-0.2)
+    robot.act("set_arm_position", q1=1.0, q2=-0.5, q3=0.25)
     for position in reynard.positions_over(0.5):
         assert position == pytest.approx([0.3, -0.2, 1.0, -0.5, 0.25], abs=1e-9)
 
@@ -211,7 +203,7 @@ def test_colour_speech_and_chat(robot, reynard):
     wait_until(lambda: color() == [1, 0, 0.5], "the colour that another client has set")
 
     page = Page(reynard)
-    act(robot, "say", message="Café <b>now</b>")
+    robot.act("say", message="Café <b>now</b>")
     assert wait_until(page.said) == ["Café &lt;b&gt;now&lt;/b&gt;"]
 
     heard = []

@@ -5,7 +5,6 @@ import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-import RobotRaconteur as RR
 
 from harness.processes import ROOT, tactus, wait_until
 from harness.raconteur import COMMUNICATION_FAILURE, ERROR, HALT, JOG, READY, VELOCITY
@@ -19,11 +18,6 @@ def pose_of(state):
     tcp = state.kin_chain_tcp[0]
     w, x, y, z = tcp["orientation"]
     return *tcp["position"], math.atan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
-
-
-def run(robot, action, **arguments):
-    values = {name: RR.VarValue([value], "double[]") for name, value in arguments.items()}
-    return robot.device.run_action(action, values)
 
 
 def jog(robot, positions):
@@ -78,12 +72,12 @@ def test_the_turn_joint_runs_on_where_yaw_wraps(rover):
 def test_go_to_pose_arrives_and_a_reset_leaves_the_joints_alone(rover, dialect, interface):
     robot = rover(simulate=True, simulated_dialect=dialect, interface=interface, **QUICK)
     robot.wait_for(READY)
-    run(robot, "go_to_pose", x=0.2, y=0.05, yaw=-0.2)
+    robot.act("go_to_pose", x=0.2, y=0.05, yaw=-0.2)
     wait_for_rest(robot)
     before = robot.state()
     assert pose_of(before) == pytest.approx((0.2, 0.05, 0, -0.2), abs=0.05)
 
-    run(robot, "reset_odometry")
+    robot.act("reset_odometry")
     after = robot.state()
     assert pose_of(after) == pytest.approx((0, 0, 0, 0), abs=0.02)
     assert list(after.joint_position) == pytest.approx(list(before.joint_position), abs=0.02)
@@ -93,10 +87,10 @@ def test_halt_ends_go_to_pose(rover):
     robot = rover(simulate=True)
     robot.wait_for(READY)
     with ThreadPoolExecutor() as pool:
-        journey = pool.submit(run, robot, "go_to_pose", x=100)
+        journey = pool.submit(robot.act, "go_to_pose", x=100)
         wait_until(lambda: robot.state().joint_velocity[0] > 0, "the robot to set off")
         with pytest.raises(Exception, match="under way"):
-            run(robot, "reset_odometry")
+            robot.act("reset_odometry")
         robot.service.halt()
         assert journey.exception(20)
     wait_for_rest(robot)
@@ -106,7 +100,7 @@ def test_go_to_pose_is_refused_where_the_dialect_has_none(rover):
     robot = rover(simulate=True, simulated_dialect="1.5")
     robot.wait_for(READY)
     with pytest.raises(Exception, match="no position commands"):
-        run(robot, "go_to_pose", x=1)
+        robot.act("go_to_pose", x=1)
 
 
 def test_driving_into_a_wall_is_a_fault(programs, rover):

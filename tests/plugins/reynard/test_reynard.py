@@ -37,12 +37,6 @@ def start_with_simulator(programs, node, *options, **settings):
     return robot, simulator, node.ConnectService(url(simulator.ready["port"], "reynard"))
 
 
-def act(robot, action, **arguments):
-    types = {str: "string", float: "double"}
-    wrapped = {name: RR.VarValue(value, types[type(value)]) for name, value in arguments.items()}
-    robot.device.run_action(action, wrapped)
-
-
 def set_going(robot):
     robot.set_mode(VELOCITY)
     return robot.stream_until(SLOWLY, lambda state: state.joint_position[0] > 0.01)
@@ -86,14 +80,14 @@ def test_simulate_gives_a_ready_robot_with_a_base_and_a_tip(programs, node):
     names = [joint.joint_identifier.name for joint in robot.service.robot_info.joint_info]
     assert names == ["forward", "left", "q1", "q2", "q3"]
 
-    act(robot, "teleport", x=1.0, y=-0.5)
-    act(robot, "set_arm_position", q1=math.pi / 2, q2=-math.pi / 2, q3=math.pi / 2)
+    robot.act("teleport", x=1.0, y=-0.5)
+    robot.act("set_arm_position", q1=math.pi / 2, q2=-math.pi / 2, q3=math.pi / 2)
     wait_until(lambda: robot.state().joint_position[2] > 1)
     base, tip = robot.state().kin_chain_tcp
     assert list(base["position"]) == pytest.approx([1, -0.5, 0])
     assert list(tip["position"]) == pytest.approx([1.17, -0.5 + 0.165 + 0.17 + 0.06, 0])
     with pytest.raises(RR.InvalidArgumentException):
-        act(robot, "teleport", x=1.1, y=0.0)
+        robot.act("teleport", x=1.1, y=0.0)
 
     (simulator,) = psutil.Process(robot.engine.process.pid).children()
     assert robot.engine.stop() == 0

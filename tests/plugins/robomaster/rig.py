@@ -4,11 +4,10 @@ import json
 import re
 import socket
 
-import numpy as np
 import RobotRaconteur as RR
 
 from harness.processes import wait_until
-from harness.raconteur import READY, VELOCITY, Robot
+from harness.raconteur import READY, VELOCITY, Robot, plain, varvalue
 
 ZERO_WHEELS = "chassis wheel w1 0 w2 0 w3 0 w4 0"
 # A loaded machine must not look like a lost link.
@@ -73,34 +72,12 @@ class Simulator:
         wait_until(lambda: len(self.wheel_requests()) >= wanted, "more wheel requests")
 
 
-def varvalue(value):
-    if isinstance(value, str):
-        return RR.VarValue(value, "string")
-    if isinstance(value, bool):
-        return RR.VarValue(value, "bool")
-    return RR.VarValue(value, "int32" if isinstance(value, int) else "double")
-
-
-def plain(value):
-    """Without the wrappers: a lone number comes out as a number."""
-    data = getattr(value, "data", value)
-    if isinstance(data, dict):
-        return {name: plain(item) for name, item in data.items()}
-    if isinstance(data, np.ndarray):
-        return data.item() if data.size == 1 else data.tolist()
-    return data
-
-
 class RoboMaster(Robot):
     @classmethod
     def on(cls, programs, node, simulator, settings=PATIENT):
         robot = cls.start(programs, node, simulator.table() + settings, "ep")
         robot.wait_for(READY)
         return robot
-
-    def act(self, name, **arguments):
-        wrapped = {key: varvalue(value) for key, value in arguments.items()}
-        return plain(self.device.run_action(name, wrapped))
 
     def set(self, parameter, value):
         self.service.setf_param(parameter, varvalue(value))

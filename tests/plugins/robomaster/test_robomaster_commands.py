@@ -8,8 +8,8 @@ import RobotRaconteur as RR
 from pytest import approx
 
 from harness.processes import Programs, wait_until
-from harness.raconteur import ERROR, HALT, JOG, READY, new_node
-from plugins.robomaster.rig import PATIENT, ZERO_WHEELS, RoboMaster, Simulator, plain
+from harness.raconteur import ERROR, HALT, JOG, READY, new_node, plain
+from plugins.robomaster.rig import PATIENT, ZERO_WHEELS, RoboMaster, Simulator
 
 FITTED = """
 modules = ["gimbal", "blaster", "arm", "gripper", "sensor_adapter"]
