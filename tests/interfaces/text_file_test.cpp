@@ -25,6 +25,7 @@ TEST(DecodeText, ADamagedFileIsNotTakenForACodePage) {
 
 TEST(DecodeText, AnotherScriptsCodePageIsRefusedExceptInAComment) {
   EXPECT_THROW(decode_text("name = '\xF0\xF3\xEA\xE0'"), std::runtime_error);
+  EXPECT_THROW(decode_text("name = 'caf\xA8\xA6'"), std::runtime_error);
   EXPECT_THROW(decode_text("a = '\xE9'\nb = 'é'"), std::runtime_error);
   EXPECT_EQ(decode_text("# \xF0\xF3\xEA\xE0\nname = 'cr\xE9\xE9'"), "# ðóêà\nname = 'créé'");
 }

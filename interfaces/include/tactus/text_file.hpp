@@ -55,8 +55,8 @@ inline const char* encoding_of(std::string_view bytes) {
   return "UTF-8";
 }
 
-/// Whether bytes that are not UTF-8 can be taken for Windows-1252. A row of high bytes suggests
-/// another script, and a UTF-8 pair a damaged file; neither matters in a # comment.
+/// Whether bytes that are not UTF-8 can be taken for Windows-1252. A row of high bytes or symbols
+/// suggests another script, and a UTF-8 pair a damaged file; neither matters in a # comment.
 inline bool looks_western(std::string_view bytes, std::size_t& doubtful_line) {
   std::size_t line = 1;
   int high_in_a_row = 0;
@@ -68,8 +68,10 @@ inline bool looks_western(std::string_view bytes, std::size_t& doubtful_line) {
     in_comment = byte == '#' || (in_comment && byte != '\n');
     high_in_a_row = byte >= 0x80 ? high_in_a_row + 1 : 0;
     const bool utf8_pair = previous >= 0xC2 && previous <= 0xC5 && (byte & 0xC0) == 0x80;
+    const bool two_symbols =
+        (previous & 0xE0) == 0xA0 && (byte & 0xE0) == 0xA0 && previous != 0xA0 && byte != 0xA0;
     previous = byte;
-    if (in_comment || (high_in_a_row < 3 && !utf8_pair)) continue;
+    if (in_comment || (high_in_a_row < 3 && !two_symbols && !utf8_pair)) continue;
     if (!utf8_pair) doubtful_line = line;
     return false;
   }
