@@ -151,7 +151,7 @@ bool Session::run_job(const Target& target) {
     const std::string line = job.row->render(job.value);
     const std::string reply = ask(line);
     if (reply != "ok") engine_.host.log(LogLevel::warning, complaint(line, reply));
-  } else if (job.request->moves() && !target.permits(*job.request)) {
+  } else if (!target.permits(*job.request)) {
     job.request->fail("a stop came first");
   } else {
     try {
