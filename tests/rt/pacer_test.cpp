@@ -12,6 +12,8 @@ constexpr std::int64_t ms = 1000 * us;
 struct ManualClock {
   std::int64_t now_ns() { return time_ns += tick_ns; }
   void sleep_until(std::int64_t until_ns) {
+    last_sleep_ns = until_ns - time_ns;
+    ++sleeps;
     slept_ns += until_ns + wake_delay_ns - time_ns;
     time_ns = until_ns + wake_delay_ns;
   }
@@ -20,6 +22,8 @@ struct ManualClock {
   std::int64_t tick_ns = 0;
   std::int64_t wake_delay_ns = 0;
   std::int64_t slept_ns = 0;
+  std::int64_t last_sleep_ns = 0;
+  int sleeps = 0;
 };
 
 struct PacedLoop {
@@ -51,6 +55,13 @@ TEST(Pacer, KeepsToTheGridFromOneHertzToTwentyKilohertz) {
     }
     EXPECT_EQ(loop.statistics.missed.get(), 0U);
     EXPECT_EQ(loop.statistics.lateness.snapshot().max, 7U * us);
+  }
+}
+
+TEST(Pacer, DeadlinesKeepClearOfTheKernelsTick) {
+  for (const std::int64_t period_ns : {ms, 500 * us, 250 * us, 100 * us, 50 * us}) {
+    PacedLoop loop({period_ns, Wait::sleep, 0, origin_clear_of_tick(123'456)}, {123'456});
+    for (int i = 0; i < 40; ++i) EXPECT_GE(loop.pacer.wait() % ms, 40 * us);
   }
 }
 
@@ -91,7 +102,18 @@ TEST(Pacer, HybridLeavesRoomInItsBudgetForTheWork) {
   PacedLoop loop({ms, Wait::hybrid, 0.3}, {.tick_ns = us, .wake_delay_ns = 600 * us});
   loop.run(200, 100 * us);
   loop.clock.wake_delay_ns = 0;
-  EXPECT_NEAR(loop.run(100, 100 * us), 0.3, 0.01);
+  EXPECT_NEAR(loop.run(100, 100 * us), 0.24, 0.02) << "the other 6% is kept for the naps";
+}
+
+TEST(Pacer, HybridNapsNearTheDeadlineIfItCanAffordTo) {
+  PacedLoop slow({100 * ms, Wait::hybrid, 0.3}, {.tick_ns = us});
+  slow.run(1, 0);
+  EXPECT_EQ(slow.clock.sleeps, 15);
+  EXPECT_LE(slow.clock.last_sleep_ns, 150 * us);
+
+  PacedLoop frugal({ms, Wait::hybrid, 0.05}, {.tick_ns = us});
+  frugal.run(1, 0);
+  EXPECT_EQ(frugal.clock.sleeps, 1);
 }
 
 TEST(Pacer, SpinRestsEnoughToEscapeThrottling) {

@@ -14,7 +14,7 @@ namespace tactus::rt {
 
 enum class Wait : std::uint8_t {
   sleep,   // until the deadline
-  hybrid,  // sleep, then spin a learnt stretch
+  hybrid,  // sleep, nap, then spin a learnt stretch
   spin,    // sleep only as much as the CPU share demands
 };
 
@@ -25,8 +25,16 @@ inline std::string_view name_of(Wait wait) {
 struct Pace {
   std::int64_t period_ns = 1'000'000;
   Wait wait = Wait::hybrid;
-  double cpu_share = 0.3;  // for work and spinning together; only spinning yields to it
+  double cpu_share = 0.3;      // for work and spinning together; only spinning yields to it
+  std::int64_t origin_ns = 0;  // of the grid; the first deadline is a period later
 };
+
+/// An origin soon after that time, whose grid keeps clear of the kernel's tick at the usual rates.
+/// The tick comes on whole milliseconds, and would delay every deadline that it met.
+inline std::int64_t origin_clear_of_tick(std::int64_t time_ns) noexcept {
+  constexpr std::int64_t ms = 1'000'000;
+  return time_ns / ms * ms + ms + 340'000;
+}
 
 /// Written by the pacer's thread, and readable from any.
 struct PaceStatistics {
@@ -50,7 +58,7 @@ template <typename Clock>
 class Pacer {
  public:
   Pacer(const Pace& pace, Clock& clock, PaceStatistics& statistics)
-      : pace_(pace), clock_(clock), statistics_(statistics), deadline_ns_(clock.now_ns()) {}
+      : pace_(pace), clock_(clock), statistics_(statistics), deadline_ns_(pace.origin_ns) {}
 
   /// Ends the previous cycle, waits, and returns the time at which the next one starts.
   std::int64_t wait() noexcept {
@@ -62,8 +70,19 @@ class Pacer {
     return started_ns_;
   }
 
+  /// When the cycle after the present one should end, if it is on time.
+  std::int64_t next_end_ns() const noexcept {
+    return deadline_ns_ + pace_.period_ns + usual_work_ns_;
+  }
+
  private:
   static constexpr std::int64_t not_started = -1;
+
+  // The hybrid wait sleeps its last 2 ms in naps. After a longer sleep a CPU has gone into deep
+  // idle, or a hypervisor has given it away, and it wakes late and with cold caches.
+  static constexpr std::int64_t napping_ns = 2'000'000;
+  static constexpr std::int64_t nap_ns = 150'000;
+  static constexpr std::int64_t nap_cost_ns = 10'000;  // CPU time, generously
 
   // Done after the cycle, so that nothing stands between the deadline and the cycle's start.
   void account(std::int64_t now_ns) noexcept {
@@ -88,15 +107,23 @@ class Pacer {
   std::int64_t wait_for_deadline(std::int64_t now_ns) noexcept {
     const auto share_ns =
         static_cast<std::int64_t>(pace_.cpu_share * static_cast<double>(pace_.period_ns));
-    const std::int64_t affordable_ns = std::max<std::int64_t>(share_ns - usual_work_ns_, 0);
+    std::int64_t affordable_ns = std::max<std::int64_t>(share_ns - usual_work_ns_, 0);
+    const std::int64_t naps_cost_ns = std::min(pace_.period_ns, napping_ns) / nap_ns * nap_cost_ns;
+    const bool naps = pace_.wait == Wait::hybrid && affordable_ns > naps_cost_ns + nap_cost_ns;
+    if (naps) affordable_ns -= naps_cost_ns;
+
     std::int64_t spin_ns = pace_.wait == Wait::sleep ? 0 : affordable_ns;
     if (pace_.wait == Wait::hybrid) spin_ns = std::min(spin_ns, stretch_.ns());
     statistics_.spin_ns.set(spin_ns);
 
     if (const std::int64_t wake_ns = deadline_ns_ - spin_ns; wake_ns > now_ns) {
-      clock_.sleep_until(wake_ns);
-      now_ns = clock_.now_ns();
-      stretch_.observe(now_ns - wake_ns, affordable_ns);
+      std::int64_t until_ns = wake_ns;
+      while (now_ns < wake_ns) {
+        if (naps) until_ns = std::clamp(now_ns + nap_ns, wake_ns - napping_ns, wake_ns);
+        clock_.sleep_until(until_ns);
+        now_ns = clock_.now_ns();
+      }
+      stretch_.observe(now_ns - until_ns, affordable_ns);
     }
     // No pause instruction: a hypervisor takes it as a cue to run something else.
     while (now_ns < deadline_ns_) now_ns = clock_.now_ns();
