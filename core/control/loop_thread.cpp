@@ -51,9 +51,12 @@ void LoopThread::run() {
   const double share =
       settings_.wait == rt::Wait::spin ? safe_share_ : std::min(settings_.cpu_budget, safe_share_);
   rt::MonotonicClock clock;
-  rt::Pacer pacer({settings_.period_ns(), settings_.wait, share}, clock, pace_);
+  rt::Pacer pacer({settings_.period_ns(), settings_.wait, share,
+                   rt::origin_clear_of_tick(rt::MonotonicClock::now_ns())},
+                  clock, pace_);
   while (!stopping_.load(std::memory_order_relaxed)) {
     cycle_.run(pacer.wait());
+    next_end_ns_.set(pacer.next_end_ns());
     cycle_done_.notify_all();
     if (restart_statistics_.load(std::memory_order_relaxed)) {
       restart_statistics_ = false;
@@ -63,6 +66,16 @@ void LoopThread::run() {
     }
   }
   cpu_end_ns_.set(rt::read_clock_ns(CLOCK_THREAD_CPUTIME_ID));
+}
+
+// A reader that sleeps on its own timer finds the cycle over, and the loop need not wake it. Waking
+// another CPU costs the loop microseconds and, in a virtual machine, often a pause.
+std::uint32_t LoopThread::await_cycle(std::uint32_t seen, std::chrono::nanoseconds timeout) {
+  const std::int64_t end_ns = next_end_ns_.get();
+  if (cycle_done_.count() == seen && end_ns - rt::MonotonicClock::now_ns() < timeout.count()) {
+    rt::MonotonicClock::sleep_until(end_ns);
+  }
+  return cycle_done_.wait(seen, timeout);
 }
 
 void LoopThread::release() {

@@ -41,8 +41,8 @@ class LoopThread {
   /// For a loop that hangs: takes away its priority, so that it starves nobody.
   void demote();
 
-  /// Notified after each cycle.
-  rt::WakeSignal& cycle_done() { return cycle_done_; }
+  /// For any other thread: waits until a cycle has ended since the call that returned `seen`.
+  std::uint32_t await_cycle(std::uint32_t seen, std::chrono::nanoseconds timeout);
   Statistics statistics() const;
   /// From the next cycle on.
   void restart_statistics() { restart_statistics_ = true; }
@@ -61,6 +61,7 @@ class LoopThread {
   std::atomic<clockid_t> cpu_clock_{};
   rt::Gauge<std::int64_t> cpu_start_ns_;
   rt::Gauge<std::int64_t> cpu_end_ns_;  // zero while it runs
+  rt::Gauge<std::int64_t> next_end_ns_;
   rt::WakeSignal cycle_done_;
   rt::PaceStatistics pace_;
   std::thread thread_;

@@ -42,6 +42,7 @@ void EventLog::tell(const LoopEvent& event) {
       break;
     case LoopEvent::Kind::errors_reset: host.log(LogLevel::info, "errors reset"); break;
     case LoopEvent::Kind::motion_stopped:
+      if (services_.stopping) break;  // the reason for that has been logged
       host.log(LogLevel::warning, "stopping the motion of " +
                                       services_.clients.label(event.verdict.client) + ": " + why());
       break;

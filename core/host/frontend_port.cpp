@@ -142,13 +142,12 @@ void FrontendPort::guarded(const Task& task) {
   }
 }
 
-void FrontendPort::deliver_in_background(rt::WakeSignal& cycle_done,
-                                         std::chrono::milliseconds period) {
-  thread_ = std::async(std::launch::async, [this, &cycle_done, period] {
+void FrontendPort::deliver_in_background(LoopThread& loop, std::chrono::milliseconds period) {
+  thread_ = std::async(std::launch::async, [this, &loop, period] {
     pthread_setname_np(pthread_self(), name_.substr(0, 15).c_str());
     for (std::uint32_t seen = 0; !closing_; deliver()) {
       if (period == 0ms) {
-        seen = cycle_done.wait(seen, longest_wait);
+        seen = loop.await_cycle(seen, longest_wait);
       } else {
         std::this_thread::sleep_for(period);
       }

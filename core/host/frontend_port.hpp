@@ -1,7 +1,6 @@
 #pragma once
 
 #include <tactus/frontend.hpp>
-#include <tactus/rt/wake_signal.hpp>
 
 #include <functional>
 #include <future>
@@ -11,6 +10,7 @@
 #include <vector>
 
 #include "core/control/cycle.hpp"
+#include "core/control/loop_thread.hpp"
 #include "core/host/notice_board.hpp"
 
 namespace tactus::core {
@@ -45,7 +45,7 @@ class FrontendPort {
   void attach(Frontend& frontend) { frontend_ = &frontend; }
   /// Passes on all that has arrived. For one thread at a time.
   void deliver();
-  void deliver_in_background(rt::WakeSignal& cycle_done, std::chrono::milliseconds period);
+  void deliver_in_background(LoopThread& loop, std::chrono::milliseconds period);
   /// Once the loop has stopped: delivers the rest and aborts what is unanswered. False if the
   /// frontend hangs, in which case the port must not be destroyed.
   bool close();

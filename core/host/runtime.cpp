@@ -51,8 +51,7 @@ bool Runtime::start() {
   }
   services_.desk.serve_in_background();
   for (const auto& frontend : assembly_.frontends) {
-    frontend->port().deliver_in_background(assembly_.loop->cycle_done(),
-                                           frontend->frontend().delivery().period);
+    frontend->port().deliver_in_background(*assembly_.loop, frontend->frontend().delivery().period);
   }
   assembly_.loop->release();
   loop_running_ = true;

@@ -87,8 +87,10 @@ Pose Kinematics::walk(std::span<const double> position, const Pose& tool,
   return compose(from_eigen(rotation, origin), compose(flange_, tool));
 }
 
-TcpState Kinematics::forward(std::span<const double> position, std::span<const double> velocity,
-                             const Pose& tool) const noexcept {
+// Flattened, because at -O2 Eigen's rotations stay calls, which doubles the time.
+[[gnu::flatten]] TcpState Kinematics::forward(std::span<const double> position,
+                                              std::span<const double> velocity,
+                                              const Pose& tool) const noexcept {
   Vector3d angular = Vector3d::Zero();
   Vector3d linear = Vector3d::Zero();
   const Pose tcp =

@@ -20,6 +20,7 @@ void WakeSignal::notify_all() noexcept {
 }
 
 std::uint32_t WakeSignal::wait(std::uint32_t seen, std::chrono::nanoseconds timeout) noexcept {
+  if (const std::uint32_t present = count(); present != seen) return present;
   const timespec span = to_timespec(timeout.count());
   waiters_.fetch_add(1);
   syscall(SYS_futex, &count_, FUTEX_WAIT_PRIVATE, seen, &span);

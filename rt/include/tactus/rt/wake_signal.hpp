@@ -11,6 +11,7 @@ namespace tactus::rt {
 class WakeSignal {
  public:
   void notify_all() noexcept;
+  std::uint32_t count() const noexcept { return count_.load(); }
   /// Returns at once if there has been a notification since the call that returned `seen`.
   std::uint32_t wait(std::uint32_t seen, std::chrono::nanoseconds timeout) noexcept;
 
