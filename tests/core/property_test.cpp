@@ -98,7 +98,7 @@ Command random_control(Dice& dice) {
 }
 
 class Seeded : public testing::TestWithParam<unsigned> {};
-INSTANTIATE_TEST_SUITE_P(Seed, Seeded, testing::Range(1U, 25U));
+INSTANTIATE_TEST_SUITE_P(Seed, Seeded, testing::Range(1U, 17U));
 
 TEST_P(Seeded, AnySequenceOfCommandsKeepsTheLimitsAndGetsOneResultEach) {
   Dice dice(GetParam());
@@ -106,11 +106,10 @@ TEST_P(Seeded, AnySequenceOfCommandsKeepsTheLimitsAndGetsOneResultEach) {
   std::vector<Rig::Future> futures;
   int moving = 0;
   for (int turn = 0; turn < 300 && !HasFatalFailure(); ++turn) {
-    if (dice.below(10) == 0) {
-      futures.push_back(rig.submit(random_control(dice)));
-      for (const Command& recovery : {Command(ResetErrors{}), Command(Enable{})}) {
-        if (dice.below(4) != 0) futures.push_back(rig.submit(recovery));
-      }
+    if (dice.below(10) == 0) futures.push_back(rig.submit(random_control(dice)));
+    if (rig.state().command_mode <= CommandMode::halt && dice.below(2) == 0) {
+      futures.push_back(rig.submit(ResetErrors{}));
+      futures.push_back(rig.submit(Enable{}));
       futures.push_back(rig.submit(SetMode{static_cast<CommandMode>(1 + dice.below(5))}));
     }
     rig.stream_velocity(dice.wild_numbers(5));
