@@ -4,7 +4,8 @@ and the same Python client for each in turn.
     PYTHONPATH=tests python bench/raconteur_latency.py [--seconds S]
 
 The client reads `robot_state` and sends a position step about every 10 ms, at a random phase of
-the cycle. Latency is from sending a step to receiving a state whose measured position shows it.
+the cycle. Latency is from sending a step to receiving a state that shows it: as the commanded
+position, and a cycle later as the measured one.
 """
 
 import argparse
@@ -32,6 +33,8 @@ CONFIG = '[loop]\nrate_hz = 1000\nwait = "sleep"\n[robots.arm]\nplugin = "sim_ar
 @dataclass
 class Figures:
     states_per_s: float
+    commanded_median_ms: float
+    commanded_p99_ms: float
     median_ms: float
     p99_ms: float
     cpu_percent: float
@@ -45,6 +48,7 @@ class Watcher:
         self.count = 0
         self.seqno = 0
         self.target = float("nan")
+        self.commanded_at = 0.0
         self.shown_at = 0.0
         self.shown = threading.Event()
 
@@ -52,6 +56,13 @@ class Watcher:
         now = time.perf_counter()
         self.count += 1
         self.seqno = state.seqno
+        commanded = state.joint_position_command
+        if (
+            not self.commanded_at
+            and len(commanded)
+            and abs(commanded[0] - self.target) < STEP_RAD / 100
+        ):
+            self.commanded_at = now
         if abs(state.joint_position[0] - self.target) < STEP_RAD / 100:
             self.target, self.shown_at = float("nan"), now
             self.shown.set()
@@ -66,8 +77,8 @@ def measure(robot: Any, pid: int, seconds: float) -> Figures:
     commands = robot.service.position_command.Connect()
     command = robot.new("robotics.robot.RobotJointCommand")
 
-    def step_for(duration_s: float) -> list[float | None]:
-        latencies_s: list[float | None] = []
+    def step_for(duration_s: float) -> list[tuple[float, float] | None]:
+        latencies_s: list[tuple[float, float] | None] = []
         end = time.perf_counter() + duration_s
         while time.perf_counter() < end:
             time.sleep(phases.uniform(0.005, 0.010))
@@ -75,10 +86,13 @@ def measure(robot: Any, pid: int, seconds: float) -> Figures:
             command.state_seqno = watcher.seqno
             command.command = np.full(6, command.seqno * STEP_RAD)
             watcher.shown.clear()
+            watcher.commanded_at = 0.0
             watcher.target = command.seqno * STEP_RAD
             sent_at = time.perf_counter()
             commands.OutValue = command
-            latencies_s.append(watcher.shown_at - sent_at if watcher.shown.wait(0.5) else None)
+            shown = watcher.shown.wait(0.5)
+            taken_s = (watcher.commanded_at - sent_at, watcher.shown_at - sent_at)
+            latencies_s.append(taken_s if shown else None)
         return latencies_s
 
     step_for(WARM_UP_S)
@@ -90,16 +104,21 @@ def measure(robot: Any, pid: int, seconds: float) -> Figures:
     cpu_percent = server.cpu_percent()
     robot.disconnect()
     shown_s = [latency for latency in latencies_s if latency is not None]
-    median_ms, p99_ms = np.percentile(shown_s, [50, 99]) * 1000
-    return Figures(states_per_s, median_ms, p99_ms, cpu_percent, len(latencies_s) - len(shown_s))
+    median_ms, p99_ms = np.percentile(shown_s, [50, 99], axis=0) * 1000
+    lost = len(latencies_s) - len(shown_s)
+    return Figures(
+        states_per_s, median_ms[0], p99_ms[0], median_ms[1], p99_ms[1], cpu_percent, lost
+    )
 
 
 def print_table(tactus: Figures, reference: Figures) -> None:
     print("| | Tactus | Reference | Ratio |\n|---|---:|---:|---:|")
     for label, field, digits in [
         ("States received a second", "states_per_s", 0),
-        ("Command to state, median (ms)", "median_ms", 2),
-        ("Command to state, p99 (ms)", "p99_ms", 2),
+        ("To the commanded position, median (ms)", "commanded_median_ms", 2),
+        ("To the commanded position, p99 (ms)", "commanded_p99_ms", 2),
+        ("To the measured position, median (ms)", "median_ms", 2),
+        ("To the measured position, p99 (ms)", "p99_ms", 2),
         ("Server CPU (% of a core)", "cpu_percent", 1),
     ]:
         ours, theirs = getattr(tactus, field), getattr(reference, field)

@@ -37,7 +37,7 @@ class IdealArm(AbstractRobot):  # type: ignore[misc]
 
     def _send_robot_command(self, now: float, position: Any, velocity: Any) -> None:
         if position is not None:
-            self._written = np.array(position)
+            self._written = self._position_command = np.array(position)
 
     def _send_enable(self, handler: Callable[[None], None]) -> None:
         handler(None)
