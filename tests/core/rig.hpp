@@ -94,19 +94,19 @@ class Rig {
   bool after_stall_ = false;
 };
 
-MATCHER_P3(Is, outcome, cause, words, "") {
+MATCHER_P3(is_result, outcome, cause, words, "") {
   *result_listener << "it is " << name_of(arg.outcome) << ", " << name_of(arg.cause) << ": "
                    << arg.reason;
   return arg.outcome == outcome && arg.cause == cause &&
          arg.reason.find(words) != std::string::npos;
 }
 
-inline auto is_done() { return Is(Outcome::done, Cause::none, ""); }
+inline auto is_done() { return is_result(Outcome::done, Cause::none, ""); }
 inline auto is_refused(Cause cause, const char* words = "") {
-  return Is(Outcome::refused, cause, words);
+  return is_result(Outcome::refused, cause, words);
 }
 inline auto is_aborted(Cause cause, const char* words = "") {
-  return Is(Outcome::aborted, cause, words);
+  return is_result(Outcome::aborted, cause, words);
 }
 inline auto is_near(const Numbers& expected, double tolerance = 1e-9) {
   return Pointwise(DoubleNear(tolerance), expected);

@@ -12,9 +12,10 @@
 enum { SOUND, GARBAGE, HALF, FLOOD };
 
 static atomic_int fault = SOUND;
+static int first_signal;
 static unsigned char noise[8192];
 
-static void choose_fault(int number) { fault = GARBAGE + number - SIGRTMIN; }
+static void choose_fault(int number) { fault = GARBAGE + number - first_signal; }
 
 __attribute__((constructor)) static void prepare(void) {
   unsigned state = 1;
@@ -22,7 +23,8 @@ __attribute__((constructor)) static void prepare(void) {
     state = state * 1103515245U + 12345U;
     noise[i] = (unsigned char)(state >> 16U);
   }
-  for (int i = 0; i < 3; ++i) signal(SIGRTMIN + i, choose_fault);
+  first_signal = SIGRTMIN;
+  for (int i = 0; i < 3; ++i) signal(first_signal + i, choose_fault);
 }
 
 ssize_t sendmsg(int descriptor, const struct msghdr* message, int flags) {
