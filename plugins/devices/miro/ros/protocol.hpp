@@ -7,6 +7,7 @@
 #include <miro_msgs/platform_state.h>
 
 #include "model.hpp"
+#include "ros/vector_serializers.hpp"
 
 namespace tactus::miro {
 
