@@ -38,10 +38,15 @@ def test_a_stalled_loop_neither_bursts_nor_jumps(programs, tmp_path):
     demo.engine.process.send_signal(signal.SIGCONT)
     demo.engine.wait_for_log("arm: stopping the motion of")
     assert "the loop stalled" in demo.engine.log()
-    for robot in ROBOTS:
-        demo.wait_for(robot, "ready")
-        assert demo.state(robot)["command_mode"] == "halt"
-        assert not demo.is_moving(robot)
+
+    def all_stand_in_halt():
+        states = [demo.state(robot) for robot in ROBOTS]
+        return all(
+            state["command_mode"] == "halt" and not any(state["joint_velocity_command"])
+            for state in states
+        )
+
+    wait_until(all_stand_in_halt, "every robot to stand in halt")
     demo.let_cycles_pass(100)
     assert demo.engine.stop() == 0
 
