@@ -6,7 +6,7 @@ device_info:
   serial_number: "0042"
 robot_type: serial
 
-# Radians, or metres for a prismatic joint. A reduced limit that is left out is a quarter.
+# Radians, or metres for a prismatic joint. A missing reduced limit is a quarter of the full one.
 joint_info:
   - joint_identifier: shoulder
     joint_type: revolute
