@@ -2,68 +2,74 @@
 # Paths and helpers that every script shares. Source it; do not run it.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
-cache=${TACTUS_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/tactus}
+cache=$(realpath -ms "${TACTUS_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/tactus}")
+export TACTUS_CACHE=$cache
 # shellcheck disable=SC2034  # used by the scripts that source this file
 venv=$cache/venv
+toml_headers=$cache/tomlplusplus
 
 say() { printf '\033[1m==> %s\033[0m\n' "$*" >&2; }
+
+warn() { printf '\033[1mwarning: %s\033[0m\n' "$*" >&2; }
 
 die() {
   printf 'error: %s\n' "$*" >&2
   exit 1
 }
 
-# Prints the packages of one group in scripts/packages.txt.
-packages_of() {
-  awk -v group="[$1]" '/^\[/ { on = ($1 == group); next } on && NF && !/^#/ { print $1 }' \
-    "$root/scripts/packages.txt"
+# Prints "PACKAGE PART" for each package of the named groups in scripts/packages.txt.
+rows_of() {
+  awk -v groups=" $* " '
+    /^\[/ { on = index(groups, " " substr($1, 2, length($1) - 2) " "); next }
+    on && NF && !/^#/ { print $1, $2 }' "$root/scripts/packages.txt"
 }
 
-is_installed() {
-  [[ $(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null) == installed ]]
+packages_of() { rows_of "$@" | cut -d' ' -f1; }
+
+# Prints those of the named packages that are not installed.
+missing_among() {
+  (($#)) || return 0
+  printf '%s\n' "$@" | grep -vxFf <(
+    dpkg-query -W -f '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null | sed -n 's/^installed //p'
+  ) || true
 }
 
-# Installs those of the named Debian packages that are missing.
-install_packages() {
-  local package missing=() as_root=()
-  command -v dpkg-query >/dev/null ||
-    die "the scripts need Debian or Ubuntu; elsewhere, install the equivalents of" \
-      "scripts/packages.txt and run: cmake -B build && cmake --build build"
-  for package in "$@"; do
-    is_installed "$package" || missing+=("$package")
-  done
-  ((${#missing[@]})) || return 0
-  say "Installing with apt: ${missing[*]}"
-  if ((EUID != 0)); then
-    command -v sudo >/dev/null || die "sudo is missing: as root, run: apt-get install ${missing[*]}"
-    as_root=(sudo)
-  fi
-  # One unreachable third-party source should not stop an install that does not need it.
-  "${as_root[@]}" apt-get update -qq || true
-  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-    apt-get -o DPkg::Lock::Timeout=300 install -y -qq --no-install-recommends "${missing[@]}" >&2
-}
+is_installed() { [[ -z $(missing_among "$@") ]]; }
 
 system_has_robot_raconteur() {
-  is_installed librobotraconteur-dev && is_installed librobotraconteur-companion-dev
+  is_installed librobotraconteur-dev librobotraconteur-companion-dev
 }
 
 # The sysroot is named after its package list, so a change to the list makes a new one.
 sysroot_path() {
   local digest
-  digest=$({ packages_of libraries && packages_of sysroot; } | sha256sum)
+  digest=$(packages_of libraries sysroot | sha256sum)
   echo "$cache/sysroot-${digest:0:12}"
 }
 
-# Configures a CMake preset into its folder, unless that is already done with this sysroot.
+# Prints the sysroot on which to build, or nothing to build on the system's libraries.
+sysroot_in_use() {
+  if ! system_has_robot_raconteur && [[ -d $(sysroot_path) ]]; then sysroot_path; fi
+}
+
+# Configures a CMake preset into its folder, unless that is already done with this sysroot and these
+# packages. A package that arrives later can bring in a plugin that was left out.
 configure() {
-  local preset=$1 folder=$2 sysroot=
-  system_has_robot_raconteur || sysroot=$(sysroot_path)
-  if [[ ! -f $folder/build.ninja ]] ||
-    ! grep -qxF "TACTUS_SYSROOT:PATH=$sysroot" "$folder/CMakeCache.txt"; then
-    say "Configuring $preset"
-    (cd "$root" && cmake --fresh --preset "$preset" -DTACTUS_SYSROOT:PATH="$sysroot" >&2)
+  local preset=$1 folder=$2 sysroot packages missing options
+  sysroot=$(sysroot_in_use)
+  mapfile -t packages < <(packages_of build libraries && echo librobotraconteur-companion-dev)
+  missing=$(missing_among "${packages[@]}")
+  if ! grep -qsxF "TACTUS_SYSROOT:PATH=$sysroot" "$folder/CMakeCache.txt"; then
+    rm -rf "$folder"/{CMakeCache.txt,CMakeFiles} # as --fresh does, from CMake 3.24 on
+  elif [[ -f $folder/build.ninja ]] && cmp -s - "$folder/missing_packages.txt" <<<"$missing"; then
+    return 0
   fi
+  options=(-DTACTUS_SYSROOT:PATH="$sysroot")
+  if [[ -z $sysroot && -d $toml_headers ]]; then options+=(-Dtomlplusplus_DIR="$toml_headers"); fi
+  say "Configuring $preset"
+  rm -f "$folder/missing_packages.txt"
+  (cd "$root" && cmake --preset "$preset" "${options[@]}" >&2) &&
+    echo "$missing" >"$folder/missing_packages.txt"
 }
 
 # build PRESET TARGET...: the default preset builds in build/, the others in build/PRESET/.
@@ -71,6 +77,6 @@ build() {
   local preset=$1 folder=$root/build
   shift
   [[ $preset == default ]] || folder+=/$preset
-  configure "$preset" "$folder"
-  cmake --build "$folder" --parallel "${TACTUS_JOBS:-$(nproc)}" --target "$@" >&2
+  configure "$preset" "$folder" &&
+    cmake --build "$folder" --parallel "${TACTUS_JOBS:-$(nproc)}" --target "$@" >&2
 }

@@ -1,0 +1,1 @@
+# The stand-in projects compile nothing.

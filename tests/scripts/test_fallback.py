@@ -1,0 +1,126 @@
+"""Without the sysroot or an optional package, the scripts say why and go on."""
+
+import io
+import tarfile
+import tomllib
+
+import pytest
+
+NEED_RACONTEUR = {"reynard", "robot_raconteur"}
+RETRY = "To try again, run: scripts/setup retry"
+
+
+def plugins_run(machine):
+    config = tomllib.loads((machine.state / "config").read_text())
+    return {robot["plugin"] for robot in config["robots"].values()} | set(config["frontends"])
+
+
+def demo_plugins(machine):
+    demo = tomllib.loads((machine.checkout / "config/demo.toml").read_text())
+    return {robot["plugin"] for robot in demo["robots"].values()} | set(demo["frontends"])
+
+
+def test_with_a_mirror_the_libraries_stay_off_the_system(machine):
+    machine.run("scripts/run")
+    assert plugins_run(machine) == demo_plugins(machine)
+    assert "libboost-dev" not in machine.installed
+    [versions] = machine.cache.glob("sysroot-*/versions.txt")
+    assert versions.read_text() == "libexample\t1:2.0\n"
+
+
+def test_ubuntu_runs_the_demo_without_robot_raconteur_until_it_has_a_mirror(machine):
+    machine.become_ubuntu()
+    demo = (machine.checkout / "config/demo.toml").read_text()
+    said = machine.run("scripts/run").stderr
+    assert "apt's sources name no Debian mirror" in said
+    assert "Set TACTUS_DEBIAN_MIRROR" in said
+    assert "running the demo without these plugins: reynard robot_raconteur" in said
+    assert plugins_run(machine) == demo_plugins(machine) - NEED_RACONTEUR
+    assert {"libboost-dev", "libroscpp-dev"} <= machine.installed
+    assert not {"libgtest-dev", "debian-archive-keyring"} & machine.installed
+    assert (machine.checkout / "config/demo.toml").read_text() == demo
+
+    machine.run("scripts/run", TACTUS_DEBIAN_MIRROR="file:/mirror/debian")
+    assert plugins_run(machine) == demo_plugins(machine)
+
+
+def test_a_system_with_robot_raconteur_needs_no_sysroot(machine):
+    machine.become_ubuntu()
+    machine.run("scripts/run")
+    machine.run("apt-get", "install", "librobotraconteur-dev", "librobotraconteur-companion-dev")
+    assert "warning" not in machine.run("scripts/run").stderr
+    assert plugins_run(machine) == demo_plugins(machine)
+
+
+def test_a_users_config_is_refused_rather_than_cut(machine):
+    machine.become_ubuntu()
+    said = machine.run("scripts/run", "config/reynard.toml", status=1).stderr
+    assert "error: config/reynard.toml needs plugins that cannot be built here: reynard" in said
+    assert not machine.built
+    assert not any(call.startswith("tactus") for call in machine.calls)
+
+
+def test_a_failed_download_is_repeated_only_on_request(machine):
+    (machine.state / "offline").touch()
+    machine.run("scripts/run")
+    (machine.state / "offline").unlink()
+
+    said = machine.run("scripts/run").stderr
+    assert "E: Failed to fetch" in said
+    assert RETRY in said
+    assert not any(call.startswith("apt-get") for call in machine.calls)
+    assert not list(machine.cache.glob("sysroot-*"))
+
+    machine.run("scripts/setup", "retry")
+    assert "warning" not in machine.run("scripts/run").stderr
+    assert plugins_run(machine) == demo_plugins(machine)
+
+
+@pytest.mark.parametrize("how", ["to build", "to run"])
+def test_a_sysroot_on_which_a_small_program_fails_is_not_used(machine, how):
+    said = machine.run("scripts/run", PROBE_FAILS=how).stderr
+    assert "a small program does not build and run" in said
+    assert plugins_run(machine) == demo_plugins(machine) - NEED_RACONTEUR
+    assert not list(machine.cache.glob("sysroot-*"))
+
+
+def test_without_ros_the_demo_leaves_miro_out(machine):
+    machine.become_ubuntu("python3-rosmaster")
+    machine.run("scripts/run")
+    said = machine.run("scripts/run").stderr
+    assert "going on without the packages for miro" in said
+    assert "E: No package python3-rosmaster" in said
+    assert not any(call.startswith("apt-get") for call in machine.calls)
+    assert plugins_run(machine) == demo_plugins(machine) - NEED_RACONTEUR - {"miro"}
+
+
+def test_a_missing_required_package_is_an_error(machine):
+    machine.become_ubuntu("libeigen3-dev")
+    said = machine.run("scripts/run", status=1).stderr
+    assert "error: apt could not install all of:" in said
+    assert not machine.built
+
+
+def test_toml_headers_come_from_pip_where_apt_has_none(machine, tmp_path):
+    machine.become_ubuntu("libtomlplusplus-dev")
+    files = {
+        "pyproject.toml": '[build-system]\nrequires = []\nbuild-backend = "b"\nbackend-path = ["."]',
+        "b.py": "import os\n"
+        "def prepare_metadata_for_build_wheel(folder, config_settings=None):\n"
+        "    os.renames('info', folder + '/pytomlpp.dist-info')\n"
+        "    return 'pytomlpp.dist-info'",
+        "info/METADATA": "Metadata-Version: 2.1\nName: pytomlpp\nVersion: 1.1.0",
+        "third_party/tomlplusplus/include/toml++/toml.h": "",
+    }
+    with tarfile.open(tmp_path / "pytomlpp-1.1.0.tar.gz", "w:gz") as archive:
+        for name, text in files.items():
+            entry = tarfile.TarInfo(f"pytomlpp-1.1.0/{name}")
+            entry.size = len(text)
+            archive.addfile(entry, io.BytesIO(text.encode()))
+
+    machine.run("scripts/run", PIP_FIND_LINKS=str(tmp_path))
+    headers = machine.cache / "tomlplusplus"
+    assert (headers / "include/toml++/toml.h").exists()
+    assert f"={headers}\n" in (machine.checkout / "build/CMakeCache.txt").read_text()
+    machine.run("scripts/run")
+    assert not any(call.startswith("apt-get") for call in machine.calls)
