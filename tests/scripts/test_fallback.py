@@ -104,7 +104,7 @@ def test_a_missing_required_package_is_an_error(machine):
 def test_toml_headers_come_from_pip_where_apt_has_none(machine, tmp_path):
     machine.become_ubuntu("libtomlplusplus-dev")
     files = {
-        "pyproject.toml": '[build-system]\nrequires = []\nbuild-backend = "b"\nbackend-path = ["."]',
+        "pyproject.toml": '[build-system]\nrequires=[]\nbuild-backend="b"\nbackend-path=["."]',
         "b.py": "import os\n"
         "def prepare_metadata_for_build_wheel(folder, config_settings=None):\n"
         "    os.renames('info', folder + '/pytomlpp.dist-info')\n"
