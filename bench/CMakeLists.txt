@@ -5,7 +5,7 @@ if(NOT benchmark_FOUND)
 endif()
 
 add_executable(microbench cycle_bench.cpp motion_bench.cpp ring_bench.cpp)
-target_link_libraries(microbench PRIVATE tactus_core benchmark::benchmark_main)
+target_link_libraries(microbench PRIVATE tactus_bench benchmark::benchmark_main)
 set_target_properties(microbench PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bench" UNITY_BUILD ${TACTUS_UNITY})
 # The BENCHMARK macro uses __COUNTER__.

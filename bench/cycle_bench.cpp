@@ -1,7 +1,7 @@
 #include <benchmark/benchmark.h>
 
-#include "core/bench/workload.hpp"
-#include "core/host/assembly.hpp"
+#include "core/programs/bench/workload.hpp"
+#include "core/process/assembly.hpp"
 
 namespace tactus::core {
 namespace {

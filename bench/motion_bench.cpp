@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "core/host/command_check.hpp"
+#include "core/commands/command_check.hpp"
 #include "core/motion/kinematics.hpp"
 #include "core/motion/trajectory.hpp"
 

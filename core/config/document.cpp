@@ -7,7 +7,7 @@
 
 #include <toml++/toml.h>
 
-#include "core/config/field_check.hpp"
+#include "core/fields/field_check.hpp"
 #include "core/config/syntax_help.hpp"
 #include "core/text/text.hpp"
 

@@ -1,4 +1,4 @@
-// What the loop has to say, in a fixed size. core/host/explain.cpp puts it into words.
+// What the loop has to say, in a fixed size. core/delivery/explain.cpp puts it into words.
 #pragma once
 
 #include <tactus/commands.hpp>

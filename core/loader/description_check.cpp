@@ -8,7 +8,7 @@
 
 #include <spdlog/fmt/fmt.h>
 
-#include "core/config/field_check.hpp"
+#include "core/fields/field_check.hpp"
 #include "core/loader/catalog.hpp"
 #include "core/motion/kinematics.hpp"
 #include "core/text/text.hpp"

@@ -2,8 +2,8 @@
 
 #include <fstream>
 
-#include "core/bench/charts.hpp"
-#include "core/bench/machine.hpp"
+#include "core/programs/bench/charts.hpp"
+#include "core/programs/bench/machine.hpp"
 #include "rig.hpp"
 
 namespace tactus::core {

@@ -1,5 +1,5 @@
 // The cycle with plugins from shared libraries. CI also runs these under RealtimeSanitizer.
-#include "core/bench/workload.hpp"
+#include "core/programs/bench/workload.hpp"
 #include "rig.hpp"
 
 namespace tactus::core {

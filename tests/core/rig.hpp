@@ -11,7 +11,7 @@
 #include <string>
 #include <vector>
 
-#include "core/host/assembly.hpp"
+#include "core/process/assembly.hpp"
 
 namespace tactus::core {
 

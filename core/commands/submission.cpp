@@ -1,0 +1,326 @@
+#include "core/commands/submission.hpp"
+
+#include "core/fields/field_check.hpp"
+#include "core/delivery/explain.hpp"
+#include "core/commands/journal.hpp"
+#include "core/text/text.hpp"
+
+namespace tactus::core {
+namespace {
+
+using Kind = LoopCommand::Kind;
+
+/// For any cause but an invalid argument, which is a std::invalid_argument.
+class Refusal : public std::runtime_error {
+ public:
+  Refusal(Cause why, const std::string& reason) : std::runtime_error(reason), cause(why) {}
+  Cause cause;
+};
+
+void do_nothing(const Result& /*result*/) {}
+
+/// Zero if the command is not a stop.
+std::uint64_t stop_in(const Command& command) {
+  if (std::holds_alternative<command::EmergencyStop>(command)) return StopFlag::emergency;
+  if (std::holds_alternative<command::Disable>(command)) return StopFlag::disable;
+  const auto* set = std::get_if<command::SetMode>(&command);
+  const bool halts = std::holds_alternative<command::Halt>(command) ||
+                     (set != nullptr && set->mode == CommandMode::halt);
+  return halts ? StopFlag::halt : 0;
+}
+
+template <typename Part>
+std::uint32_t named(const std::vector<Part>& parts, const std::string& name, const char* kind) {
+  if (const auto index = index_of(parts, name)) return *index;
+  throw std::invalid_argument("there is no " + (kind + (" " + quote(name))) + "; " +
+                              suggest(name, names_of(parts)));
+}
+
+Attachment attachment_of(const std::string& name, const Pose& pose) {
+  const std::optional<Pose> sound = normalised(pose);
+  if (!sound) throw std::invalid_argument("the pose must be finite, with a unit quaternion");
+  return {checked(Field::text("name", ""), name).text(), *sound};
+}
+
+void take_off(std::optional<Attachment>& attached, const std::string& name,
+              const std::string& kind) {
+  if (!attached) throw std::invalid_argument("the chain has no " + kind);
+  if (!name.empty() && name != attached->name) {
+    throw std::invalid_argument("the chain's " + kind + " is " + quote(attached->name) + ", not " +
+                                quote(name));
+  }
+  attached.reset();
+}
+
+}  // namespace
+
+Submission::Submission(Services& services, Cycle& cycle, FrontendPort& port, std::size_t robot,
+                       ClientId client)
+    : services_(services),
+      cycle_(cycle),
+      port_(port),
+      robot_(robot),
+      client_(client),
+      host_(*services.hosts.at(robot)),
+      description_(services.robots[robot].description),
+      stop_epoch_(host_.mailbox().stops.epoch()) {}
+
+void Submission::run(Command command, Completion done) {
+  // Before anything that could wait or fail.
+  if (const std::uint64_t stop = stop_in(command)) host_.mailbox().stops.raise(stop);
+  done_ = done ? std::move(done) : do_nothing;
+  if (auto* queue = std::get_if<command::QueueTrajectory>(&command);
+      queue != nullptr && !queue->on_finished) {
+    queue->on_finished = do_nothing;
+  }
+  journal(services_, robot_, client_, command, done_);
+  try {
+    // The engine raises its last stop after setting this, so no command slips in behind that stop.
+    if (services_.stopping && stop_in(command) == 0) {
+      throw Refusal(Cause::stopped, "the engine is stopping");
+    }
+    std::visit([this](auto& given) { take(given); }, command);
+  } catch (const Refusal& refusal) {
+    done_({Outcome::refused, refusal.cause, refusal.what()});
+  } catch (const std::invalid_argument& error) {
+    done_({Outcome::refused, Cause::invalid_argument, error.what()});
+  }
+}
+
+void Submission::run(const StreamCommand& stream) {
+  if (services_.stopping) return;
+  try {
+    LoopCommand command = to_loop(stream, envelope());
+    journal(services_, robot_, client_, stream);
+    send(command, {}, {});
+  } catch (const std::exception& error) {
+    host_.reject_stream(error.what());
+  }
+}
+
+Envelope Submission::envelope() const {
+  return {description_, host_.mailbox().operational_mode.get(), host_.mailbox().speed_ratio};
+}
+
+void Submission::finish_after_next_cycle() {
+  port_.post([done = done_] { done({}); }, cycle_.started() + 1);
+}
+
+FrontendPort::Handler Submission::explaining(Completion done) const {
+  return [&services = services_, robot = robot_, done = std::move(done)](Outcome outcome,
+                                                                         const Verdict& verdict) {
+    done(explain(outcome, verdict, robot, services));
+  };
+}
+
+void Submission::send(LoopCommand command, bool until_end) {
+  if (until_end) {
+    send(command, {}, explaining(done_));
+  } else {
+    send(command, explaining(done_), {});
+  }
+}
+
+void Submission::send(LoopCommand& command, FrontendPort::Handler on_start,
+                      FrontendPort::Handler on_end) {
+  const bool motion = command.is_motion();
+  if (motion && !services_.clients.is_open(client_))
+    throw Refusal(Cause::stopped, "the client has been closed");
+  command.robot = robot_;
+  command.client = client_;
+  command.stop_epoch = stop_epoch_;
+  if (!port_.send(command, std::move(on_start), std::move(on_end))) {
+    throw Refusal(Cause::busy, "too many commands are waiting for the loop");
+  }
+  // If another thread closed the client meanwhile, its release may be ahead of this motion.
+  if (motion && !services_.clients.is_open(client_)) port_.release_client(client_);
+}
+
+void Submission::take(command::ResetErrors /*reset*/) {
+  host_.forget_rejection();
+  send({.kind = Kind::reset_errors});
+}
+
+void Submission::take(command::SetMode set) {
+  if (set.mode == CommandMode::halt) {
+    finish_after_next_cycle();
+  } else {
+    send(to_loop(set, envelope()));
+  }
+}
+
+void Submission::take(command::SetSpeedRatio set) {
+  check_speed_ratio(set.ratio);
+  host_.mailbox().speed_ratio = set.ratio;
+  finish_after_next_cycle();
+}
+
+void Submission::take(const command::JogCartesian& jog) {
+  if (description_.chains.empty())
+    throw Refusal(Cause::unsupported, "the robot has no kinematic chain");
+  send(to_loop(jog, envelope()), jog.wait);
+}
+
+void Submission::take(command::Home /*home*/) {
+  for (std::uint32_t i = 0; i < description_.actions.size(); ++i) {
+    const Action& action = description_.actions[i];
+    if (action.effect == Action::Effect::homes) {
+      run_moving_action(i, checked_record(action.arguments, {}), CommandMode::homing);
+      return;
+    }
+  }
+  send({.kind = Kind::home, .mode = CommandMode::homing, .speed_ratio = envelope().speed_ratio},
+       true);
+}
+
+void Submission::take(command::QueueTrajectory& queue) {
+  const Envelope limits = envelope();
+  const auto trajectory = prepare_trajectory(queue.joint_names, std::move(queue.waypoints), limits);
+  const TrajectoryId id = services_.next_id++;
+  LoopCommand command{.kind = Kind::queue_trajectory,
+                      .mode = CommandMode::trajectory,
+                      .operational_mode = limits.mode,
+                      .starts_at_once = queue.start,
+                      .subject = id,
+                      .trajectory = trajectory.get()};
+  const auto on_queued = [id, done = done_](Result result) {
+    if (result.ok()) result.value = id;
+    done(result);
+  };
+  // This handler keeps the trajectory alive until the loop has finished with it.
+  const auto on_finished = [trajectory, done = queue.on_finished](const Result& result) {
+    done(result);
+  };
+  send(command, explaining(on_queued), explaining(on_finished));
+}
+
+void Submission::take(command::StartTrajectory start) {
+  send({.kind = Kind::start_trajectory, .subject = start.id});
+}
+
+void Submission::take(command::CancelTrajectory cancel) {
+  send({.kind = cancel.halt ? Kind::halt_trajectory : Kind::cancel_trajectory,
+        .subject = cancel.id});
+}
+
+void Submission::take(const command::WriteSignal& write) {
+  const std::uint32_t index = named(description_.signals, write.name, "signal");
+  const Signal& signal = description_.signals[index];
+  if (!signal.writable)
+    throw std::invalid_argument("signal " + quote(signal.name) + " is read-only");
+  const Field field = Field::numbers(signal.name, "")
+                          .of_length(signal.length)
+                          .range(signal.minimum, signal.maximum)
+                          .in(signal.unit);
+  ask_device(
+      {.kind = TACTUS_REQUEST_WRITE_SIGNAL, .index = index, .value = checked(field, write.values)},
+      signal.needs_enabled,
+      [&host = host_, index, values = write.values] { host.store_signal(index, values); });
+}
+
+void Submission::take(const command::SetParameter& set) {
+  const std::uint32_t index = named(description_.parameters, set.name, "parameter");
+  const Value value = checked(description_.parameters[index], set.value);
+  ask_device({.kind = TACTUS_REQUEST_SET_PARAMETER, .index = index, .value = value}, false,
+             [&host = host_, index, value] { host.store_parameter(index, value); });
+}
+
+void Submission::take(const command::RunAction& run) {
+  const std::uint32_t index = named(description_.actions, run.name, "action");
+  const Action& action = description_.actions[index];
+  if (!run.arguments.is_none() && run.arguments.kind() != Value::Kind::record) {
+    throw std::invalid_argument("the arguments are " + to_toml(run.arguments) +
+                                ", expected them by name");
+  }
+  Value arguments = checked_record(action.arguments, run.arguments);
+  if (action.moves()) {
+    run_moving_action(index, std::move(arguments), CommandMode::jog);
+  } else {
+    ask_device({.kind = TACTUS_REQUEST_RUN_ACTION, .index = index, .value = std::move(arguments)},
+               action.effect == Action::Effect::needs_enabled);
+  }
+}
+
+void Submission::ask_device(DeviceRequest request, bool needs_enabled,
+                            std::function<void()> on_done) {
+  const Reason obstacle = obstacle_in(host_.mailbox().flags.get());
+  if (obstacle == Reason::offline || (needs_enabled && obstacle != Reason::none)) {
+    throw Refusal(Cause::not_ready,
+                  explain(Outcome::refused, {obstacle}, robot_, services_).reason);
+  }
+  request.id = services_.next_id++;
+  services_.desk.submit(
+      host_.device(), std::move(request),
+      [&port = port_, done = done_, on_done = std::move(on_done)](const Result& result) {
+        if (result.ok() && on_done) on_done();
+        port.post([done, result] { done(result); });
+      });
+}
+
+// The loop brakes and hands the robot over; the device is asked; its answer tells the loop to take
+// the robot back; and only then is the caller told. A stop cuts in at any point.
+void Submission::run_moving_action(std::uint32_t index, Value arguments, CommandMode mode) {
+  const std::uint64_t id = services_.next_id++;
+  const auto answer = std::make_shared<Result>();  // written before finished_action, read after
+  const DeviceRequest request{id, TACTUS_REQUEST_RUN_ACTION, index, std::move(arguments), true};
+
+  const auto on_answer = [&host = host_, id, answer](const Result& result) {
+    if (result.cause == Cause::stopped) return;  // the engine's own doing: the loop knows
+    *answer = result;
+    // Ids rise, and a late answer to an older action must not hide a newer one's.
+    std::atomic<std::uint64_t>& finished = host.mailbox().finished_action;
+    for (std::uint64_t known = finished;
+         known < id && !finished.compare_exchange_weak(known, id);) {
+    }
+  };
+  const auto on_start = [&desk = services_.desk, &host = host_, request, on_answer,
+                         done = done_](const Result& result) {
+    if (result.ok()) {
+      desk.submit(host.device(), request, on_answer);
+    } else {
+      done(result);
+    }
+  };
+  const auto on_end = [&desk = services_.desk, id, answer, done = done_](const Result& result) {
+    desk.answer(id, {Outcome::aborted, Cause::stopped});
+    done(result.ok() ? *answer : result);
+  };
+  LoopCommand command{.kind = Kind::run_action, .mode = mode, .subject = id};
+  send(command, explaining(on_start), explaining(on_end));
+}
+
+void Submission::change_load(std::int32_t chain, const std::function<void(ChainLoad&)>& change) {
+  host_.change_load(chain, change);
+  finish_after_next_cycle();
+}
+
+void Submission::take(const command::AttachTool& attach) {
+  change_load(attach.chain, [&](ChainLoad& load) {
+    if (load.tool)
+      throw std::invalid_argument("the chain already has the tool " + quote(load.tool->name));
+    load.tool = attachment_of(attach.name, attach.tcp);
+  });
+}
+
+void Submission::take(const command::DetachTool& detach) {
+  change_load(detach.chain, [&](ChainLoad& load) {
+    if (load.payload) throw std::invalid_argument("the tool holds a payload: detach that first");
+    take_off(load.tool, detach.name, "tool");
+  });
+}
+
+void Submission::take(const command::AttachPayload& attach) {
+  change_load(attach.chain, [&](ChainLoad& load) {
+    if (!load.tool) throw std::invalid_argument("the chain has no tool to hold a payload");
+    if (load.payload)
+      throw std::invalid_argument("the chain already has the payload " + quote(load.payload->name));
+    load.payload = attachment_of(attach.name, attach.pose);
+  });
+}
+
+void Submission::take(const command::DetachPayload& detach) {
+  change_load(detach.chain,
+              [&](ChainLoad& load) { take_off(load.payload, detach.name, "payload"); });
+}
+
+}  // namespace tactus::core

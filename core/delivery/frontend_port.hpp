@@ -1,0 +1,96 @@
+#pragma once
+
+#include <tactus/frontend.hpp>
+
+#include <functional>
+#include <future>
+#include <mutex>
+#include <thread>
+#include <unordered_map>
+#include <vector>
+
+#include "core/control/cycle.hpp"
+#include "core/control/loop_thread.hpp"
+#include "core/services/notice_board.hpp"
+
+namespace tactus::core {
+
+/// A frontend's end of its channel. It lets many threads share the one command ring, and delivers
+/// states, notices and results on the frontend's own thread.
+class FrontendPort {
+ public:
+  using Handler = std::function<void(Outcome, const Verdict&)>;
+  using Task = std::function<void()>;
+
+  FrontendPort(std::string name, Cycle& cycle, std::size_t robot_count, NoticeBoard& notices);
+  FrontendPort(const FrontendPort&) = delete;
+  FrontendPort& operator=(const FrontendPort&) = delete;
+  ~FrontendPort();
+
+  // Any thread.
+  /// Issues a ticket for each handler given. False, and neither is ever called, if there is no
+  /// room. `on_end` is dropped uncalled if `on_start` is told anything but done.
+  bool send(LoopCommand& command, Handler on_start = {}, Handler on_end = {});
+  /// Never lost: if the ring is full it is sent later.
+  void release_client(ClientId client);
+  /// Runs a task on the frontend's thread, once the state of that cycle has been delivered.
+  void post(Task task, std::uint64_t after_seqno = 0);
+  RobotState state(std::size_t robot) const;
+  std::uint64_t lost_cycles() const { return channel_.states.lost(); }
+
+  // The main thread.
+  /// Begins to collect notices, for a frontend that is about to start.
+  void subscribe(const Delivery& delivery);
+  /// From now on states and notices go to the frontend.
+  void attach(Frontend& frontend) { frontend_ = &frontend; }
+  /// Passes on all that has arrived. For one thread at a time.
+  void deliver();
+  void deliver_in_background(LoopThread& loop, std::chrono::milliseconds period);
+  /// Once the loop has stopped: delivers the rest and aborts what is unanswered. False if the
+  /// frontend hangs, in which case the port must not be destroyed.
+  bool close();
+
+ private:
+  struct Awaited {
+    Handler handler;
+    std::uint64_t dependent_ticket = 0;
+  };
+  struct Posted {
+    Task task;
+    std::uint64_t after_seqno;
+  };
+
+  void deliver_states();
+  void deliver_result(const LoopResult& result);
+  void retry_releases();
+  void wind_up();
+  void guarded(const Task& task);
+
+  std::string name_;
+  Cycle& cycle_;
+  std::size_t number_;
+  Channel& channel_;
+  NoticeBoard& notices_;
+  NoticeBoard::Inbox inbox_;
+  std::atomic<Frontend*> frontend_ = nullptr;
+
+  // The frontend's thread's own.
+  std::vector<Word> frame_;
+  std::vector<RobotState> states_;
+  std::string last_exception_;
+
+  mutable std::mutex latest_mutex_;
+  std::vector<Word> latest_frame_;
+
+  std::mutex mutex_;  // guards what follows, and the producer's end of the command ring
+  std::unordered_map<std::uint64_t, Awaited> awaited_;
+  std::uint64_t last_ticket_ = 0;
+  std::vector<Posted> posted_;
+  std::vector<ClientId> unreleased_;
+  bool closed_ = false;
+
+  std::atomic<bool> closing_ = false;
+  std::future<void> thread_;
+};
+
+}  // namespace tactus::core

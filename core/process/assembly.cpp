@@ -1,0 +1,62 @@
+#include "core/process/assembly.hpp"
+
+#include "core/config/engine_settings.hpp"
+
+namespace tactus::core {
+namespace {
+
+/// Places whatever a plugin's constructor throws in the config file.
+template <typename Create>
+auto create(const Config& config, const PluginSection& section, Create make) try {
+  return make();
+} catch (const SettingError& error) {
+  config.document.fail(section.key + (error.setting().empty() ? "" : "." + error.setting()),
+                       error.what());
+} catch (const PluginError& error) {
+  config.document.fail(section.key,
+                       std::string("the robot's description is wrong: ") + error.what());
+} catch (const std::exception& error) {
+  config.document.fail(section.key, error.what());
+}
+
+}  // namespace
+
+Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
+    : settings(loop_settings_from(config.loop.settings)) {
+  const std::int64_t started_ns = now_ns();
+  services.info = {TACTUS_VERSION, settings.rate_hz, started_ns,
+                   rt::read_clock_ns(CLOCK_REALTIME) - started_ns};
+  services.period_ns = settings.period_ns();
+
+  for (const PluginSection& robot : config.robots) {
+    services.hosts.push_back(create(config, robot, [&] {
+      return std::make_unique<RobotHost>(services.hosts.size(), robot.name, *robot.plugin.device,
+                                         robot.plugin_settings(), services.period_ns,
+                                         services.notices, services.desk);
+    }));
+    services.robots.push_back(
+        {robot.name, robot.plugin.info.name, services.hosts.back()->device().description()});
+    config.tighten_limits(robot, services.robots.back().description.joints);
+  }
+
+  cycle.emplace(services.robots, services.period_ns, now_ns);
+  for (std::size_t i = 0; i < config.robots.size(); ++i) {
+    const DeviceInstance& device = services.hosts[i]->device();
+    const bool simulated = device.description().simulated;
+    Policy policy = policy_from(config.robots[i].settings, settings, simulated);
+    if (!simulated && !config.may_enable_real_robots) policy.starts_enabled = false;
+    cycle->add_robot(policy, {device.handle(), device.plugin().read, device.plugin().write},
+                     services.hosts[i]->mailbox());
+  }
+  loop.emplace(settings, *cycle);
+  events.emplace(cycle->outbox(), services);
+
+  for (const PluginSection& frontend : config.frontends) {
+    frontends.push_back(create(config, frontend, [&] {
+      return std::make_unique<FrontendHost>(frontend.name, *frontend.plugin.frontend,
+                                            frontend.settings, services, *cycle, *loop);
+    }));
+  }
+}
+
+}  // namespace tactus::core

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <tactus/frontend.hpp>
+
+#include <memory>
+#include <string>
+
+#include "core/control/loop_thread.hpp"
+#include "core/delivery/frontend_port.hpp"
+#include "core/services/services.hpp"
+
+namespace tactus::core {
+
+/// One frontend, and the engine as it sees it.
+class FrontendHost final : public Engine {
+ public:
+  /// Throws what the frontend's constructor does.
+  FrontendHost(std::string name, const FrontendPlugin& plugin, const Value& settings,
+               Services& services, Cycle& cycle, LoopThread& loop);
+
+  const std::string& name() const { return name_; }
+  Frontend& frontend() { return *frontend_; }
+  FrontendPort& port() { return port_; }
+
+  void start();
+  /// Once the loop has stopped. False if the frontend hangs: then this must not be destroyed.
+  bool stop();
+
+  const EngineInfo& info() const override { return services_.info; }
+  const std::vector<RobotInfo>& robots() const override { return services_.robots; }
+  ClientId open_client(std::string label) override;
+  void close_client(ClientId client) override;
+  void submit(std::size_t robot, ClientId client, Command command, Completion done) override;
+  void stream(std::size_t robot, ClientId client, const StreamCommand& command) override;
+  void reject_stream(std::size_t robot, std::string reason) override;
+  RobotState state(std::size_t robot) const override { return port_.state(robot); }
+  std::vector<Problem> problems(std::size_t robot) const override { return host(robot).problems(); }
+  std::optional<std::vector<double>> signal(std::size_t robot, std::size_t index) const override {
+    return host(robot).signal(index);
+  }
+  Value parameter(std::size_t robot, std::size_t index) const override {
+    return host(robot).parameter(index);
+  }
+  std::vector<ChainLoad> loads(std::size_t robot) const override { return host(robot).loads(); }
+  Statistics statistics() const override;
+  void log(LogLevel level, const std::string& text) override;
+
+ private:
+  RobotHost& host(std::size_t robot) const { return *services_.hosts.at(robot); }
+
+  std::string name_;
+  Services& services_;
+  Cycle& cycle_;
+  LoopThread& loop_;
+  FrontendPort port_;
+  bool running_ = false;
+  std::unique_ptr<Frontend> frontend_;
+};
+
+}  // namespace tactus::core

@@ -1,0 +1,37 @@
+add_library(tactus_bench STATIC bench/charts.cpp bench/machine.cpp bench/workload.cpp)
+target_link_libraries(tactus_bench PUBLIC tactus_core)
+
+add_executable(tactus
+  cli/bench.cpp
+  cli/check.cpp
+  cli/check_plugin.cpp
+  cli/main.cpp
+  cli/new_device.cpp
+  cli/plugins.cpp
+  cli/report.cpp
+  cli/run.cpp)
+target_link_libraries(tactus PRIVATE tactus_bench CLI11::CLI11 nlohmann_json::nlohmann_json)
+
+include("${PROJECT_SOURCE_DIR}/cmake/embed_template.cmake")
+tactus_embed_template("${CMAKE_CURRENT_SOURCE_DIR}/cli/device_template" generated/device_template.inc)
+target_include_directories(tactus PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/generated")
+
+add_executable(tactus-check-plugin
+  check/exercise.cpp
+  check/life_cycle.cpp
+  check/main.cpp
+  check/probe.cpp
+  check/stand_in_host.cpp
+  check/tripwire.cpp)
+target_link_libraries(tactus-check-plugin PRIVATE tactus_core ${CMAKE_DL_LIBS})
+# It replaces functions of the C library, whose headers the other files include.
+set_source_files_properties(check/tripwire.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+  COMPILE_DEFINITIONS $<$<BOOL:${TACTUS_SANITIZE}>:TACTUS_SANITIZED>)
+
+set_target_properties(tactus_bench tactus tactus-check-plugin PROPERTIES
+  UNITY_BUILD ${TACTUS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+# This code is not hot, and CLI11 is slow to optimise.
+target_compile_options(tactus PRIVATE -O0)
+target_compile_options(tactus_bench PRIVATE -O0)
+add_dependencies(product tactus tactus-check-plugin)
+install(TARGETS tactus tactus-check-plugin RUNTIME DESTINATION bin)

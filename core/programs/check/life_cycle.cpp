@@ -1,0 +1,136 @@
+#include "core/programs/check/life_cycle.hpp"
+
+#include <tactus/detail/device_adapter.hpp>
+
+#include <optional>
+#include <stdexcept>
+
+#include "core/programs/check/exercise.hpp"
+#include "core/programs/check/stand_in_host.hpp"
+#include "core/config/document.hpp"
+#include "core/config/engine_settings.hpp"
+#include "core/loader/catalog.hpp"
+#include "core/loader/device_instance.hpp"
+
+namespace tactus::check {
+namespace {
+
+core::Plugin load(const std::string& path) {
+  core::Plugin plugin = core::Plugin::load(path);
+  if (!plugin.device) return plugin;
+  for (const Field& field : plugin.info.settings) {
+    if (index_of(core::robot_fields(), field.name) || field.name == "limits") {
+      throw core::PluginError("it declares '" + field.name + "', which is the engine's setting");
+    }
+  }
+  return plugin;
+}
+
+/// Values are TOML, except that a text needs no quotes.
+Value settings_from(const std::vector<std::string>& given, const std::vector<Field>& fields) {
+  std::string toml;
+  for (const std::string& setting : given) {
+    const std::size_t equals = setting.find('=');
+    if (equals == std::string::npos) {
+      throw core::ConfigError("--set: found " + core::quote(setting) + ", expected KEY=VALUE");
+    }
+    const std::string key = setting.substr(0, equals);
+    const std::string value = setting.substr(equals + 1);
+    const auto index = index_of(fields, key);
+    const bool is_text = index && (fields[*index].type == Field::Type::text ||
+                                   fields[*index].type == Field::Type::path);
+    const bool needs_quotes = is_text && !value.starts_with('"');
+    toml += key + " = " + (needs_quotes ? core::quote(value, std::string::npos) : value) + '\n';
+  }
+  const core::Document document(toml, "--set");
+  return document.checked("", fields, document.root());
+}
+
+class LifeCycle {
+ public:
+  LifeCycle(const Options& options, Report& report) : options_(options), report_(report) {}
+
+  void run() {
+    if (!attempt("load", [this] { return load_plugin(); })) return;
+    if (!plugin_.device) {
+      Report::note("load", "this is a frontend, so only its version and settings were checked");
+      return;
+    }
+    settings_ = settings_from(options_.settings, plugin_.info.settings);
+    if (!attempt("create", [this] { return create_and_describe(); })) return;
+    if (!report_.interrupted && attempt("start", [this] { return start(); })) {
+      exercise(*device_, host_, options_, report_);
+      attempt("stop", [this] { return stop(); });
+    }
+    attempt("destroy", [this] { return destroy(); });
+    for (const std::string& misuse : host_.misuses()) report_.fail("host", misuse);
+  }
+
+ private:
+  /// The step gives what there is to say of its success, or throws.
+  template <typename Step>
+  bool attempt(const char* name, Step step) {
+    report_.begin(name, options_.timeout_s);
+    try {
+      const std::string summary = step();
+      Report::pass(report_.step(), summary);
+      return true;
+    } catch (...) {
+      report_.fail(report_.step(), detail::current_exception_text());
+      return false;
+    }
+  }
+
+  std::string load_plugin() {
+    plugin_ = load(options_.path);
+    return plugin_.info.name + ": " + plugin_.info.summary;
+  }
+
+  std::string create_and_describe() {
+    // DeviceInstance makes both calls in one go; this marks the moment between them.
+    static LifeCycle* self = nullptr;
+    self = this;
+    tactus_device_plugin table = *plugin_.device;
+    table.describe = [](void* device, const tactus_describer* describer, tactus_error* error) {
+      Report::pass("create");
+      self->report_.begin("describe", self->options_.timeout_s);
+      return self->plugin_.device->describe(device, describer, error);
+    };
+    device_.emplace(table, host_.table(), settings_);
+    const Description& robot = device_->description();
+    return fmt::format("{}; joints: {}", robot.simulated ? "simulated" : "real",
+                       core::join(core::names_of(robot.joints)));
+  }
+
+  std::string start() {
+    host_.expect(device_->description());
+    device_->start();
+    return "";
+  }
+
+  // An exception in the C++ wrapper's stop() comes out as a logged error.
+  std::string stop() {
+    host_.take_last_error();
+    device_->stop();
+    if (const auto error = host_.take_last_error()) throw std::runtime_error(*error);
+    return "";
+  }
+
+  std::string destroy() {
+    device_.reset();
+    return "";
+  }
+
+  const Options& options_;
+  Report& report_;
+  core::Plugin plugin_;
+  Value settings_;
+  StandInHost host_;
+  std::optional<core::DeviceInstance> device_;
+};
+
+}  // namespace
+
+void run_life_cycle(const Options& options, Report& report) { LifeCycle(options, report).run(); }
+
+}  // namespace tactus::check

@@ -1,0 +1,62 @@
+#include <iostream>
+
+#include <spdlog/fmt/fmt.h>
+
+#include "core/programs/cli/commands.hpp"
+#include "core/config/engine_settings.hpp"
+#include "core/fields/field_check.hpp"
+#include "core/process/assembly.hpp"
+#include "core/loader/description_check.hpp"
+#include "core/text/text.hpp"
+
+namespace tactus::cli {
+namespace {
+
+using namespace core;
+
+constexpr std::size_t whole = std::string::npos;
+
+std::string as_toml(const Section& section) {
+  std::string text = section.key.empty() ? "" : "\n[" + section.key + "]\n";
+  for (const Field& field : section.fields) {
+    const Value& value = section.settings[field.name];
+    text += value.is_none() ? fmt::format("# {} is not set\n", field.name)
+                            : fmt::format("{} = {}\n", field.name,
+                                          to_toml(without_secrets(field, value), whole));
+  }
+  return text;
+}
+
+std::string limits_as_toml(const PluginSection& robot, const std::vector<Joint>& joints) {
+  std::string text = "\n[" + robot.key + ".limits]\n";
+  const auto finite = [](double limit) { return std::isfinite(limit) ? Value(limit) : Value(); };
+  for (const Joint& joint : joints) {
+    const Value limits = Value::record({{"lower", finite(joint.lower)},
+                                        {"upper", finite(joint.upper)},
+                                        {"velocity", joint.velocity},
+                                        {"acceleration", joint.acceleration},
+                                        {"reduced_velocity", joint.reduced_velocity},
+                                        {"reduced_acceleration", joint.reduced_acceleration}});
+    text += fmt::format("{} = {}\n", is_identifier(joint.name) ? joint.name : quote(joint.name),
+                        to_toml(limits, whole));
+  }
+  return text;
+}
+
+}  // namespace
+
+int check(const std::string& file) {
+  const Config config(Document::read(file), Catalog());
+  const Assembly assembly(config);
+
+  std::cout << "# The config is valid. Its effective settings:\n"
+            << as_toml(config.top) << as_toml(config.loop);
+  for (std::size_t i = 0; i < config.robots.size(); ++i) {
+    std::cout << as_toml(config.robots[i])
+              << limits_as_toml(config.robots[i], assembly.services.robots[i].description.joints);
+  }
+  for (const Section& frontend : config.frontends) std::cout << as_toml(frontend);
+  return 0;
+}
+
+}  // namespace tactus::cli

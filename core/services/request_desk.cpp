@@ -1,0 +1,92 @@
+#include "core/services/request_desk.hpp"
+
+#include <algorithm>
+
+#include "core/loader/device_instance.hpp"
+
+namespace tactus::core {
+namespace {
+
+Result stopping() { return {Outcome::aborted, Cause::stopped, "the engine is stopping"}; }
+
+}  // namespace
+
+void RequestDesk::submit(DeviceInstance& device, DeviceRequest request, Completion done) {
+  std::unique_lock lock(mutex_);
+  const auto waiting = static_cast<std::size_t>(std::ranges::count_if(
+      unanswered_, [&](const auto& entry) { return entry.second.device == &device; }));
+  if (closed_ || waiting >= max_unanswered) {
+    const Result result =
+        closed_ ? stopping()
+                : Result{Outcome::refused, Cause::busy,
+                         "the device has " + std::to_string(waiting) + " unanswered requests"};
+    lock.unlock();
+    done(result);
+    return;
+  }
+  const auto deadline = request.moves ? Clock::time_point::max() : Clock::now() + patience;
+  unanswered_.emplace(request.id, Unanswered{&device, deadline, std::move(done)});
+  queue_.push_back(std::move(request));
+  wake_.notify_one();
+}
+
+void RequestDesk::answer(std::uint64_t id, const Result& result) {
+  std::unique_lock lock(mutex_);
+  const auto entry = unanswered_.extract(id);
+  std::erase_if(queue_, [&](const DeviceRequest& request) { return request.id == id; });
+  lock.unlock();
+  if (!entry.empty()) entry.mapped().done(result);
+}
+
+void RequestDesk::serve() {
+  std::unique_lock lock(mutex_);
+  for (std::size_t left = queue_.size(); left > 0 && !queue_.empty(); --left) {
+    const DeviceRequest request = std::move(queue_.front());
+    queue_.pop_front();
+    DeviceInstance& device = *unanswered_.at(request.id).device;
+    lock.unlock();
+    calling_ = &device;
+    if (!device.request(request.kind, request.id, request.index, request.value)) {
+      answer(request.id, {Outcome::refused, Cause::unsupported, "the device takes no requests"});
+    }
+    calling_ = nullptr;
+    lock.lock();
+  }
+}
+
+void RequestDesk::fail_overdue(Clock::time_point now) {
+  std::unique_lock lock(mutex_);
+  std::vector<std::uint64_t> overdue;
+  for (const auto& [id, entry] : unanswered_) {
+    if (entry.deadline < now) overdue.push_back(id);
+  }
+  lock.unlock();
+  for (const std::uint64_t id : overdue) {
+    answer(id, {Outcome::aborted, Cause::failed,
+                "the device did not answer within " + std::to_string(patience.count()) + " s"});
+  }
+}
+
+void RequestDesk::serve_in_background() {
+  thread_ = std::async(std::launch::async, [this] {
+    for (std::unique_lock lock(mutex_); !closed_; lock.lock()) {
+      wake_.wait(lock, [this] { return closed_ || !queue_.empty(); });
+      lock.unlock();
+      serve();
+    }
+  });
+}
+
+const DeviceInstance* RequestDesk::close() {
+  std::unique_lock lock(mutex_);
+  closed_ = true;
+  queue_.clear();
+  const auto unanswered = std::exchange(unanswered_, {});
+  lock.unlock();
+  wake_.notify_one();
+  for (const auto& [id, entry] : unanswered) entry.done(stopping());
+  if (thread_.valid()) thread_.wait_for(std::chrono::seconds(2));
+  return calling_;
+}
+
+}  // namespace tactus::core

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <tactus/frontend.hpp>
+#include <tactus/rt/shared_array.hpp>
+
+#include <deque>
+#include <mutex>
+#include <optional>
+
+#include "core/control/mailbox.hpp"
+#include "core/services/notice_board.hpp"
+#include "core/services/request_desk.hpp"
+#include "core/loader/device_instance.hpp"
+
+namespace tactus::core {
+
+/// One robot off the loop: its device, and what that device and the frontends share. Thread-safe.
+class RobotHost {
+ public:
+  /// Throws as DeviceInstance does.
+  RobotHost(std::size_t number, std::string name, const tactus_device_plugin& plugin,
+            const Value& settings, std::int64_t period_ns, NoticeBoard& notices, RequestDesk& desk);
+
+  const std::string& name() const { return name_; }
+  DeviceInstance& device() { return *device_; }
+  Mailbox& mailbox() { return mailbox_; }
+  void log(LogLevel level, std::string_view text) const;
+
+  std::optional<std::vector<double>> signal(std::size_t index) const {
+    return signals_.at(index).read();
+  }
+  void store_signal(std::size_t index, std::span<const double> values) noexcept;
+  Value parameter(std::size_t index) const;
+  void store_parameter(std::size_t index, const Value& value);
+
+  std::vector<ChainLoad> loads() const;
+  /// Applies a change to one chain's load, which may throw, and tells the loop.
+  void change_load(std::int32_t chain, const std::function<void(ChainLoad&)>& change);
+
+  Troubles troubles();
+  std::vector<Problem> problems();
+  /// Counts and explains a stream command that never reached the loop.
+  void reject_stream(std::string reason) {
+    ++mailbox_.rejected_commands;
+    explain_rejection(std::move(reason));
+  }
+  /// Explains a rejected stream command: in problems(), and at most once a second in the log.
+  void explain_rejection(std::string reason);
+  void forget_rejection();
+
+ private:
+  tactus_host make_host(std::int64_t period_ns);
+
+  Mailbox mailbox_;
+  std::size_t number_;
+  std::string name_;
+  std::string program_directory_;
+  NoticeBoard& notices_;
+  RequestDesk& desk_;
+  std::deque<rt::SharedArray> signals_;
+
+  mutable std::mutex mutex_;  // guards what follows, and this side of the mailbox's exchanges
+  std::vector<Value> parameters_;
+  std::vector<ChainLoad> loads_;
+  Tools tools_;
+  std::optional<Problem> rejection_;
+  std::int64_t next_rejection_log_ns_ = 0;
+
+  Description declared_;  // empty until the device exists
+  tactus_host host_;
+  std::unique_ptr<DeviceInstance> device_;  // last: it may call the host as it is destroyed
+};
+
+}  // namespace tactus::core

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <tactus/frontend.hpp>
+
+#include <atomic>
+#include <memory>
+#include <vector>
+
+#include "core/services/clients.hpp"
+#include "core/services/notice_board.hpp"
+#include "core/services/request_desk.hpp"
+#include "core/services/robot_host.hpp"
+
+namespace tactus::core {
+
+/// What all frontends share, off the loop. Fixed in shape before any of them exists.
+struct Services {
+  EngineInfo info;
+  std::int64_t period_ns = 0;
+  std::vector<RobotInfo> robots;
+  Clients clients;
+  NoticeBoard notices;
+  RequestDesk desk;
+  std::vector<std::unique_ptr<RobotHost>> hosts;  // by robot
+  std::atomic<std::uint64_t> next_id{1};          // of requests, trajectories and journal entries
+  std::atomic<bool> stopping{false};
+};
+
+}  // namespace tactus::core
