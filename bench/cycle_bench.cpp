@@ -1,7 +1,7 @@
 #include <benchmark/benchmark.h>
 
-#include "core/programs/bench/workload.hpp"
 #include "core/process/assembly.hpp"
+#include "core/programs/bench/workload.hpp"
 
 namespace tactus::core {
 namespace {
@@ -17,14 +17,14 @@ void whole_cycle(benchmark::State& state) {
   Assembly assembly(config);
   FrontendHost& reader = *assembly.frontends.front();
   assembly.cycle->run(rt::MonotonicClock::now_ns());
-  reader.port().deliver();
+  reader.dispatcher().deliver();
   reader.start();
 
   for ([[maybe_unused]] auto iteration : state) {
     const std::int64_t start_ns = rt::MonotonicClock::now_ns();
     assembly.cycle->run(start_ns);
     state.SetIterationTime(static_cast<double>(rt::MonotonicClock::now_ns() - start_ns) * 1e-9);
-    reader.port().deliver();
+    reader.dispatcher().deliver();
   }
   const auto& workload = dynamic_cast<const Workload&>(reader.frontend());
   state.counters["share_moving"] =

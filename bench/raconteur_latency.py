@@ -114,7 +114,7 @@ def measure(robot: Any, pid: int, seconds: float) -> Figures:
 def print_table(tactus: Figures, reference: Figures) -> None:
     print("| | Tactus | Reference | Ratio |\n|---|---:|---:|---:|")
     for label, field, digits in [
-        ("States received a second", "states_per_s", 0),
+        ("States received per second", "states_per_s", 0),
         ("To the commanded position, median (ms)", "commanded_median_ms", 2),
         ("To the commanded position, p99 (ms)", "commanded_p99_ms", 2),
         ("To the measured position, median (ms)", "median_ms", 2),

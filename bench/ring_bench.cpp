@@ -4,13 +4,13 @@
 
 #include <benchmark/benchmark.h>
 
-#include "core/control/channel.hpp"
+#include "core/control/frontend_rings.hpp"
 
 namespace tactus::core {
 namespace {
 
 void command_ring(benchmark::State& state) {
-  rt::Ring<LoopCommand> ring(Channel::command_capacity);
+  rt::Ring<LoopCommand> ring(FrontendRings::command_capacity);
   const LoopCommand command;
   for ([[maybe_unused]] auto iteration : state) {
     benchmark::DoNotOptimize(ring.push(command));

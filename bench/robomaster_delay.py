@@ -4,7 +4,7 @@
 
 The turn joint ramps up and down, so that every cycle of a ramp has a set-point of its own. A
 set-point's delay is from the start of its cycle until the simulator has read a wheel request that
-carries it, or a newer one. The target is one send period plus 2 ms at p99.
+carries it, or a newer one.
 """
 
 import argparse
@@ -90,8 +90,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=20, help="for each row")
     seconds = parser.parse_args().seconds
-    print("| Robot | Send rate | Set-points | p50, ms | p99, ms | Worst, ms | Target p99, ms |")
-    print("|---|---|---|---|---|---|---|")
+    print("| Robot | Send rate | Set-points | p50, ms | p99, ms | Worst, ms |")
+    print("|---|---|---|---|---|---|")
     for (name, modules), rate_hz in itertools.product(ROBOTS.items(), [50, 20]):
         with tempfile.TemporaryDirectory() as folder:
             programs = Programs(Path(folder))
@@ -102,10 +102,7 @@ def main() -> None:
                     programs.close()  # prints the logs
         delays = delays_ms(*recorded)
         p50, p99, worst = np.percentile(delays, [50, 99, 100])
-        print(
-            f"| {name} | {rate_hz} Hz | {len(delays)} | {p50:.1f} | {p99:.1f} | {worst:.1f} "
-            f"| {1000 / rate_hz + 2:.0f} |"
-        )
+        print(f"| {name} | {rate_hz} Hz | {len(delays)} | {p50:.1f} | {p99:.1f} | {worst:.1f} |")
 
 
 if __name__ == "__main__":

@@ -119,8 +119,8 @@ std::uint64_t post_command(Services& services, std::size_t robot, ClientId clien
   return id;
 }
 
-Completion posting_result(NoticeBoard& notices, std::size_t robot, std::string name,
-                          std::uint64_t id, Completion done) {
+Completion posting_result(NoticeBus& notices, std::size_t robot, std::string name, std::uint64_t id,
+                          Completion done) {
   return
       [&notices, robot, id, name = std::move(name), done = std::move(done)](const Result& result) {
         notices.post(Notice::Kind::result, robot, name,

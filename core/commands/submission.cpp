@@ -1,8 +1,8 @@
 #include "core/commands/submission.hpp"
 
-#include "core/fields/field_check.hpp"
-#include "core/delivery/explain.hpp"
 #include "core/commands/journal.hpp"
+#include "core/delivery/explain.hpp"
+#include "core/fields/field_check.hpp"
 #include "core/text/text.hpp"
 
 namespace tactus::core {
@@ -54,20 +54,20 @@ void take_off(std::optional<Attachment>& attached, const std::string& name,
 
 }  // namespace
 
-Submission::Submission(Services& services, Cycle& cycle, FrontendPort& port, std::size_t robot,
+Submission::Submission(Services& services, Cycle& cycle, Dispatcher& dispatcher, std::size_t robot,
                        ClientId client)
     : services_(services),
       cycle_(cycle),
-      port_(port),
+      dispatcher_(dispatcher),
       robot_(robot),
       client_(client),
-      host_(*services.hosts.at(robot)),
+      host_(*services.devices.at(robot)),
       description_(services.robots[robot].description),
-      stop_epoch_(host_.mailbox().stops.epoch()) {}
+      stop_epoch_(host_.shared().stops.epoch()) {}
 
 void Submission::run(Command command, Completion done) {
   // Before anything that could wait or fail.
-  if (const std::uint64_t stop = stop_in(command)) host_.mailbox().stops.raise(stop);
+  if (const std::uint64_t stop = stop_in(command)) host_.shared().stops.raise(stop);
   done_ = done ? std::move(done) : do_nothing;
   if (auto* queue = std::get_if<command::QueueTrajectory>(&command);
       queue != nullptr && !queue->on_finished) {
@@ -99,17 +99,17 @@ void Submission::run(const StreamCommand& stream) {
 }
 
 Envelope Submission::envelope() const {
-  return {description_, host_.mailbox().operational_mode.get(), host_.mailbox().speed_ratio};
+  return {description_, host_.shared().operational_mode.get(), host_.shared().speed_ratio};
 }
 
 void Submission::finish_after_next_cycle() {
-  port_.post([done = done_] { done({}); }, cycle_.started() + 1);
+  dispatcher_.post([done = done_] { done({}); }, cycle_.started() + 1);
 }
 
-FrontendPort::Handler Submission::explaining(Completion done) const {
-  return [&services = services_, robot = robot_, done = std::move(done)](Outcome outcome,
-                                                                         const Verdict& verdict) {
-    done(explain(outcome, verdict, robot, services));
+Dispatcher::Handler Submission::explaining(Completion done) const {
+  return [&services = services_, robot = robot_, done = std::move(done)](
+             Outcome outcome, const Diagnostic& diagnostic) {
+    done(explain(outcome, diagnostic, robot, services));
   };
 }
 
@@ -121,19 +121,19 @@ void Submission::send(LoopCommand command, bool until_end) {
   }
 }
 
-void Submission::send(LoopCommand& command, FrontendPort::Handler on_start,
-                      FrontendPort::Handler on_end) {
+void Submission::send(LoopCommand& command, Dispatcher::Handler on_start,
+                      Dispatcher::Handler on_end) {
   const bool motion = command.is_motion();
   if (motion && !services_.clients.is_open(client_))
     throw Refusal(Cause::stopped, "the client has been closed");
   command.robot = robot_;
   command.client = client_;
   command.stop_epoch = stop_epoch_;
-  if (!port_.send(command, std::move(on_start), std::move(on_end))) {
+  if (!dispatcher_.send(command, std::move(on_start), std::move(on_end))) {
     throw Refusal(Cause::busy, "too many commands are waiting for the loop");
   }
   // If another thread closed the client meanwhile, its release may be ahead of this motion.
-  if (motion && !services_.clients.is_open(client_)) port_.release_client(client_);
+  if (motion && !services_.clients.is_open(client_)) dispatcher_.release_client(client_);
 }
 
 void Submission::take(command::ResetErrors /*reset*/) {
@@ -151,7 +151,7 @@ void Submission::take(command::SetMode set) {
 
 void Submission::take(command::SetSpeedRatio set) {
   check_speed_ratio(set.ratio);
-  host_.mailbox().speed_ratio = set.ratio;
+  host_.shared().speed_ratio = set.ratio;
   finish_after_next_cycle();
 }
 
@@ -243,18 +243,18 @@ void Submission::take(const command::RunAction& run) {
 
 void Submission::ask_device(DeviceRequest request, bool needs_enabled,
                             std::function<void()> on_done) {
-  const Reason obstacle = obstacle_in(host_.mailbox().flags.get());
+  const Reason obstacle = obstacle_in(host_.shared().flags.get());
   if (obstacle == Reason::offline || (needs_enabled && obstacle != Reason::none)) {
     throw Refusal(Cause::not_ready,
                   explain(Outcome::refused, {obstacle}, robot_, services_).reason);
   }
   request.id = services_.next_id++;
-  services_.desk.submit(
-      host_.device(), std::move(request),
-      [&port = port_, done = done_, on_done = std::move(on_done)](const Result& result) {
-        if (result.ok() && on_done) on_done();
-        port.post([done, result] { done(result); });
-      });
+  services_.requests.submit(host_.instance(), std::move(request),
+                            [&dispatcher = dispatcher_, done = done_,
+                             on_done = std::move(on_done)](const Result& result) {
+                              if (result.ok() && on_done) on_done();
+                              dispatcher.post([done, result] { done(result); });
+                            });
 }
 
 // The loop brakes and hands the robot over; the device is asked; its answer tells the loop to take
@@ -268,21 +268,22 @@ void Submission::run_moving_action(std::uint32_t index, Value arguments, Command
     if (result.cause == Cause::stopped) return;  // the engine's own doing: the loop knows
     *answer = result;
     // Ids rise, and a late answer to an older action must not hide a newer one's.
-    std::atomic<std::uint64_t>& finished = host.mailbox().finished_action;
+    std::atomic<std::uint64_t>& finished = host.shared().finished_action;
     for (std::uint64_t known = finished;
          known < id && !finished.compare_exchange_weak(known, id);) {
     }
   };
-  const auto on_start = [&desk = services_.desk, &host = host_, request, on_answer,
+  const auto on_start = [&requests = services_.requests, &host = host_, request, on_answer,
                          done = done_](const Result& result) {
     if (result.ok()) {
-      desk.submit(host.device(), request, on_answer);
+      requests.submit(host.instance(), request, on_answer);
     } else {
       done(result);
     }
   };
-  const auto on_end = [&desk = services_.desk, id, answer, done = done_](const Result& result) {
-    desk.answer(id, {Outcome::aborted, Cause::stopped});
+  const auto on_end = [&requests = services_.requests, id, answer,
+                       done = done_](const Result& result) {
+    requests.answer(id, {Outcome::aborted, Cause::stopped});
     done(result.ok() ? *answer : result);
   };
   LoopCommand command{.kind = Kind::run_action, .mode = mode, .subject = id};

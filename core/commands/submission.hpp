@@ -3,7 +3,7 @@
 #include <tactus/commands.hpp>
 
 #include "core/commands/command_check.hpp"
-#include "core/delivery/frontend_port.hpp"
+#include "core/delivery/dispatcher.hpp"
 #include "core/services/services.hpp"
 
 namespace tactus::core {
@@ -12,7 +12,7 @@ namespace tactus::core {
 /// the device or the robot's host. Whatever happens, its completion is called exactly once.
 class Submission {
  public:
-  Submission(Services& services, Cycle& cycle, FrontendPort& port, std::size_t robot,
+  Submission(Services& services, Cycle& cycle, Dispatcher& dispatcher, std::size_t robot,
              ClientId client);
 
   void run(Command command, Completion done);
@@ -47,18 +47,18 @@ class Submission {
   void finish_after_next_cycle();
   /// The result comes when the command is accepted or, with `until_end`, when its motion ends.
   void send(LoopCommand command, bool until_end = false);
-  void send(LoopCommand& command, FrontendPort::Handler on_start, FrontendPort::Handler on_end);
-  FrontendPort::Handler explaining(Completion done) const;
+  void send(LoopCommand& command, Dispatcher::Handler on_start, Dispatcher::Handler on_end);
+  Dispatcher::Handler explaining(Completion done) const;
   void ask_device(DeviceRequest request, bool needs_enabled, std::function<void()> on_done = {});
   void run_moving_action(std::uint32_t index, Value arguments, CommandMode mode);
   void change_load(std::int32_t chain, const std::function<void(ChainLoad&)>& change);
 
   Services& services_;
   Cycle& cycle_;
-  FrontendPort& port_;
+  Dispatcher& dispatcher_;
   std::size_t robot_;
   ClientId client_;
-  RobotHost& host_;
+  DeviceHost& host_;
   const Description& description_;
   std::uint64_t stop_epoch_;  // taken first, so that a stop during a long preparation counts
   Completion done_;

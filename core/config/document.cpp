@@ -7,8 +7,8 @@
 
 #include <toml++/toml.h>
 
-#include "core/fields/field_check.hpp"
 #include "core/config/syntax_help.hpp"
+#include "core/fields/field_check.hpp"
 #include "core/text/text.hpp"
 
 namespace tactus::core {

@@ -23,7 +23,7 @@ std::vector<Field> top_level_fields() {
           .range(1, config_format_version)
           .defaults_to(1),
       Field::texts("plugin_path", "Folders to search for plugins first").defaults_to(Value::list()),
-      Field::text("log_level", "The least that is logged")
+      Field::text("log_level", "The lowest level that is logged")
           .one_of({"debug", "info", "warning", "error"})
           .defaults_to("info"),
   };
@@ -31,7 +31,7 @@ std::vector<Field> top_level_fields() {
 
 std::vector<Field> loop_fields() {
   return {
-      Field::number("rate_hz", "Cycles a second").in("Hz").range(1, 20'000).defaults_to(1000),
+      Field::number("rate_hz", "Cycles per second").in("Hz").range(1, 20'000).defaults_to(1000),
       Field::text("wait", "How to wait for a deadline: hybrid sleeps, then spins the last stretch")
           .one_of({"hybrid", "sleep", "spin"})
           .defaults_to("hybrid"),
@@ -42,7 +42,9 @@ std::vector<Field> loop_fields() {
       Field::integer("priority", "The loop's SCHED_FIFO priority; 0 for ordinary scheduling")
           .range(0, 99)
           .defaults_to(80),
-      Field::integer("cpu", "The CPU to pin the loop to; by default the last, if it has priority")
+      Field::integer(
+          "cpu",
+          "The CPU to pin the loop to; by default the last, if the loop has real-time priority")
           .range(0, 1023)
           .optional(),
       Field::boolean("require_realtime",
@@ -59,7 +61,8 @@ std::vector<Field> robot_fields() {
       Field::text("plugin", "The device plugin: a name, or the path of its library"),
       Field::boolean("enable_on_start", "Start enabled; by default only simulated robots do")
           .optional(),
-      Field::text("operational_mode", "manual_reduced_speed applies the reduced limits")
+      Field::text("operational_mode",
+                  "The mode to start in; manual_reduced_speed applies the reduced limits")
           .one_of(operational_mode_names())
           .defaults_to("cobot"),
       Field::number("stream_timeout_s",
@@ -71,8 +74,8 @@ std::vector<Field> robot_fields() {
           .in("s")
           .range(0.001, 60)
           .defaults_to(0.5),
-      tolerance("start_tolerance_rad", "How far a trajectory may start from a revolute joint",
-                "rad", 0.0873),
+      tolerance("start_tolerance_rad",
+                "How far from a revolute joint's position a trajectory may start", "rad", 0.0873),
       tolerance("start_tolerance_m", "The same for a prismatic joint", "m", 0.05),
       tolerance("tracking_tolerance_rad", "How far a revolute joint may fall behind its set-point",
                 "rad", 0.2),

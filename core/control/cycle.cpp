@@ -5,7 +5,7 @@
 namespace tactus::core {
 namespace {
 
-// From each frontend, beyond one a cycle for each robot. What is left waits for the next cycle.
+// From each frontend, beyond one per robot in each cycle. What is left waits for the next cycle.
 constexpr std::size_t spare_commands_per_ms = 64;
 constexpr std::size_t state_ring_bytes = 16 << 20;
 
@@ -15,8 +15,9 @@ void Cycle::run(std::int64_t now_ns) noexcept TACTUS_NONBLOCKING {
   const std::uint64_t seqno = started_.fetch_add(1) + 1;
 
   read_devices(now_ns);
-  for (const auto& robot : robots_) robot->supervisor().observe(robot->port().feedback(), seqno);
-  for (const auto& channel : channels_) take_commands(*channel);
+  for (const auto& robot : robots_)
+    robot->supervisor().observe(robot->hardware().feedback(), seqno);
+  for (const auto& rings : frontends_) take_commands(*rings);
   for (const auto& robot : robots_) robot->step();
   write_devices();
   publish(seqno);
@@ -26,14 +27,14 @@ void Cycle::read_devices(std::int64_t now_ns) noexcept {
   std::int64_t before_ns = now_ns;
   for (std::size_t i = 0; i < robots_.size(); ++i) {
     calling_.set(i + 1);
-    robots_[i]->port().read(now_ns);
+    robots_[i]->hardware().read(now_ns);
     const std::int64_t after_ns = now_ns_();
     read_ns_[i] = after_ns - std::exchange(before_ns, after_ns);
   }
   calling_.set(0);
 }
 
-void Cycle::take_commands(Channel& channel) noexcept {
+void Cycle::take_commands(FrontendRings& rings) noexcept {
   const auto apply = [this](const LoopCommand& command) {
     if (command.kind != LoopCommand::Kind::release_client) {
       robots_[command.robot]->supervisor().apply(command);
@@ -44,8 +45,8 @@ void Cycle::take_commands(Channel& channel) noexcept {
   const auto period_ms =
       static_cast<std::size_t>(std::max<std::int64_t>(period_ns_ / 1'000'000, 1));
   std::size_t allowance =
-      std::min(robots_.size() + spare_commands_per_ms * period_ms, Channel::command_capacity);
-  while (allowance > 0 && channel.commands.consume_one(apply)) --allowance;
+      std::min(robots_.size() + spare_commands_per_ms * period_ms, FrontendRings::command_capacity);
+  while (allowance > 0 && rings.commands.consume_one(apply)) --allowance;
 }
 
 void Cycle::write_devices() noexcept {
@@ -55,7 +56,7 @@ void Cycle::write_devices() noexcept {
     calling_.set(i + 1);
     robots_[i]->write();
     const std::int64_t after_ns = now_ns_();
-    robots_[i]->port().account(read_ns_[i], after_ns - std::exchange(before_ns, after_ns));
+    robots_[i]->hardware().account(read_ns_[i], after_ns - std::exchange(before_ns, after_ns));
   }
   calling_.set(0);
   if (last_write_ns_) period_error_.record(std::abs(first_ns - *last_write_ns_ - period_ns_));
@@ -66,8 +67,8 @@ void Cycle::publish(std::uint64_t seqno) noexcept {
   for (std::size_t i = 0; i < robots_.size(); ++i) {
     robots_[i]->publish(seqno, layout_.record(frame_, i));
   }
-  for (const auto& channel : channels_) channel->states.push(frame_);
-  outbox_.release_results();
+  for (const auto& rings : frontends_) rings->states.push(frame_);
+  reporter_.release_results();
   // Acquired by finished(), whose caller then finds this cycle's frame in its ring.
   finished_.store(seqno, std::memory_order_release);
 }
@@ -80,25 +81,25 @@ Cycle::Cycle(const std::vector<RobotInfo>& robots, std::int64_t period_ns, ReadC
       frame_(layout_.words()),
       read_ns_(robots.size()) {}
 
-void Cycle::add_robot(const Policy& policy, const DeviceCalls& calls, Mailbox& mailbox) {
+void Cycle::add_robot(const Policy& policy, const DeviceCalls& calls, SharedState& shared) {
   const std::size_t number = robots_.size();
   robots_.push_back(std::make_unique<LoopRobot>(number, infos_.at(number).description, policy,
-                                                calls, mailbox, outbox_));
+                                                calls, shared, reporter_));
 }
 
-std::size_t Cycle::add_channel() {
+std::size_t Cycle::add_frontend() {
   // A second of states, if that fits.
   const std::size_t capacity = std::min(static_cast<std::size_t>(rt::ns_per_s / period_ns_),
                                         state_ring_bytes / (frame_.size() * sizeof(Word)));
-  channels_.push_back(
-      std::make_unique<Channel>(frame_.size(), std::max<std::size_t>(capacity, 16)));
-  return outbox_.connect(*channels_.back());
+  frontends_.push_back(
+      std::make_unique<FrontendRings>(frame_.size(), std::max<std::size_t>(capacity, 16)));
+  return reporter_.connect(*frontends_.back());
 }
 
 void Cycle::clear_statistics() noexcept {
   period_error_.clear();
   last_write_ns_.reset();
-  for (const auto& robot : robots_) robot->port().clear_statistics();
+  for (const auto& robot : robots_) robot->hardware().clear_statistics();
 }
 
 std::optional<std::size_t> Cycle::device_being_called() const {
@@ -109,7 +110,7 @@ std::optional<std::size_t> Cycle::device_being_called() const {
 std::vector<DeviceStatistics> Cycle::device_statistics() const {
   std::vector<DeviceStatistics> statistics;
   statistics.reserve(robots_.size());
-  for (const auto& robot : robots_) statistics.push_back(robot->port().statistics());
+  for (const auto& robot : robots_) statistics.push_back(robot->hardware().statistics());
   return statistics;
 }
 

@@ -21,19 +21,19 @@ class Cycle {
   Cycle(const std::vector<RobotInfo>& robots, std::int64_t period_ns, ReadClock now_ns);
 
   // Before the first run.
-  void add_robot(const Policy& policy, const DeviceCalls& calls, Mailbox& mailbox);
+  void add_robot(const Policy& policy, const DeviceCalls& calls, SharedState& shared);
   /// Returns the number for tickets.
-  std::size_t add_channel();
+  std::size_t add_frontend();
 
   // The loop thread.
   void run(std::int64_t now_ns) noexcept TACTUS_NONBLOCKING;
   void clear_statistics() noexcept;
 
   // Any thread.
-  Channel& channel(std::size_t number) { return *channels_[number]; }
-  Outbox& outbox() { return outbox_; }
+  FrontendRings& rings(std::size_t number) { return *frontends_[number]; }
+  Reporter& reporter() { return reporter_; }
   const FrameLayout& layout() const { return layout_; }
-  /// Whatever was put in a mailbox before this call is acted on in cycle started() + 1.
+  /// Whatever was put in a SharedState before this call is acted on in cycle started() + 1.
   std::uint64_t started() const { return started_.load(); }
   std::uint64_t finished() const { return finished_.load(std::memory_order_acquire); }
   /// The robot whose device the loop is inside, if any.
@@ -43,7 +43,7 @@ class Cycle {
 
  private:
   void read_devices(std::int64_t now_ns) noexcept;
-  void take_commands(Channel& channel) noexcept;
+  void take_commands(FrontendRings& rings) noexcept;
   void write_devices() noexcept;
   void publish(std::uint64_t seqno) noexcept;
 
@@ -53,13 +53,13 @@ class Cycle {
   FrameLayout layout_;
   std::vector<Word> frame_;
   std::vector<std::unique_ptr<LoopRobot>> robots_;
-  std::vector<std::unique_ptr<Channel>> channels_;
+  std::vector<std::unique_ptr<FrontendRings>> frontends_;
   std::vector<std::int64_t> read_ns_;
   std::optional<std::int64_t> last_write_ns_;
   rt::Gauge<std::size_t> calling_;  // the robot's number plus one
   std::atomic<std::uint64_t> started_{0};
   std::atomic<std::uint64_t> finished_{0};
-  Outbox outbox_;
+  Reporter reporter_;
   rt::Histogram period_error_;
 };
 

@@ -31,15 +31,15 @@ void Interlocks::observe_link(const Feedback& feedback) noexcept {
   online_ = status_ != Status::offline;
   if (online_) {
     troubles_.link.present = false;
-    mailbox_.troubles.write(troubles_);
-    outbox_.report({LoopEvent::Kind::online, robot_});
+    shared_.troubles.write(troubles_);
+    reporter_.report({LoopEvent::Kind::online, robot_});
   } else if (!troubles_.link.present || reason_in(feedback) != troubles_.link.reason.data()) {
     begin(troubles_.link, LoopEvent::Kind::offline, reason_in(feedback));
   }
 }
 
 void Interlocks::latch_software_stop() noexcept {
-  outbox_.conclude(reset_ticket_, {Reason::overtaken_by_stop});
+  reporter_.conclude(reset_ticket_, {Reason::overtaken_by_stop});
   latch_stop(flag::estop_software, "an emergency stop was requested");
 }
 
@@ -53,12 +53,12 @@ void Interlocks::begin(Troubles::Trouble& trouble, LoopEvent::Kind kind,
                        std::string_view reason) noexcept {
   if (!std::exchange(trouble.present, true)) trouble.since_ns = now_ns_;
   detail::copy_text(reason, trouble.reason.data(), trouble.reason.size());
-  mailbox_.troubles.write(troubles_);
-  outbox_.report({kind, robot_});
+  shared_.troubles.write(troubles_);
+  reporter_.report({kind, robot_});
 }
 
 void Interlocks::reset(Ticket ticket) noexcept {
-  outbox_.conclude(reset_ticket_, {Reason::replaced});
+  reporter_.conclude(reset_ticket_, {Reason::replaced});
   reset_ticket_ = ticket;
   reset_deadline_ns_ = now_ns_ + reset_patience_ns;
   ++reset_count_;
@@ -68,8 +68,8 @@ void Interlocks::reset(Ticket ticket) noexcept {
 void Interlocks::finish_reset() noexcept {
   if (status_ == Status::fault || status_ == Status::estop) {
     if (now_ns_ < reset_deadline_ns_) return;
-    outbox_.answer(reset_ticket_, Outcome::refused,
-                   {status_ == Status::fault ? Reason::fault : Reason::emergency_stop});
+    reporter_.answer(reset_ticket_, Outcome::refused,
+                     {status_ == Status::fault ? Reason::fault : Reason::emergency_stop});
     return;
   }
   if (latched()) {
@@ -78,10 +78,10 @@ void Interlocks::finish_reset() noexcept {
       return;
     faulted_ = troubles_.fault.present = troubles_.emergency_stop.present = false;
     stop_flags_ = 0;
-    mailbox_.troubles.write(troubles_);
-    outbox_.report({LoopEvent::Kind::errors_reset, robot_});
+    shared_.troubles.write(troubles_);
+    reporter_.report({LoopEvent::Kind::errors_reset, robot_});
   }
-  outbox_.answer(reset_ticket_, Outcome::done);
+  reporter_.answer(reset_ticket_, Outcome::done);
 }
 
 Reason Interlocks::obstacle() const noexcept {

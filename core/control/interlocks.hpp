@@ -4,16 +4,16 @@
 
 #include <string_view>
 
-#include "core/control/mailbox.hpp"
-#include "core/control/outbox.hpp"
+#include "core/control/reporter.hpp"
+#include "core/control/shared_state.hpp"
 
 namespace tactus::core {
 
 /// Whether a robot may move, and if not, why: its link, its latches and its enable.
 class Interlocks {
  public:
-  Interlocks(std::size_t robot, bool enabled, Mailbox& mailbox, Outbox& outbox)
-      : robot_(robot), mailbox_(mailbox), outbox_(outbox), enabled_(enabled) {}
+  Interlocks(std::size_t robot, bool enabled, SharedState& shared, Reporter& reporter)
+      : robot_(robot), shared_(shared), reporter_(reporter), enabled_(enabled) {}
 
   void observe(const Feedback& feedback) noexcept;
   void latch_software_stop() noexcept;
@@ -37,8 +37,8 @@ class Interlocks {
   void begin(Troubles::Trouble& trouble, LoopEvent::Kind kind, std::string_view reason) noexcept;
 
   std::size_t robot_;
-  Mailbox& mailbox_;
-  Outbox& outbox_;
+  SharedState& shared_;
+  Reporter& reporter_;
   std::int64_t now_ns_ = 0;
   Status status_ = Status::offline;
   bool enabled_;

@@ -13,7 +13,7 @@ class Trajectory;
 /// The right to one result. An id of zero is no ticket.
 struct Ticket {
   std::uint64_t id = 0;
-  std::size_t channel = 0;
+  std::size_t frontend = 0;
 };
 
 /// A command as it crosses the ring: already checked for all that does not depend on the cycle.

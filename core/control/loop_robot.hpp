@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "core/control/device_port.hpp"
+#include "core/control/hardware_interface.hpp"
 #include "core/control/state_frame.hpp"
 #include "core/control/supervisor.hpp"
 
@@ -13,10 +13,10 @@ namespace tactus::core {
 class LoopRobot {
  public:
   LoopRobot(std::size_t robot, const Description& description, const Policy& policy,
-            const DeviceCalls& calls, Mailbox& mailbox, Outbox& outbox);
+            const DeviceCalls& calls, SharedState& shared, Reporter& reporter);
 
-  DevicePort& port() noexcept { return port_; }
-  const DevicePort& port() const noexcept { return port_; }
+  HardwareInterface& hardware() noexcept { return hardware_; }
+  const HardwareInterface& hardware() const noexcept { return hardware_; }
   Supervisor& supervisor() noexcept { return supervisor_; }
 
   /// Supervises, moves and limits: after this the set-point is ready.
@@ -26,10 +26,10 @@ class LoopRobot {
 
  private:
   const Description& description_;
-  Mailbox& mailbox_;
+  SharedState& shared_;
   Policy policy_;
   std::vector<Kinematics> kinematics_;
-  DevicePort port_;
+  HardwareInterface hardware_;
   Supervisor supervisor_;
 };
 

@@ -21,7 +21,7 @@ void Stream::take(const LoopCommand& command, std::int64_t now_ns) noexcept {
 
 Ending Stream::step(Servos& servos, std::int64_t now_ns) noexcept {
   if (static_cast<double>(now_ns - taken_at_ns_) * 1e-9 > timeout_s_) {
-    return Verdict{.reason = Reason::stream_stale, .limit = timeout_s_};
+    return Diagnostic{.reason = Reason::stream_stale, .limit = timeout_s_};
   }
   for (std::size_t i = 0; i < servos.size(); ++i) {
     Servo& servo = servos[i];
@@ -58,7 +58,7 @@ void VelocityJog::begin(const LoopCommand& command, std::int64_t now_ns) noexcep
 
 Ending VelocityJog::step(Servos& servos, const Tools& tools, std::int64_t now_ns) noexcept {
   if (now_ns > until_ns_) {
-    if (std::ranges::all_of(servos, &Servo::at_rest)) return Verdict{};
+    if (std::ranges::all_of(servos, &Servo::at_rest)) return Diagnostic{};
     std::ranges::fill(wanted_, 0);
     acceleration_share_ = 1;
   } else if (chains_ != 0) {
@@ -121,7 +121,7 @@ void PathFollower::begin(const Servos& servos) noexcept {
 
 Ending PathFollower::step(Servos& servos, bool path_ended) noexcept {
   if (path_ended) {
-    if (settled(servos) || settling_s_ > patience_s_) return Verdict{};
+    if (settled(servos) || settling_s_ > patience_s_) return Diagnostic{};
     settling_s_ += period_s_;
   }
   for (std::size_t i = 0; i < servos.size(); ++i) {

@@ -7,17 +7,17 @@
 #include <span>
 #include <vector>
 
+#include "core/control/diagnostic.hpp"
 #include "core/control/loop_command.hpp"
-#include "core/control/mailbox.hpp"
 #include "core/control/policy.hpp"
-#include "core/control/verdict.hpp"
+#include "core/control/shared_state.hpp"
 #include "core/motion/kinematics.hpp"
 #include "core/motion/point_to_point.hpp"
 #include "core/motion/servo.hpp"
 
 namespace tactus::core {
 
-using Ending = std::optional<Verdict>;
+using Ending = std::optional<Diagnostic>;
 
 /// Holds the newest position or velocity command until it goes stale.
 class Stream {

@@ -10,16 +10,16 @@ constexpr std::int64_t rejection_report_interval_ns = 1'000'000'000;
 }  // namespace
 
 Supervisor::Supervisor(std::size_t robot, const Description& description, const Policy& policy,
-                       Mailbox& mailbox, Outbox& outbox)
+                       SharedState& shared, Reporter& reporter)
     : robot_(robot),
       description_(description),
       policy_(policy),
-      mailbox_(mailbox),
-      outbox_(outbox),
+      shared_(shared),
+      reporter_(reporter),
       operational_mode_(policy.operational_mode),
-      mover_(robot, description, policy, mailbox, outbox),
-      interlocks_(robot, policy.starts_enabled, mailbox, outbox) {
-  mailbox.operational_mode.set(operational_mode_);
+      generator_(robot, description, policy, shared, reporter),
+      interlocks_(robot, policy.starts_enabled, shared, reporter) {
+  shared.operational_mode.set(operational_mode_);
 }
 
 void Supervisor::observe(const Feedback& feedback, std::uint64_t seqno) noexcept {
@@ -30,7 +30,7 @@ void Supervisor::observe(const Feedback& feedback, std::uint64_t seqno) noexcept
   // Unless the device has been following, set-points restart from the measured position. After a
   // stall it has stopped the robot, and braking from the old velocity would make it lurch.
   if (interlocks_.online()) {
-    for (std::size_t i = 0; Servo& servo : mover_.servos()) {
+    for (std::size_t i = 0; Servo& servo : generator_.servos()) {
       servo.measure({feedback.position[i], feedback.velocity[i]});
       if (drive_ != Drive::follow) servo.restart();
       if (stalled) servo.freeze();
@@ -44,9 +44,10 @@ void Supervisor::observe(const Feedback& feedback, std::uint64_t seqno) noexcept
 void Supervisor::apply(const LoopCommand& command) noexcept {
   // Stops are taken here too, so that a command submitted after one is not undone by it.
   const bool overtaken = command.stop_epoch < take_stops() && command.is_voided_by_stops();
-  if (const Verdict verdict = overtaken ? Verdict{Reason::overtaken_by_stop} : carry_out(command);
-      !verdict.ok()) {
-    turn_down(command, verdict);
+  if (const Diagnostic diagnostic =
+          overtaken ? Diagnostic{Reason::overtaken_by_stop} : carry_out(command);
+      !diagnostic.ok()) {
+    turn_down(command, diagnostic);
   }
   reconcile_mode();
 }
@@ -55,10 +56,10 @@ void Supervisor::step() noexcept {
   take_stops();
   drive_ = choose_drive();
   if (drive_ == Drive::follow) {
-    mover_.step(now_ns_);
-    if (mover_.device_has_robot()) drive_ = Drive::action;
+    generator_.step(now_ns_);
+    if (generator_.device_has_robot()) drive_ = Drive::action;
   } else {
-    for (Servo& servo : mover_.servos()) servo.restart();
+    for (Servo& servo : generator_.servos()) servo.restart();
   }
 }
 
@@ -67,11 +68,11 @@ Drive Supervisor::choose_drive() const noexcept {
   if (interlocks_.latched())
     return interlocks_.enabled() || drive_ != Drive::off ? Drive::stop : Drive::off;
   // A robot that is being disabled brakes first.
-  return interlocks_.enabled() || !mover_.at_rest() ? Drive::follow : Drive::off;
+  return interlocks_.enabled() || !generator_.at_rest() ? Drive::follow : Drive::off;
 }
 
 std::uint64_t Supervisor::take_stops() noexcept {
-  const auto [stops, epoch] = mailbox_.stops.take();
+  const auto [stops, epoch] = shared_.stops.take();
   if (stops == 0) return epoch;
   if ((stops & StopFlag::emergency) != 0) interlocks_.latch_software_stop();
   if ((stops & StopFlag::disable) != 0) interlocks_.set_enabled(false);
@@ -80,8 +81,8 @@ std::uint64_t Supervisor::take_stops() noexcept {
   return epoch;
 }
 
-void Supervisor::halt(const Verdict& why) noexcept {
-  mover_.end(why);
+void Supervisor::halt(const Diagnostic& why) noexcept {
+  generator_.end(why);
   mode_ = interlocks_.obstacle() == Reason::none ? CommandMode::halt : CommandMode::invalid_state;
 }
 
@@ -97,17 +98,17 @@ Reason Supervisor::obstacle_to(CommandMode mode) const noexcept {
                                                                             : obstacle;
 }
 
-Verdict Supervisor::carry_out(const LoopCommand& command) noexcept {
+Diagnostic Supervisor::carry_out(const LoopCommand& command) noexcept {
   if (command.is_motion()) {
-    const Verdict verdict = admit_motion(command);
-    return verdict.ok() ? mover_.begin(command, now_ns_) : verdict;
+    const Diagnostic diagnostic = admit_motion(command);
+    return diagnostic.ok() ? generator_.begin(command, now_ns_) : diagnostic;
   }
-  Verdict verdict;
+  Diagnostic diagnostic;
   Ticket ticket = command.on_start;
   switch (command.kind) {
-    case Kind::set_mode: verdict = set_mode(command.mode); break;
+    case Kind::set_mode: diagnostic = set_mode(command.mode); break;
     case Kind::set_operational_mode:
-      verdict = set_operational_mode(command.operational_mode);
+      diagnostic = set_operational_mode(command.operational_mode);
       break;
     case Kind::enable:
       // Or it would come alive at some unexpected later moment.
@@ -116,25 +117,26 @@ Verdict Supervisor::carry_out(const LoopCommand& command) noexcept {
       break;
     case Kind::reset_errors: interlocks_.reset(std::exchange(ticket, {})); break;
     case Kind::start_trajectory:
-      if (mover_.trajectories().holds(command.subject) && command.client != mover_.owner()) {
-        return {.reason = Reason::not_owner, .client = mover_.owner()};
+      if (generator_.trajectories().holds(command.subject) &&
+          command.client != generator_.owner()) {
+        return {.reason = Reason::not_owner, .client = generator_.owner()};
       }
-      mover_.trajectories().start(command.subject);
+      generator_.trajectories().start(command.subject);
       break;
-    case Kind::cancel_trajectory: mover_.trajectories().cancel(command.subject); break;
+    case Kind::cancel_trajectory: generator_.trajectories().cancel(command.subject); break;
     case Kind::halt_trajectory:
-      if (mover_.trajectories().holds(command.subject)) halt({Reason::halted});
+      if (generator_.trajectories().holds(command.subject)) halt({Reason::halted});
       break;
     case Kind::release_client:
-      if (command.client == mover_.owner()) mover_.end({Reason::client_lost});
+      if (command.client == generator_.owner()) generator_.end({Reason::client_lost});
       break;
     default: break;
   }
-  if (verdict.ok()) outbox_.answer(ticket, Outcome::done);
-  return verdict;
+  if (diagnostic.ok()) reporter_.answer(ticket, Outcome::done);
+  return diagnostic;
 }
 
-Verdict Supervisor::admit_motion(const LoopCommand& command) const noexcept {
+Diagnostic Supervisor::admit_motion(const LoopCommand& command) const noexcept {
   if (const Reason obstacle = obstacle_to(command.mode); obstacle != Reason::none)
     return {obstacle};
   const bool action_in_halt = command.kind == Kind::run_action &&
@@ -159,50 +161,50 @@ Verdict Supervisor::admit_motion(const LoopCommand& command) const noexcept {
   return {};
 }
 
-Verdict Supervisor::set_mode(CommandMode mode) noexcept {
+Diagnostic Supervisor::set_mode(CommandMode mode) noexcept {
   if (const Reason obstacle = obstacle_to(mode); obstacle != Reason::none) return {obstacle};
   if (mode_ != CommandMode::halt && mode_ != CommandMode::invalid_state) {
     return {Reason::mode_not_via_halt, 0, static_cast<double>(mode_)};
   }
   // Only a device's action moves in halt mode, and it may carry on in jog mode alone.
-  if (mover_.owner() != 0 && mode != CommandMode::jog) return {Reason::still_moving};
+  if (generator_.owner() != 0 && mode != CommandMode::jog) return {Reason::still_moving};
   mode_ = mode;
   return {};
 }
 
-Verdict Supervisor::set_operational_mode(OperationalMode mode) noexcept {
-  if (mover_.owner() != 0 || !mover_.at_rest()) return {Reason::still_moving};
+Diagnostic Supervisor::set_operational_mode(OperationalMode mode) noexcept {
+  if (generator_.owner() != 0 || !generator_.at_rest()) return {Reason::still_moving};
   operational_mode_ = mode;
-  mailbox_.operational_mode.set(mode);
-  for (std::size_t i = 0; Servo& servo : mover_.servos()) {
+  shared_.operational_mode.set(mode);
+  for (std::size_t i = 0; Servo& servo : generator_.servos()) {
     servo.set_limits(limits_of(description_.joints[i++], mode));
   }
   return {};
 }
 
-void Supervisor::turn_down(const LoopCommand& command, const Verdict& verdict) noexcept {
+void Supervisor::turn_down(const LoopCommand& command, const Diagnostic& diagnostic) noexcept {
   if (!command.is_stream()) {
     Ticket ticket = command.on_start.id != 0 ? command.on_start : command.on_end;
-    const bool overtaken = verdict.reason == Reason::overtaken_by_stop;
-    outbox_.answer(ticket, overtaken ? Outcome::aborted : Outcome::refused, verdict);
+    const bool overtaken = diagnostic.reason == Reason::overtaken_by_stop;
+    reporter_.answer(ticket, overtaken ? Outcome::aborted : Outcome::refused, diagnostic);
     return;
   }
-  mailbox_.rejected_commands.fetch_add(1, std::memory_order_relaxed);
-  if (verdict.reason != last_rejection_ ||
+  shared_.rejected_commands.fetch_add(1, std::memory_order_relaxed);
+  if (diagnostic.reason != last_rejection_ ||
       now_ns_ - last_rejection_ns_ >= rejection_report_interval_ns) {
-    last_rejection_ = verdict.reason;
+    last_rejection_ = diagnostic.reason;
     last_rejection_ns_ = now_ns_;
-    outbox_.report({LoopEvent::Kind::stream_rejected, robot_, verdict});
+    reporter_.report({LoopEvent::Kind::stream_rejected, robot_, diagnostic});
   }
 }
 
 std::uint64_t Supervisor::flags() const noexcept {
   std::uint64_t flags = interlocks_.flags();
-  if (mover_.streaming()) {
+  if (generator_.streaming()) {
     flags |= mode_ == CommandMode::position_command ? flag::valid_position_command
                                                     : flag::valid_velocity_command;
   }
-  return mover_.trajectories().empty() ? flags : flags | flag::trajectory_running;
+  return generator_.trajectories().empty() ? flags : flags | flag::trajectory_running;
 }
 
 }  // namespace tactus::core

@@ -3,7 +3,7 @@
 #include <tactus/device.hpp>
 
 #include "core/control/interlocks.hpp"
-#include "core/control/mover.hpp"
+#include "core/control/motion_generator.hpp"
 
 namespace tactus::core {
 
@@ -13,7 +13,7 @@ namespace tactus::core {
 class Supervisor {
  public:
   Supervisor(std::size_t robot, const Description& description, const Policy& policy,
-             Mailbox& mailbox, Outbox& outbox);
+             SharedState& shared, Reporter& reporter);
 
   void observe(const Feedback& feedback, std::uint64_t seqno) noexcept;
   void apply(const LoopCommand& command) noexcept;
@@ -24,26 +24,26 @@ class Supervisor {
   OperationalMode operational_mode() const noexcept { return operational_mode_; }
   std::uint64_t flags() const noexcept;
   const Interlocks& interlocks() const noexcept { return interlocks_; }
-  const Mover& mover() const noexcept { return mover_; }
+  const MotionGenerator& generator() const noexcept { return generator_; }
 
  private:
   /// Returns the stop epoch that is now in force.
   std::uint64_t take_stops() noexcept;
-  void halt(const Verdict& why) noexcept;
+  void halt(const Diagnostic& why) noexcept;
   void reconcile_mode() noexcept;
   Reason obstacle_to(CommandMode mode) const noexcept;
-  Verdict admit_motion(const LoopCommand& command) const noexcept;
-  Verdict carry_out(const LoopCommand& command) noexcept;
-  Verdict set_mode(CommandMode mode) noexcept;
-  Verdict set_operational_mode(OperationalMode mode) noexcept;
-  void turn_down(const LoopCommand& command, const Verdict& verdict) noexcept;
+  Diagnostic admit_motion(const LoopCommand& command) const noexcept;
+  Diagnostic carry_out(const LoopCommand& command) noexcept;
+  Diagnostic set_mode(CommandMode mode) noexcept;
+  Diagnostic set_operational_mode(OperationalMode mode) noexcept;
+  void turn_down(const LoopCommand& command, const Diagnostic& diagnostic) noexcept;
   Drive choose_drive() const noexcept;
 
   std::size_t robot_;
   const Description& description_;
   const Policy& policy_;
-  Mailbox& mailbox_;
-  Outbox& outbox_;
+  SharedState& shared_;
+  Reporter& reporter_;
   CommandMode mode_ = CommandMode::invalid_state;
   OperationalMode operational_mode_;
   Drive drive_ = Drive::off;
@@ -51,7 +51,7 @@ class Supervisor {
   std::int64_t last_rejection_ns_ = 0;
   std::int64_t now_ns_ = 0;
   std::uint64_t seqno_ = 0;
-  Mover mover_;
+  MotionGenerator generator_;
   Interlocks interlocks_;
 };
 

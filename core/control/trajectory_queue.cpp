@@ -2,14 +2,14 @@
 
 namespace tactus::core {
 
-TrajectoryQueue::TrajectoryQueue(const Description& robot, const Policy& policy, Outbox& outbox)
+TrajectoryQueue::TrajectoryQueue(const Description& robot, const Policy& policy, Reporter& reporter)
     : robot_(robot),
       policy_(policy),
-      outbox_(outbox),
+      reporter_(reporter),
       follower_(robot, policy),
       lead_in_(robot, policy) {}
 
-Verdict TrajectoryQueue::push(const LoopCommand& command, const Servos& servos) noexcept {
+Diagnostic TrajectoryQueue::push(const LoopCommand& command, const Servos& servos) noexcept {
   if (entries_.size() == max_queued_trajectories) return {Reason::queue_full};
   const Trajectory* before = entries_.empty() ? nullptr : entries_.back().trajectory;
   for (std::size_t i = 0; i < servos.size(); ++i) {
@@ -33,11 +33,11 @@ std::size_t TrajectoryQueue::find(TrajectoryId id) const noexcept {
   return static_cast<std::size_t>(std::ranges::find(entries_, id, &Entry::id) - entries_.begin());
 }
 
-void TrajectoryQueue::drop_from(std::size_t first, const Verdict& why) noexcept {
+void TrajectoryQueue::drop_from(std::size_t first, const Diagnostic& why) noexcept {
   for (std::size_t i = first; i < entries_.size(); ++i) {
     const bool behind_failure = i > first && why.is_failure();
-    outbox_.conclude(entries_[i].on_end,
-                     behind_failure ? Verdict{Reason::predecessor_failed} : why);
+    reporter_.conclude(entries_[i].on_end,
+                       behind_failure ? Diagnostic{Reason::predecessor_failed} : why);
   }
   entries_.resize(first);
   if (first == 0) rewind();
@@ -54,11 +54,11 @@ Ending TrajectoryQueue::step(Servos& servos) noexcept {
     const Ending ending = step_first(servos);
     if (!ending) return std::nullopt;
     if (!ending->ok()) return ending;
-    outbox_.answer(entries_.front().on_end, Outcome::done);
+    reporter_.answer(entries_.front().on_end, Outcome::done);
     entries_.erase(entries_.begin());
     rewind();
   }
-  return Verdict{};
+  return Diagnostic{};
 }
 
 Ending TrajectoryQueue::step_first(Servos& servos) noexcept {
@@ -94,14 +94,15 @@ Ending TrajectoryQueue::run(Servos& servos) noexcept {
   time_s_ += policy_.period_s();
   place_ = trajectory.sample(place_, time_s_, follower_.target());
   if (place_.segment != passed) {
-    if (const Verdict verdict = check_waypoint(place_.segment, servos); !verdict.ok())
-      return verdict;
+    if (const Diagnostic diagnostic = check_waypoint(place_.segment, servos); !diagnostic.ok())
+      return diagnostic;
   }
   if (!follower_.step(servos, time_s_ >= trajectory.duration_s())) return std::nullopt;
   return check_waypoint(trajectory.last_waypoint(), servos);
 }
 
-Verdict TrajectoryQueue::check_waypoint(std::size_t waypoint, const Servos& servos) const noexcept {
+Diagnostic TrajectoryQueue::check_waypoint(std::size_t waypoint,
+                                           const Servos& servos) const noexcept {
   for (std::size_t i = 0; i < servos.size(); ++i) {
     const JointState allowed = entries_.front().trajectory->tolerance(waypoint, i);
     const Servo& servo = servos[i];

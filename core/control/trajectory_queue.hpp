@@ -6,7 +6,7 @@
 #include <boost/container/static_vector.hpp>
 
 #include "core/control/motions.hpp"
-#include "core/control/outbox.hpp"
+#include "core/control/reporter.hpp"
 #include "core/motion/trajectory.hpp"
 
 namespace tactus::core {
@@ -22,16 +22,16 @@ struct TrajectoryProgress {
 /// that a start that is slightly off is never a step.
 class TrajectoryQueue {
  public:
-  TrajectoryQueue(const Description& robot, const Policy& policy, Outbox& outbox);
+  TrajectoryQueue(const Description& robot, const Policy& policy, Reporter& reporter);
 
   /// Takes the command's on_end ticket if it accepts.
-  Verdict push(const LoopCommand& command, const Servos& servos) noexcept;
+  Diagnostic push(const LoopCommand& command, const Servos& servos) noexcept;
   bool empty() const noexcept { return entries_.empty(); }
   bool holds(TrajectoryId id) const noexcept { return find(id) < entries_.size(); }
   void start(TrajectoryId id) noexcept;
   /// Aborts that one and those behind it.
   void cancel(TrajectoryId id) noexcept { drop_from(find(id), {Reason::cancelled}); }
-  void clear(const Verdict& why) noexcept { drop_from(0, why); }
+  void clear(const Diagnostic& why) noexcept { drop_from(0, why); }
 
   /// Ends when the queue is empty, or when a trajectory fails: then clear the queue with that.
   Ending step(Servos& servos) noexcept;
@@ -48,16 +48,16 @@ class TrajectoryQueue {
   };
 
   std::size_t find(TrajectoryId id) const noexcept;
-  void drop_from(std::size_t first, const Verdict& why) noexcept;
+  void drop_from(std::size_t first, const Diagnostic& why) noexcept;
   void rewind() noexcept;
   Ending step_first(Servos& servos) noexcept;
   void begin_lead_in(const Servos& servos) noexcept;
   Ending run(Servos& servos) noexcept;
-  Verdict check_waypoint(std::size_t waypoint, const Servos& servos) const noexcept;
+  Diagnostic check_waypoint(std::size_t waypoint, const Servos& servos) const noexcept;
 
   const Description& robot_;
   const Policy& policy_;
-  Outbox& outbox_;
+  Reporter& reporter_;
   Phase phase_ = Phase::waiting;
   double time_s_ = 0;
   Trajectory::Place place_;

@@ -8,8 +8,9 @@ namespace tactus::core {
 
 void EventLog::drain() {
   LoopEvent event;
-  for (std::size_t n = 0; n < Outbox::event_capacity && outbox_.pop_event(event); ++n) tell(event);
-  const std::uint64_t lost = outbox_.lost_events();
+  for (std::size_t n = 0; n < Reporter::event_capacity && reporter_.pop_event(event); ++n)
+    tell(event);
+  const std::uint64_t lost = reporter_.lost_events();
   if (const std::uint64_t known = std::exchange(lost_events_, lost); lost > known) {
     log(LogLevel::warning,
         std::to_string(lost - known) + " of the loop's events came too fast to log");
@@ -17,10 +18,10 @@ void EventLog::drain() {
 }
 
 void EventLog::tell(const LoopEvent& event) {
-  RobotHost& host = *services_.hosts[event.robot];
+  DeviceHost& host = *services_.devices[event.robot];
   const Troubles troubles = host.troubles();
   const auto why = [&] {
-    return explain(Outcome::aborted, event.verdict, event.robot, services_).reason;
+    return explain(Outcome::aborted, event.diagnostic, event.robot, services_).reason;
   };
   switch (event.kind) {
     case LoopEvent::Kind::online:
@@ -44,14 +45,15 @@ void EventLog::tell(const LoopEvent& event) {
     case LoopEvent::Kind::motion_stopped:
       if (services_.stopping) break;  // the reason for that has been logged
       host.log(LogLevel::warning, "stopping the motion of " +
-                                      services_.clients.label(event.verdict.client) + ": " + why());
+                                      services_.clients.label(event.diagnostic.client) + ": " +
+                                      why());
       break;
     case LoopEvent::Kind::stream_rejected: host.explain_rejection(why()); break;
   }
 }
 
 void EventLog::tell_problem(std::size_t robot, const char* title, const std::string& reason) {
-  services_.hosts[robot]->log(LogLevel::error, title + (": " + reason));
+  services_.devices[robot]->log(LogLevel::error, title + (": " + reason));
   services_.notices.post(Notice::Kind::problem, robot, title, repair_utf8(reason));
 }
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "core/control/outbox.hpp"
+#include "core/control/reporter.hpp"
 #include "core/services/services.hpp"
 
 namespace tactus::core {
@@ -11,8 +11,8 @@ namespace tactus::core {
 /// Turns the loop's events into log lines and notices.
 class EventLog {
  public:
-  EventLog(Outbox& outbox, Services& services)
-      : outbox_(outbox), services_(services), last_outage_(services.robots.size()) {}
+  EventLog(Reporter& reporter, Services& services)
+      : reporter_(reporter), services_(services), last_outage_(services.robots.size()) {}
 
   /// From one thread.
   void drain();
@@ -21,7 +21,7 @@ class EventLog {
   void tell(const LoopEvent& event);
   void tell_problem(std::size_t robot, const char* title, const std::string& reason);
 
-  Outbox& outbox_;
+  Reporter& reporter_;
   Services& services_;
   std::vector<std::string> last_outage_;  // by robot; empty while it is online
   std::uint64_t lost_events_ = 0;

@@ -16,19 +16,19 @@ std::string_view mode_name(double mode) {
   return name_of(static_cast<CommandMode>(static_cast<int>(mode)));
 }
 
-Words words_for(const Verdict& verdict, std::size_t robot, Services& services) {
+Words words_for(const Diagnostic& diagnostic, std::size_t robot, Services& services) {
   using enum Cause;
-  const Joint& joint = services.robots[robot].description.joints.at(verdict.joint);
+  const Joint& joint = services.robots[robot].description.joints.at(diagnostic.joint);
   const char* unit = joint.type == JointType::revolute ? "rad" : "m";
   const auto too_far = [&](const char* from, const char* per) {
     return fmt::format("joint '{}' is {:.4g} {}{} from {}, and the tolerance is {:.4g}", joint.name,
-                       verdict.value, unit, per, from, verdict.limit);
+                       diagnostic.value, unit, per, from, diagnostic.limit);
   };
   const auto trouble = [&](Troubles::Trouble Troubles::* which) {
-    return repair_utf8((services.hosts[robot]->troubles().*which).reason.data());
+    return repair_utf8((services.devices[robot]->troubles().*which).reason.data());
   };
 
-  switch (verdict.reason) {
+  switch (diagnostic.reason) {
     case Reason::none: break;
     case Reason::offline: return {not_ready, "the robot is offline: " + trouble(&Troubles::link)};
     case Reason::emergency_stop:
@@ -40,13 +40,13 @@ Words words_for(const Verdict& verdict, std::size_t robot, Services& services) {
     case Reason::homing_required: return {not_ready, "the robot must be homed first"};
     case Reason::wrong_mode:
       return {wrong_mode, fmt::format("this needs command mode {}, and the mode is {}",
-                                      mode_name(verdict.limit), mode_name(verdict.value))};
+                                      mode_name(diagnostic.limit), mode_name(diagnostic.value))};
     case Reason::mode_not_via_halt:
       return {wrong_mode, fmt::format("the command mode is {}: set it to halt first",
-                                      mode_name(verdict.value))};
+                                      mode_name(diagnostic.value))};
     case Reason::not_owner:
       return {not_owner,
-              "another client is moving the robot: " + services.clients.label(verdict.client)};
+              "another client is moving the robot: " + services.clients.label(diagnostic.client)};
     case Reason::still_moving: return {wrong_mode, "the robot is still moving"};
     case Reason::reduced_speed:
       return {wrong_mode,
@@ -62,21 +62,21 @@ Words words_for(const Verdict& verdict, std::size_t robot, Services& services) {
               fmt::format("joint '{}' has to move, but its max_velocity is 0", joint.name)};
     case Reason::old_seqno:
       return {invalid_argument, fmt::format("seqno {:.0f} is below the last accepted, {:.0f}",
-                                            verdict.value, verdict.limit)};
+                                            diagnostic.value, diagnostic.limit)};
     case Reason::old_state:
       return {invalid_argument,
               fmt::format(
                   "state_seqno {:.0f} is more than state_window_s from the present seqno, {:.0f}",
-                  verdict.value, verdict.limit)};
+                  diagnostic.value, diagnostic.limit)};
     case Reason::halted: return {stopped, "the robot was halted"};
     case Reason::overtaken_by_stop: return {stopped, "a stop came after this command"};
     case Reason::replaced: return {stopped, "a newer command replaced it"};
     case Reason::cancelled: return {stopped, "the trajectory, or one ahead of it, was cancelled"};
     case Reason::client_lost: return {stopped, "its client has gone"};
     case Reason::stream_stale:
-      return {stopped, fmt::format("no stream command came for {:.3g} s", verdict.limit)};
+      return {stopped, fmt::format("no stream command came for {:.3g} s", diagnostic.limit)};
     case Reason::loop_stalled:
-      return {stopped, fmt::format("the loop stalled for {:.3g} s", verdict.value)};
+      return {stopped, fmt::format("the loop stalled for {:.3g} s", diagnostic.value)};
     case Reason::engine_stopping: return {stopped, "the engine is stopping"};
     case Reason::predecessor_failed: return {stopped, "the trajectory ahead of it failed"};
     case Reason::tracking_error: return {failed, "tracking error: " + too_far("its path", "")};
@@ -88,11 +88,12 @@ Words words_for(const Verdict& verdict, std::size_t robot, Services& services) {
 
 }  // namespace
 
-Result explain(Outcome outcome, const Verdict& verdict, std::size_t robot, Services& services) {
-  if (verdict.ok()) return {outcome};
-  const bool disabled_for_exit = verdict.reason == Reason::disabled && services.stopping;
-  Words words =
-      words_for(disabled_for_exit ? Verdict{Reason::engine_stopping} : verdict, robot, services);
+Result explain(Outcome outcome, const Diagnostic& diagnostic, std::size_t robot,
+               Services& services) {
+  if (diagnostic.ok()) return {outcome};
+  const bool disabled_for_exit = diagnostic.reason == Reason::disabled && services.stopping;
+  Words words = words_for(disabled_for_exit ? Diagnostic{Reason::engine_stopping} : diagnostic,
+                          robot, services);
   if (outcome == Outcome::aborted && words.cause == Cause::not_ready) words.cause = Cause::stopped;
   return {outcome, words.cause, std::move(words.text)};
 }

@@ -10,8 +10,6 @@
 
 namespace tactus::core {
 
-inline constexpr std::size_t max_chains = 8;
-
 struct TcpState {
   Pose pose;
   Twist twist;  // in the pose's parent frame

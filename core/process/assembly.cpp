@@ -29,27 +29,27 @@ Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
   services.period_ns = settings.period_ns();
 
   for (const PluginSection& robot : config.robots) {
-    services.hosts.push_back(create(config, robot, [&] {
-      return std::make_unique<RobotHost>(services.hosts.size(), robot.name, *robot.plugin.device,
-                                         robot.plugin_settings(), services.period_ns,
-                                         services.notices, services.desk);
+    services.devices.push_back(create(config, robot, [&] {
+      return std::make_unique<DeviceHost>(services.devices.size(), robot.name, *robot.plugin.device,
+                                          robot.plugin_settings(), services.period_ns,
+                                          services.notices, services.requests);
     }));
     services.robots.push_back(
-        {robot.name, robot.plugin.info.name, services.hosts.back()->device().description()});
+        {robot.name, robot.plugin.info.name, services.devices.back()->instance().description()});
     config.tighten_limits(robot, services.robots.back().description.joints);
   }
 
   cycle.emplace(services.robots, services.period_ns, now_ns);
   for (std::size_t i = 0; i < config.robots.size(); ++i) {
-    const DeviceInstance& device = services.hosts[i]->device();
+    const DeviceInstance& device = services.devices[i]->instance();
     const bool simulated = device.description().simulated;
     Policy policy = policy_from(config.robots[i].settings, settings, simulated);
     if (!simulated && !config.may_enable_real_robots) policy.starts_enabled = false;
     cycle->add_robot(policy, {device.handle(), device.plugin().read, device.plugin().write},
-                     services.hosts[i]->mailbox());
+                     services.devices[i]->shared());
   }
   loop.emplace(settings, *cycle);
-  events.emplace(cycle->outbox(), services);
+  events.emplace(cycle->reporter(), services);
 
   for (const PluginSection& frontend : config.frontends) {
     frontends.push_back(create(config, frontend, [&] {

@@ -12,19 +12,19 @@ FrontendHost::FrontendHost(std::string name, const FrontendPlugin& plugin, const
       services_(services),
       cycle_(cycle),
       loop_(loop),
-      port_(name_, cycle, services.robots.size(), services.notices) {
+      dispatcher_(name_, cycle, services.robots.size(), services.notices) {
   frontend_ = plugin.create(settings, *this);
 }
 
 void FrontendHost::start() {
-  port_.subscribe(frontend_->delivery());
+  dispatcher_.subscribe(frontend_->delivery());
   frontend_->start();
   running_ = true;
-  port_.attach(*frontend_);
+  dispatcher_.attach(*frontend_);
 }
 
 bool FrontendHost::stop() {
-  if (!port_.close()) {
+  if (!dispatcher_.close()) {
     log(LogLevel::error, "it hangs, and is left behind");
     return false;
   }
@@ -41,15 +41,16 @@ ClientId FrontendHost::open_client(std::string label) {
 }
 
 void FrontendHost::close_client(ClientId client) {
-  if (services_.clients.close(client)) port_.release_client(client);
+  if (services_.clients.close(client)) dispatcher_.release_client(client);
 }
 
 void FrontendHost::submit(std::size_t robot, ClientId client, Command command, Completion done) {
-  Submission(services_, cycle_, port_, robot, client).run(std::move(command), std::move(done));
+  Submission(services_, cycle_, dispatcher_, robot, client)
+      .run(std::move(command), std::move(done));
 }
 
 void FrontendHost::stream(std::size_t robot, ClientId client, const StreamCommand& command) {
-  Submission(services_, cycle_, port_, robot, client).run(command);
+  Submission(services_, cycle_, dispatcher_, robot, client).run(command);
 }
 
 void FrontendHost::reject_stream(std::size_t robot, std::string reason) {
@@ -58,7 +59,7 @@ void FrontendHost::reject_stream(std::size_t robot, std::string reason) {
 
 Statistics FrontendHost::statistics() const {
   Statistics statistics = loop_.statistics();
-  statistics.lost_cycles = port_.lost_cycles();
+  statistics.lost_cycles = dispatcher_.lost_cycles();
   return statistics;
 }
 

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "core/control/loop_thread.hpp"
-#include "core/delivery/frontend_port.hpp"
+#include "core/delivery/dispatcher.hpp"
 #include "core/services/services.hpp"
 
 namespace tactus::core {
@@ -20,7 +20,7 @@ class FrontendHost final : public Engine {
 
   const std::string& name() const { return name_; }
   Frontend& frontend() { return *frontend_; }
-  FrontendPort& port() { return port_; }
+  Dispatcher& dispatcher() { return dispatcher_; }
 
   void start();
   /// Once the loop has stopped. False if the frontend hangs: then this must not be destroyed.
@@ -33,7 +33,7 @@ class FrontendHost final : public Engine {
   void submit(std::size_t robot, ClientId client, Command command, Completion done) override;
   void stream(std::size_t robot, ClientId client, const StreamCommand& command) override;
   void reject_stream(std::size_t robot, std::string reason) override;
-  RobotState state(std::size_t robot) const override { return port_.state(robot); }
+  RobotState state(std::size_t robot) const override { return dispatcher_.state(robot); }
   std::vector<Problem> problems(std::size_t robot) const override { return host(robot).problems(); }
   std::optional<std::vector<double>> signal(std::size_t robot, std::size_t index) const override {
     return host(robot).signal(index);
@@ -46,13 +46,13 @@ class FrontendHost final : public Engine {
   void log(LogLevel level, const std::string& text) override;
 
  private:
-  RobotHost& host(std::size_t robot) const { return *services_.hosts.at(robot); }
+  DeviceHost& host(std::size_t robot) const { return *services_.devices.at(robot); }
 
   std::string name_;
   Services& services_;
   Cycle& cycle_;
   LoopThread& loop_;
-  FrontendPort port_;
+  Dispatcher dispatcher_;
   bool running_ = false;
   std::unique_ptr<Frontend> frontend_;
 };

@@ -24,8 +24,8 @@ constexpr auto device_stop_patience = 5s;
 constexpr auto real_robot_patience = 1s;
 constexpr auto simulator_patience = 15s;
 
-bool is_online(RobotHost& host) {
-  return obstacle_in(host.mailbox().flags.get()) != Reason::offline;
+bool is_online(DeviceHost& host) {
+  return obstacle_in(host.shared().flags.get()) != Reason::offline;
 }
 
 }  // namespace
@@ -41,17 +41,18 @@ Runtime::Runtime(Assembly& assembly, SignalWatch& signals)
 
 bool Runtime::start() {
   secure_realtime();
-  for (const auto& host : services_.hosts) {
+  for (const auto& host : services_.devices) {
     if (signals_.received()) return false;
     try {
-      host->device().start();
+      host->instance().start();
     } catch (const std::exception& error) {
       throw std::runtime_error("robot '" + host->name() + "' cannot start: " + error.what());
     }
   }
-  services_.desk.serve_in_background();
+  services_.requests.serve_in_background();
   for (const auto& frontend : assembly_.frontends) {
-    frontend->port().deliver_in_background(*assembly_.loop, frontend->frontend().delivery().period);
+    frontend->dispatcher().deliver_in_background(*assembly_.loop,
+                                                 frontend->frontend().delivery().period);
   }
   assembly_.loop->release();
   loop_running_ = true;
@@ -91,10 +92,10 @@ void Runtime::secure_realtime() {
 void Runtime::await_robots() {
   for (const bool simulators_only : {false, true}) {
     const auto answered = [&](const auto& host) {
-      return is_online(*host) || (simulators_only && !host->device().description().simulated);
+      return is_online(*host) || (simulators_only && !host->instance().description().simulated);
     };
     tick_until(
-        [&] { return signals_.received() || std::ranges::all_of(services_.hosts, answered); },
+        [&] { return signals_.received() || std::ranges::all_of(services_.devices, answered); },
         simulators_only ? simulator_patience : real_robot_patience);
   }
   const std::uint64_t seqno = std::max<std::uint64_t>(assembly_.cycle->started(), 1);
@@ -119,7 +120,7 @@ bool Runtime::watch(Seconds duration) {
 void Runtime::tick() {
   std::this_thread::sleep_for(tick_length);
   assembly_.events->drain();
-  services_.desk.fail_overdue(Clock::now());
+  services_.requests.fail_overdue(Clock::now());
 
   // Counting ticks rather than time, a process that was suspended as a whole does not look hung.
   const std::uint64_t finished = assembly_.cycle->finished();
@@ -146,13 +147,13 @@ bool Runtime::tick_until(const std::function<bool()>& condition, Seconds patienc
 }
 
 void Runtime::raise_on_all(std::uint64_t stop) {
-  for (const auto& host : services_.hosts) host->mailbox().stops.raise(stop);
+  for (const auto& host : services_.devices) host->shared().stops.raise(stop);
 }
 
 void Runtime::bring_robots_to_rest() {
   const auto at_rest = [this] {
-    return std::ranges::none_of(services_.hosts,
-                                [](const auto& host) { return host->mailbox().driven.get(); });
+    return std::ranges::none_of(services_.devices,
+                                [](const auto& host) { return host->shared().driven.get(); });
   };
   raise_on_all(StopFlag::disable);
   const std::uint64_t seqno = assembly_.cycle->started() + 1;
@@ -165,13 +166,13 @@ void Runtime::bring_robots_to_rest() {
 
 // All at once: a robot that is slow to confirm must not delay another's stop.
 void Runtime::stop_devices() {
-  const DeviceInstance* in_request = services_.desk.close();
+  const DeviceInstance* in_request = services_.requests.close();
   const auto in_loop = hung_ ? assembly_.cycle->device_being_called() : std::nullopt;
   const auto deadline = Clock::now() + device_stop_patience;
-  for (std::size_t robot = 0; robot < services_.hosts.size(); ++robot) {
-    DeviceInstance& device = services_.hosts[robot]->device();
+  for (std::size_t robot = 0; robot < services_.devices.size(); ++robot) {
+    DeviceInstance& device = services_.devices[robot]->instance();
     if (&device == in_request) {
-      services_.hosts[robot]->log(LogLevel::error, "its plugin hangs in a request");
+      services_.devices[robot]->log(LogLevel::error, "its plugin hangs in a request");
       hung_ = true;
     }
     const bool stuck = &device == in_request || robot == in_loop;
@@ -181,8 +182,8 @@ void Runtime::stop_devices() {
   }
   for (std::size_t robot = 0; robot < device_stops_.size(); ++robot) {
     if (device_stops_[robot].wait_until(deadline) == std::future_status::ready) continue;
-    services_.hosts[robot]->log(LogLevel::error,
-                                "its plugin hangs in stop: check that the robot is still");
+    services_.devices[robot]->log(LogLevel::error,
+                                  "its plugin hangs in stop: check that the robot is still");
     hung_ = true;
   }
 }

@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "core/services/clients.hpp"
-#include "core/services/notice_board.hpp"
-#include "core/services/request_desk.hpp"
-#include "core/services/robot_host.hpp"
+#include "core/services/device_host.hpp"
+#include "core/services/notice_bus.hpp"
+#include "core/services/request_queue.hpp"
 
 namespace tactus::core {
 
@@ -19,10 +19,10 @@ struct Services {
   std::int64_t period_ns = 0;
   std::vector<RobotInfo> robots;
   Clients clients;
-  NoticeBoard notices;
-  RequestDesk desk;
-  std::vector<std::unique_ptr<RobotHost>> hosts;  // by robot
-  std::atomic<std::uint64_t> next_id{1};          // of requests, trajectories and journal entries
+  NoticeBus notices;
+  RequestQueue requests;
+  std::vector<std::unique_ptr<DeviceHost>> devices;  // by robot
+  std::atomic<std::uint64_t> next_id{1};  // of requests, trajectories and journal entries
   std::atomic<bool> stopping{false};
 };
 

@@ -87,7 +87,7 @@ TEST_F(Requests, OneThatIsDroppedOrIgnoredFails) {
   next_request();
   EXPECT_THAT(await(dropped), is_aborted(Cause::failed, "dropped"));
   const Future ignored = submit(RunAction{"fire"});
-  assembly().services.desk.fail_overdue(RequestDesk::Clock::now() + std::chrono::seconds(11));
+  assembly().services.requests.fail_overdue(RequestQueue::Clock::now() + std::chrono::seconds(11));
   EXPECT_THAT(await(ignored), is_aborted(Cause::failed, "did not answer"));
 }
 

@@ -104,7 +104,7 @@ Rig::Rig(Description description, const std::string& config) : plant{std::move(d
   const Document document("[frontends.probe]\n[robots.robot]\nplugin = 'plant'\n" + config,
                           "rig.toml");
   assembly_.emplace(Config(document, catalog), read_manual_clock);
-  for (const auto& host : assembly_->services.hosts) host->device().start();
+  for (const auto& host : assembly_->services.devices) host->instance().start();
   assembly_->frontends.front()->start();
   client = engine().open_client("the test");
   step();
@@ -112,7 +112,7 @@ Rig::Rig(Description description, const std::string& config) : plant{std::move(d
 
 Rig::~Rig() {
   plant.requests.clear();
-  assembly_->services.desk.close();
+  assembly_->services.requests.close();
   assembly_->frontends.front()->stop();
 }
 
@@ -120,8 +120,8 @@ void Rig::step(int cycles) {
   for (; cycles > 0; --cycles) {
     const Target previous = plant.setpoint;
     assembly_->cycle->run(manual_now_ns += assembly_->services.period_ns);
-    if (!frontend_hangs) assembly_->frontends.front()->port().deliver();
-    assembly_->services.desk.serve();
+    if (!frontend_hangs) assembly_->frontends.front()->dispatcher().deliver();
+    assembly_->services.requests.serve();
     assembly_->events->drain();
     check_setpoint(previous);
   }
@@ -140,7 +140,7 @@ void Rig::check_setpoint(const Target& previous) {
   const bool continuous = plant.gain != 0 && now.drive == Drive::follow &&
                           previous.drive == Drive::follow && !after_stall_;
   after_stall_ = false;
-  const OperationalMode mode = assembly_->services.hosts[0]->mailbox().operational_mode.get();
+  const OperationalMode mode = assembly_->services.devices[0]->shared().operational_mode.get();
   for (std::size_t i = 0; const Joint& joint : engine().robots()[0].description.joints) {
     const Limits limits = limits_of(joint, mode);
     const double position = now.position[i];

@@ -1,8 +1,8 @@
 // The engine on its real threads. CI also runs this under ThreadSanitizer.
 #include <future>
 
-#include "core/programs/bench/workload.hpp"
 #include "core/process/runtime.hpp"
+#include "core/programs/bench/workload.hpp"
 #include "core/text/log.hpp"
 #include "rig.hpp"
 

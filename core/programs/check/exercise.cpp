@@ -5,8 +5,8 @@
 #include <optional>
 #include <vector>
 
-#include "core/programs/check/probe.hpp"
 #include "core/motion/servo.hpp"
+#include "core/programs/check/probe.hpp"
 
 namespace tactus::check {
 namespace {

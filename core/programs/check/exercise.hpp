@@ -1,9 +1,9 @@
 #pragma once
 
+#include "core/loader/device_instance.hpp"
 #include "core/programs/check/options.hpp"
 #include "core/programs/check/report.hpp"
 #include "core/programs/check/stand_in_host.hpp"
-#include "core/loader/device_instance.hpp"
 
 namespace tactus::check {
 

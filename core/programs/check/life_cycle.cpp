@@ -5,12 +5,12 @@
 #include <optional>
 #include <stdexcept>
 
-#include "core/programs/check/exercise.hpp"
-#include "core/programs/check/stand_in_host.hpp"
 #include "core/config/document.hpp"
 #include "core/config/engine_settings.hpp"
 #include "core/loader/catalog.hpp"
 #include "core/loader/device_instance.hpp"
+#include "core/programs/check/exercise.hpp"
+#include "core/programs/check/stand_in_host.hpp"
 
 namespace tactus::check {
 namespace {

@@ -11,8 +11,8 @@
 #include <optional>
 #include <system_error>
 
-#include "core/programs/check/life_cycle.hpp"
 #include "core/config/document.hpp"
+#include "core/programs/check/life_cycle.hpp"
 
 namespace tactus::check {
 namespace {

@@ -8,10 +8,10 @@
 #include <span>
 #include <string>
 
-#include "core/programs/check/report.hpp"
-#include "core/programs/check/tripwire.hpp"
 #include "core/loader/device_instance.hpp"
 #include "core/motion/limiter.hpp"
+#include "core/programs/check/report.hpp"
+#include "core/programs/check/tripwire.hpp"
 
 namespace tactus::check {
 

@@ -7,12 +7,12 @@
 #include <spdlog/fmt/fmt.h>
 #include <nlohmann/json.hpp>
 
+#include "core/process/runtime.hpp"
 #include "core/programs/bench/charts.hpp"
 #include "core/programs/bench/machine.hpp"
 #include "core/programs/bench/workload.hpp"
 #include "core/programs/cli/commands.hpp"
 #include "core/programs/cli/report.hpp"
-#include "core/process/runtime.hpp"
 #include "core/text/log.hpp"
 
 namespace tactus::cli {

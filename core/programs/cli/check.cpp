@@ -2,11 +2,11 @@
 
 #include <spdlog/fmt/fmt.h>
 
-#include "core/programs/cli/commands.hpp"
 #include "core/config/engine_settings.hpp"
 #include "core/fields/field_check.hpp"
-#include "core/process/assembly.hpp"
 #include "core/loader/description_check.hpp"
+#include "core/process/assembly.hpp"
+#include "core/programs/cli/commands.hpp"
 #include "core/text/text.hpp"
 
 namespace tactus::cli {

@@ -4,9 +4,9 @@
 #include <filesystem>
 #include <system_error>
 
-#include "core/programs/cli/commands.hpp"
 #include "core/config/document.hpp"
 #include "core/loader/catalog.hpp"
+#include "core/programs/cli/commands.hpp"
 #include "core/text/text.hpp"
 
 namespace tactus::cli {

@@ -4,9 +4,9 @@
 
 #include <CLI/CLI.hpp>
 
-#include "core/programs/cli/commands.hpp"
 #include "core/config/document.hpp"
 #include "core/process/signal_watch.hpp"
+#include "core/programs/cli/commands.hpp"
 #include "core/text/log.hpp"
 
 namespace tactus::cli {

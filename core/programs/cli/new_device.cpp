@@ -10,10 +10,10 @@
 
 #include <spdlog/fmt/fmt.h>
 
-#include "core/programs/cli/commands.hpp"
 #include "core/config/document.hpp"
 #include "core/loader/catalog.hpp"
 #include "core/loader/description_check.hpp"
+#include "core/programs/cli/commands.hpp"
 #include "core/text/text.hpp"
 
 namespace tactus::cli {

@@ -2,10 +2,10 @@
 
 #include <spdlog/fmt/fmt.h>
 
-#include "core/programs/cli/commands.hpp"
-#include "core/programs/cli/report.hpp"
 #include "core/delivery/explain.hpp"
 #include "core/process/runtime.hpp"
+#include "core/programs/cli/commands.hpp"
+#include "core/programs/cli/report.hpp"
 #include "core/text/log.hpp"
 
 namespace tactus::cli {
@@ -26,7 +26,7 @@ std::string banner(Assembly& assembly, const Runtime& runtime) {
                                  describe_loop(assembly.settings, runtime.thread_status()));
   for (std::size_t i = 0; i < services.robots.size(); ++i) {
     const RobotInfo& robot = services.robots[i];
-    const Reason obstacle = obstacle_in(services.hosts[i]->mailbox().flags.get());
+    const Reason obstacle = obstacle_in(services.devices[i]->shared().flags.get());
     text += fmt::format(
         "  {:<12} {:<12} {:>2} joints  {}{}\n", robot.name, robot.plugin,
         robot.description.joints.size(), robot.description.simulated ? "simulated, " : "",

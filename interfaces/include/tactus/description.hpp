@@ -14,6 +14,7 @@
 namespace tactus {
 
 inline constexpr std::size_t max_joints = TACTUS_MAX_JOINTS;
+inline constexpr std::size_t max_chains = 8;
 inline constexpr double pi = 3.14159265358979323846;
 
 using Vector = tactus_vector;

@@ -104,8 +104,8 @@ class Engine {
 };
 
 struct Delivery {
-  /// Zero: woken by the loop in each cycle. Otherwise the same states, and the results, come in
-  /// batches this far apart, which costs the loop nothing.
+  /// Zero: states and results come as each cycle ends. Otherwise the same ones come in batches this
+  /// far apart, which takes less CPU time.
   std::chrono::milliseconds period{0};
   /// Whether to be told of every frontend's commands and results.
   bool journal = false;

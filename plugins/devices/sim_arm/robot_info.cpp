@@ -8,7 +8,6 @@
 namespace tactus::sim_arm {
 namespace {
 
-constexpr std::size_t max_chains = 8;
 constexpr std::size_t max_name_bytes = 64;
 constexpr std::size_t max_text_bytes = 256;
 constexpr double largest = 1e9;

@@ -1,4 +1,4 @@
-#include "core/delivery/frontend_port.hpp"
+#include "core/delivery/dispatcher.hpp"
 
 #include <pthread.h>
 
@@ -15,28 +15,27 @@ constexpr std::size_t max_posted = 65'536;
 
 }  // namespace
 
-FrontendPort::FrontendPort(std::string name, Cycle& cycle, std::size_t robot_count,
-                           NoticeBoard& notices)
+Dispatcher::Dispatcher(std::string name, Cycle& cycle, std::size_t robot_count, NoticeBus& notices)
     : name_(std::move(name)),
       cycle_(cycle),
-      number_(cycle.add_channel()),
-      channel_(cycle.channel(number_)),
+      number_(cycle.add_frontend()),
+      rings_(cycle.rings(number_)),
       notices_(notices),
       frame_(cycle.layout().words()),
       states_(robot_count),
       latest_frame_(frame_) {}
 
-FrontendPort::~FrontendPort() {
+Dispatcher::~Dispatcher() {
   close();
-  notices_.unsubscribe(inbox_);
+  notices_.unsubscribe(subscription_);
 }
 
-bool FrontendPort::send(LoopCommand& command, Handler on_start, Handler on_end) {
+bool Dispatcher::send(LoopCommand& command, Handler on_start, Handler on_end) {
   const std::scoped_lock lock(mutex_);
   // Streams leave half of the ring free, so that a flood of them keeps no other command out.
-  const std::size_t reserve = command.is_stream() ? Channel::command_capacity / 2 : 0;
-  const bool has_tickets = command.is_stream() || awaited_.size() + 2 <= Channel::max_tickets;
-  if (closed_ || !has_tickets || channel_.commands.room() <= reserve) return false;
+  const std::size_t reserve = command.is_stream() ? FrontendRings::command_capacity / 2 : 0;
+  const bool has_tickets = command.is_stream() || awaited_.size() + 2 <= FrontendRings::max_tickets;
+  if (closed_ || !has_tickets || rings_.commands.room() <= reserve) return false;
   if (on_end) {
     command.on_end = {++last_ticket_, number_};
     awaited_[last_ticket_] = {std::move(on_end)};
@@ -45,23 +44,23 @@ bool FrontendPort::send(LoopCommand& command, Handler on_start, Handler on_end) 
     command.on_start = {++last_ticket_, number_};
     awaited_[last_ticket_] = {std::move(on_start), command.on_end.id};
   }
-  return channel_.commands.push(command);
+  return rings_.commands.push(command);
 }
 
-void FrontendPort::release_client(ClientId client) {
+void Dispatcher::release_client(ClientId client) {
   const std::scoped_lock lock(mutex_);
   unreleased_.push_back(client);
   retry_releases();
 }
 
-void FrontendPort::retry_releases() {
-  while (!unreleased_.empty() && channel_.commands.push({.kind = LoopCommand::Kind::release_client,
-                                                         .client = unreleased_.back()})) {
+void Dispatcher::retry_releases() {
+  while (!unreleased_.empty() && rings_.commands.push({.kind = LoopCommand::Kind::release_client,
+                                                       .client = unreleased_.back()})) {
     unreleased_.pop_back();
   }
 }
 
-void FrontendPort::post(Task task, std::uint64_t after_seqno) {
+void Dispatcher::post(Task task, std::uint64_t after_seqno) {
   std::unique_lock lock(mutex_);
   if (!closed_ && posted_.size() < max_posted) {
     posted_.push_back({std::move(task), after_seqno});
@@ -71,22 +70,22 @@ void FrontendPort::post(Task task, std::uint64_t after_seqno) {
   task();  // early is better than never
 }
 
-RobotState FrontendPort::state(std::size_t robot) const {
+RobotState Dispatcher::state(std::size_t robot) const {
   RobotState state;
   const std::scoped_lock lock(latest_mutex_);
   cycle_.layout().decode(latest_frame_, robot, state);
   return state;
 }
 
-void FrontendPort::subscribe(const Delivery& delivery) {
-  notices_.subscribe(inbox_, delivery.journal);
+void Dispatcher::subscribe(const Delivery& delivery) {
+  notices_.subscribe(subscription_, delivery.journal);
 }
 
 // Results and tasks are collected first and run last, so each follows the state that shows it.
-void FrontendPort::deliver() {
+void Dispatcher::deliver() {
   const std::uint64_t finished = cycle_.finished();
   std::vector<LoopResult> results;
-  for (LoopResult result; channel_.results.pop(result);) results.push_back(result);
+  for (LoopResult result; rings_.results.pop(result);) results.push_back(result);
   std::vector<Task> due;
   {
     const std::scoped_lock lock(mutex_);
@@ -99,15 +98,15 @@ void FrontendPort::deliver() {
 
   deliver_states();
   if (Frontend* frontend = frontend_) {
-    for (const Notice& notice : inbox_.take()) guarded([&] { frontend->on_notice(notice); });
+    for (const Notice& notice : subscription_.take()) guarded([&] { frontend->on_notice(notice); });
   }
   for (const LoopResult& result : results) deliver_result(result);
   for (const Task& task : due) guarded(task);
 }
 
-void FrontendPort::deliver_states() {
-  for (std::size_t waiting = channel_.states.waiting(); waiting > 0; --waiting) {
-    channel_.states.pop(frame_);
+void Dispatcher::deliver_states() {
+  for (std::size_t waiting = rings_.states.waiting(); waiting > 0; --waiting) {
+    rings_.states.pop(frame_);
     {
       const std::scoped_lock lock(latest_mutex_);
       latest_frame_ = frame_;
@@ -121,7 +120,7 @@ void FrontendPort::deliver_states() {
   }
 }
 
-void FrontendPort::deliver_result(const LoopResult& result) {
+void Dispatcher::deliver_result(const LoopResult& result) {
   std::unique_lock lock(mutex_);
   const auto awaited = awaited_.extract(result.ticket);
   if (awaited.empty()) return;
@@ -129,10 +128,10 @@ void FrontendPort::deliver_result(const LoopResult& result) {
   const bool began = result.outcome == Outcome::done;
   const auto dropped = awaited_.extract(began ? 0 : awaited.mapped().dependent_ticket);
   lock.unlock();
-  guarded([&] { awaited.mapped().handler(result.outcome, result.verdict); });
+  guarded([&] { awaited.mapped().handler(result.outcome, result.diagnostic); });
 }
 
-void FrontendPort::guarded(const Task& task) {
+void Dispatcher::guarded(const Task& task) {
   try {
     task();
   } catch (...) {
@@ -142,7 +141,7 @@ void FrontendPort::guarded(const Task& task) {
   }
 }
 
-void FrontendPort::deliver_in_background(LoopThread& loop, std::chrono::milliseconds period) {
+void Dispatcher::deliver_in_background(LoopThread& loop, std::chrono::milliseconds period) {
   thread_ = std::async(std::launch::async, [this, &loop, period] {
     pthread_setname_np(pthread_self(), name_.substr(0, 15).c_str());
     for (std::uint32_t seen = 0; !closing_; deliver()) {
@@ -156,12 +155,12 @@ void FrontendPort::deliver_in_background(LoopThread& loop, std::chrono::millisec
   });
 }
 
-bool FrontendPort::close() {
+bool Dispatcher::close() {
   if (!closing_.exchange(true) && !thread_.valid()) wind_up();
   return !thread_.valid() || thread_.wait_for(closing_patience) == std::future_status::ready;
 }
 
-void FrontendPort::wind_up() {
+void Dispatcher::wind_up() {
   std::unique_lock lock(mutex_);
   closed_ = true;
   lock.unlock();

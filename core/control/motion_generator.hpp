@@ -3,21 +3,21 @@
 #include <cstdint>
 
 #include "core/control/motions.hpp"
-#include "core/control/outbox.hpp"
+#include "core/control/reporter.hpp"
 #include "core/control/trajectory_queue.hpp"
 
 namespace tactus::core {
 
 /// The one motion that a robot has under way, whose it is, and who awaits its end. With none, the
 /// robot brakes at its limits and stays.
-class Mover {
+class MotionGenerator {
  public:
-  Mover(std::size_t robot, const Description& description, const Policy& policy, Mailbox& mailbox,
-        Outbox& outbox);
+  MotionGenerator(std::size_t robot, const Description& description, const Policy& policy,
+                  SharedState& shared, Reporter& reporter);
 
   /// Begins a motion, or says why not. Once it accepts, the command's tickets are its to answer.
-  Verdict begin(const LoopCommand& command, std::int64_t now_ns) noexcept;
-  void end(const Verdict& why) noexcept;
+  Diagnostic begin(const LoopCommand& command, std::int64_t now_ns) noexcept;
+  void end(const Diagnostic& why) noexcept;
   /// Drives every servo for one cycle.
   void step(std::int64_t now_ns) noexcept;
 
@@ -51,7 +51,7 @@ class Mover {
     action,
   };
 
-  Verdict check(const LoopCommand& command) const noexcept;
+  Diagnostic check(const LoopCommand& command) const noexcept;
   Activity prepare(const LoopCommand& command, std::int64_t now_ns) noexcept;
   void prepare_homing(double speed_ratio) noexcept;
   Ending check_tracking() noexcept;
@@ -61,8 +61,8 @@ class Mover {
   std::size_t robot_;
   const Description& description_;
   const Policy& policy_;
-  Mailbox& mailbox_;
-  Outbox& outbox_;
+  SharedState& shared_;
+  Reporter& reporter_;
   Servos servos_;
   Activity activity_ = Activity::none;
   ClientId owner_ = 0;

@@ -1,17 +1,17 @@
-#include "core/control/mover.hpp"
+#include "core/control/motion_generator.hpp"
 
 namespace tactus::core {
 
 using Kind = LoopCommand::Kind;
 
-Mover::Mover(std::size_t robot, const Description& description, const Policy& policy,
-             Mailbox& mailbox, Outbox& outbox)
+MotionGenerator::MotionGenerator(std::size_t robot, const Description& description,
+                                 const Policy& policy, SharedState& shared, Reporter& reporter)
     : robot_(robot),
       description_(description),
       policy_(policy),
-      mailbox_(mailbox),
-      outbox_(outbox),
-      trajectories_(description, policy, outbox),
+      shared_(shared),
+      reporter_(reporter),
+      trajectories_(description, policy, reporter),
       stream_(description.joints.size(), policy),
       approach_(description, policy),
       jog_(description, policy.period_s()) {
@@ -24,11 +24,12 @@ Mover::Mover(std::size_t robot, const Description& description, const Policy& po
   }
 }
 
-Verdict Mover::begin(const LoopCommand& command, std::int64_t now_ns) noexcept {
-  if (const Verdict verdict = check(command); !verdict.ok()) return verdict;
+Diagnostic MotionGenerator::begin(const LoopCommand& command, std::int64_t now_ns) noexcept {
+  if (const Diagnostic diagnostic = check(command); !diagnostic.ok()) return diagnostic;
   Ticket on_start = command.on_start;
   if (command.kind == Kind::queue_trajectory) {
-    if (const Verdict verdict = trajectories_.push(command, servos_); !verdict.ok()) return verdict;
+    if (const Diagnostic diagnostic = trajectories_.push(command, servos_); !diagnostic.ok())
+      return diagnostic;
   } else {
     end({Reason::replaced});
     on_end_ = command.on_end;
@@ -36,11 +37,11 @@ Verdict Mover::begin(const LoopCommand& command, std::int64_t now_ns) noexcept {
   }
   activity_ = prepare(command, now_ns);
   owner_ = command.client;
-  outbox_.answer(on_start, Outcome::done);
+  reporter_.answer(on_start, Outcome::done);
   return {};
 }
 
-Verdict Mover::check(const LoopCommand& command) const noexcept {
+Diagnostic MotionGenerator::check(const LoopCommand& command) const noexcept {
   if (owner_ != 0 && owner_ != command.client)
     return {.reason = Reason::not_owner, .client = owner_};
   // Only a live stream has a seqno, so a client that starts counting anew is soon heard.
@@ -59,7 +60,8 @@ Verdict Mover::check(const LoopCommand& command) const noexcept {
   return {};
 }
 
-Mover::Activity Mover::prepare(const LoopCommand& command, std::int64_t now_ns) noexcept {
+MotionGenerator::Activity MotionGenerator::prepare(const LoopCommand& command,
+                                                   std::int64_t now_ns) noexcept {
   switch (command.kind) {
     case Kind::stream_position:
     case Kind::stream_velocity: stream_.take(command, now_ns); return Activity::stream;
@@ -74,7 +76,7 @@ Mover::Activity Mover::prepare(const LoopCommand& command, std::int64_t now_ns) 
   }
 }
 
-void Mover::prepare_homing(double speed_ratio) noexcept {
+void MotionGenerator::prepare_homing(double speed_ratio) noexcept {
   std::array<double, max_joints> home;
   std::array<double, max_joints> speed;
   for (std::size_t i = 0; i < servos_.size(); ++i) {
@@ -86,22 +88,22 @@ void Mover::prepare_homing(double speed_ratio) noexcept {
   approach_.begin(servos_, home, speed, speed_ratio);
 }
 
-void Mover::end(const Verdict& why) noexcept {
+void MotionGenerator::end(const Diagnostic& why) noexcept {
   if (activity_ == Activity::none) return;
   if (activity_ == Activity::trajectories) trajectories_.clear(why);
   // An action that never started gets that one result alone.
   if (on_action_start_.id != 0) on_end_ = std::exchange(on_action_start_, {});
-  outbox_.conclude(on_end_, why);
+  reporter_.conclude(on_end_, why);
   if (!why.ok() && why.reason != Reason::replaced && why.reason != Reason::halted) {
-    Verdict logged = why;
+    Diagnostic logged = why;
     logged.client = owner_;
-    outbox_.report({LoopEvent::Kind::motion_stopped, robot_, logged});
+    reporter_.report({LoopEvent::Kind::motion_stopped, robot_, logged});
   }
   activity_ = Activity::none;
   owner_ = 0;
 }
 
-void Mover::step(std::int64_t now_ns) noexcept {
+void MotionGenerator::step(std::int64_t now_ns) noexcept {
   now_ns_ = now_ns;
   Ending ending = check_tracking();
   if (!ending) ending = step_activity();
@@ -111,7 +113,7 @@ void Mover::step(std::int64_t now_ns) noexcept {
   }
 }
 
-Ending Mover::check_tracking() noexcept {
+Ending MotionGenerator::check_tracking() noexcept {
   if (activity_ == Activity::none || activity_ == Activity::action) return std::nullopt;
   Ending ending;
   for (std::size_t i = 0; i < servos_.size(); ++i) {
@@ -128,33 +130,33 @@ Ending Mover::check_tracking() noexcept {
   return ending;
 }
 
-Ending Mover::step_activity() noexcept {
+Ending MotionGenerator::step_activity() noexcept {
   switch (activity_) {
     case Activity::stream: return stream_.step(servos_, now_ns_);
-    case Activity::velocity_jog: return jog_.step(servos_, mailbox_.tools.read(), now_ns_);
+    case Activity::velocity_jog: return jog_.step(servos_, shared_.tools.read(), now_ns_);
     case Activity::approach: return approach_.step(servos_);
     case Activity::trajectories: return trajectories_.step(servos_);
     case Activity::braking_for_action:
     case Activity::action: return step_action();
     case Activity::none: break;
   }
-  if (!device_has_robot()) return Verdict{};
+  if (!device_has_robot()) return Diagnostic{};
   for (Servo& servo : servos_) servo.restart();
   return std::nullopt;
 }
 
-Ending Mover::step_action() noexcept {
+Ending MotionGenerator::step_action() noexcept {
   if (activity_ == Activity::braking_for_action && !at_rest()) {
     for (Servo& servo : servos_) servo.follow_velocity(0);
     return std::nullopt;
   }
   activity_ = Activity::action;
-  outbox_.answer(on_action_start_, Outcome::done);
+  reporter_.answer(on_action_start_, Outcome::done);
   for (Servo& servo : servos_) servo.restart();
-  if (mailbox_.finished_action.load() != action_id_) {
+  if (shared_.finished_action.load() != action_id_) {
     handback_ns_ = now_ns_ + handback_delay_ns_;
   } else if (now_ns_ >= handback_ns_) {
-    return Verdict{};
+    return Diagnostic{};
   }
   return std::nullopt;
 }

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/control/channel.hpp"
+#include "core/control/frontend_rings.hpp"
 
 namespace tactus::core {
 
@@ -24,31 +24,31 @@ struct LoopEvent {
 
   Kind kind = Kind::online;
   std::size_t robot = 0;
-  Verdict verdict;
+  Diagnostic diagnostic;
 };
 
 /// Everything but states that leaves the loop. Results are held until the end of the cycle, so that
 /// none arrives before the set-point and the state that show its effect.
-class Outbox {
+class Reporter {
  public:
   static constexpr std::size_t event_capacity = 2048;
 
-  /// Before the loop starts. Returns the channel's number.
-  std::size_t connect(Channel& channel) {
-    channels_.push_back(&channel);
-    held_.resize(channels_.size() * Channel::max_tickets);
-    return channels_.size() - 1;
+  /// Before the loop starts. Returns the frontend's number.
+  std::size_t connect(FrontendRings& rings) {
+    frontends_.push_back(&rings);
+    held_.resize(frontends_.size() * FrontendRings::max_tickets);
+    return frontends_.size() - 1;
   }
 
   /// Uses the ticket up.
-  void answer(Ticket& ticket, Outcome outcome, const Verdict& verdict = {}) noexcept {
+  void answer(Ticket& ticket, Outcome outcome, const Diagnostic& diagnostic = {}) noexcept {
     if (ticket.id == 0) return;
-    held_[held_count_++] = {ticket.channel, {std::exchange(ticket.id, 0), outcome, verdict}};
+    held_[held_count_++] = {ticket.frontend, {std::exchange(ticket.id, 0), outcome, diagnostic}};
   }
 
-  /// Done, or aborted if the verdict gives a reason.
-  void conclude(Ticket& ticket, const Verdict& verdict) noexcept {
-    answer(ticket, verdict.ok() ? Outcome::done : Outcome::aborted, verdict);
+  /// Done, or aborted if the diagnostic gives a reason.
+  void conclude(Ticket& ticket, const Diagnostic& diagnostic) noexcept {
+    answer(ticket, diagnostic.ok() ? Outcome::done : Outcome::aborted, diagnostic);
   }
 
   void report(const LoopEvent& event) noexcept {
@@ -60,7 +60,7 @@ class Outbox {
 
   void release_results() noexcept {
     for (std::size_t i = 0; i < held_count_; ++i) {
-      std::ignore = channels_[held_[i].first]->results.push(held_[i].second);
+      std::ignore = frontends_[held_[i].first]->results.push(held_[i].second);
     }
     held_count_ = 0;
   }
@@ -70,7 +70,7 @@ class Outbox {
   std::uint64_t lost_events() const noexcept { return lost_events_.get(); }
 
  private:
-  std::vector<Channel*> channels_;
+  std::vector<FrontendRings*> frontends_;
   std::vector<std::pair<std::size_t, LoopResult>> held_;
   std::size_t held_count_ = 0;
   rt::Ring<LoopEvent> events_{event_capacity};

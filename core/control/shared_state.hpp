@@ -66,7 +66,7 @@ struct Troubles {
   Trouble emergency_stop;
 };
 
-struct Mailbox {
+struct SharedState {
   // To the loop.
   StopFlag stops;
   std::atomic<std::uint64_t> finished_action{0};

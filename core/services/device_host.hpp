@@ -7,23 +7,24 @@
 #include <mutex>
 #include <optional>
 
-#include "core/control/mailbox.hpp"
-#include "core/services/notice_board.hpp"
-#include "core/services/request_desk.hpp"
+#include "core/control/shared_state.hpp"
 #include "core/loader/device_instance.hpp"
+#include "core/services/notice_bus.hpp"
+#include "core/services/request_queue.hpp"
 
 namespace tactus::core {
 
 /// One robot off the loop: its device, and what that device and the frontends share. Thread-safe.
-class RobotHost {
+class DeviceHost {
  public:
   /// Throws as DeviceInstance does.
-  RobotHost(std::size_t number, std::string name, const tactus_device_plugin& plugin,
-            const Value& settings, std::int64_t period_ns, NoticeBoard& notices, RequestDesk& desk);
+  DeviceHost(std::size_t number, std::string name, const tactus_device_plugin& plugin,
+             const Value& settings, std::int64_t period_ns, NoticeBus& notices,
+             RequestQueue& requests);
 
   const std::string& name() const { return name_; }
-  DeviceInstance& device() { return *device_; }
-  Mailbox& mailbox() { return mailbox_; }
+  DeviceInstance& instance() { return *device_; }
+  SharedState& shared() { return shared_; }
   void log(LogLevel level, std::string_view text) const;
 
   std::optional<std::vector<double>> signal(std::size_t index) const {
@@ -41,7 +42,7 @@ class RobotHost {
   std::vector<Problem> problems();
   /// Counts and explains a stream command that never reached the loop.
   void reject_stream(std::string reason) {
-    ++mailbox_.rejected_commands;
+    ++shared_.rejected_commands;
     explain_rejection(std::move(reason));
   }
   /// Explains a rejected stream command: in problems(), and at most once a second in the log.
@@ -51,15 +52,15 @@ class RobotHost {
  private:
   tactus_host make_host(std::int64_t period_ns);
 
-  Mailbox mailbox_;
+  SharedState shared_;
   std::size_t number_;
   std::string name_;
   std::string program_directory_;
-  NoticeBoard& notices_;
-  RequestDesk& desk_;
+  NoticeBus& notices_;
+  RequestQueue& requests_;
   std::deque<rt::SharedArray> signals_;
 
-  mutable std::mutex mutex_;  // guards what follows, and this side of the mailbox's exchanges
+  mutable std::mutex mutex_;  // guards what follows, and this side of the exchanges in shared_
   std::vector<Value> parameters_;
   std::vector<ChainLoad> loads_;
   Tools tools_;

@@ -1,4 +1,4 @@
-#include "core/services/robot_host.hpp"
+#include "core/services/device_host.hpp"
 
 #include <tactus/detail/marshal.hpp>
 
@@ -14,7 +14,7 @@ namespace {
 
 constexpr std::int64_t rejection_shown_ns = 5 * rt::ns_per_s;
 
-RobotHost& self(void* context) { return *static_cast<RobotHost*>(context); }
+DeviceHost& self(void* context) { return *static_cast<DeviceHost*>(context); }
 
 /// A device's text may come straight off a wire, and frontends need UTF-8 of a bounded size.
 std::string tidy(std::string_view text) { return repair_utf8(text.substr(0, max_text_bytes)); }
@@ -47,14 +47,14 @@ Result result_from(std::uint32_t outcome, const char* reason, const tactus_value
 
 }  // namespace
 
-RobotHost::RobotHost(std::size_t number, std::string name, const tactus_device_plugin& plugin,
-                     const Value& settings, std::int64_t period_ns, NoticeBoard& notices,
-                     RequestDesk& desk)
+DeviceHost::DeviceHost(std::size_t number, std::string name, const tactus_device_plugin& plugin,
+                       const Value& settings, std::int64_t period_ns, NoticeBus& notices,
+                       RequestQueue& requests)
     : number_(number),
       name_(std::move(name)),
       program_directory_(program_directory()),
       notices_(notices),
-      desk_(desk),
+      requests_(requests),
       host_(make_host(period_ns)) {
   device_ = std::make_unique<DeviceInstance>(plugin, host_, settings);
   declared_ = device_->description();
@@ -64,7 +64,7 @@ RobotHost::RobotHost(std::size_t number, std::string name, const tactus_device_p
   loads_.resize(declared_.chains.size());
 }
 
-tactus_host RobotHost::make_host(std::int64_t period_ns) {
+tactus_host DeviceHost::make_host(std::int64_t period_ns) {
   return {
       .struct_size = sizeof(tactus_host),
       .context = this,
@@ -82,14 +82,14 @@ tactus_host RobotHost::make_host(std::int64_t period_ns) {
              std::uint32_t count) noexcept { self(context).store_signal(index, {values, count}); },
       .publish_parameter =
           [](void* context, std::uint32_t index, const tactus_value* value) noexcept {
-            RobotHost& host = self(context);
+            DeviceHost& host = self(context);
             if (index >= host.declared_.parameters.size()) return;
             if (const Value given = value_from(value); given != host.parameter(index))
               host.store_parameter(index, given);
           },
       .emit_event =
           [](void* context, std::uint32_t index, const tactus_value* data) noexcept {
-            RobotHost& host = self(context);
+            DeviceHost& host = self(context);
             if (index >= host.declared_.events.size()) return;
             host.notices_.post(Notice::Kind::event, host.number_, host.declared_.events[index].name,
                                data != nullptr ? value_from(data) : Value::record());
@@ -97,37 +97,37 @@ tactus_host RobotHost::make_host(std::int64_t period_ns) {
       .answer =
           [](void* context, std::uint64_t id, std::uint32_t outcome, const char* reason,
              const tactus_value* result) noexcept {
-            self(context).desk_.answer(id, result_from(outcome, reason, result));
+            self(context).requests_.answer(id, result_from(outcome, reason, result));
           }};
 }
 
-void RobotHost::log(LogLevel level, std::string_view text) const {
+void DeviceHost::log(LogLevel level, std::string_view text) const {
   core::log(level, fmt::format("{}: {}", name_, text));
 }
 
-void RobotHost::store_signal(std::size_t index, std::span<const double> values) noexcept {
+void DeviceHost::store_signal(std::size_t index, std::span<const double> values) noexcept {
   // Of two writes at the same instant, either may stand.
   if (index < signals_.size() && values.size() == signals_[index].size())
     signals_[index].try_write(values);
 }
 
-Value RobotHost::parameter(std::size_t index) const {
+Value DeviceHost::parameter(std::size_t index) const {
   const std::scoped_lock lock(mutex_);
   return parameters_.at(index);
 }
 
-void RobotHost::store_parameter(std::size_t index, const Value& value) {
+void DeviceHost::store_parameter(std::size_t index, const Value& value) {
   const std::scoped_lock lock(mutex_);
   parameters_[index] = value;
   notices_.post(Notice::Kind::parameter_changed, number_, declared_.parameters[index].name, value);
 }
 
-std::vector<ChainLoad> RobotHost::loads() const {
+std::vector<ChainLoad> DeviceHost::loads() const {
   const std::scoped_lock lock(mutex_);
   return loads_;
 }
 
-void RobotHost::change_load(std::int32_t chain, const std::function<void(ChainLoad&)>& change) {
+void DeviceHost::change_load(std::int32_t chain, const std::function<void(ChainLoad&)>& change) {
   const std::scoped_lock lock(mutex_);
   const auto index = static_cast<std::size_t>(chain);
   if (chain < 0 || index >= loads_.size()) {
@@ -139,19 +139,19 @@ void RobotHost::change_load(std::int32_t chain, const std::function<void(ChainLo
   change(load);
   tools_.tcp[index] = load.tool ? load.tool->pose : identity_pose;
   ++tools_.config_seqno;
-  mailbox_.tools.write(tools_);
+  shared_.tools.write(tools_);
 
   const bool tool_changed = had_tool != load.tool.has_value();
   notices_.post(tool_changed ? Notice::Kind::tool_changed : Notice::Kind::payload_changed, number_,
                 (tool_changed ? load.tool : load.payload).value_or(Attachment{}).name, chain);
 }
 
-Troubles RobotHost::troubles() {
+Troubles DeviceHost::troubles() {
   const std::scoped_lock lock(mutex_);
-  return mailbox_.troubles.read();
+  return shared_.troubles.read();
 }
 
-std::vector<Problem> RobotHost::problems() {
+std::vector<Problem> DeviceHost::problems() {
   const Troubles present = troubles();
   std::vector<Problem> problems;
   for (const auto& [title, trouble] : {std::pair{"communication_failure", &present.link},
@@ -168,9 +168,9 @@ std::vector<Problem> RobotHost::problems() {
   return problems;
 }
 
-void RobotHost::explain_rejection(std::string reason) {
+void DeviceHost::explain_rejection(std::string reason) {
   const std::int64_t now_ns = rt::MonotonicClock::now_ns();
-  reason = fmt::format("stream command rejected ({} so far): {}", mailbox_.rejected_commands.load(),
+  reason = fmt::format("stream command rejected ({} so far): {}", shared_.rejected_commands.load(),
                        reason);
   const std::scoped_lock lock(mutex_);
   rejection_ = {LogLevel::warning, "rejected_command", reason, now_ns};
@@ -180,7 +180,7 @@ void RobotHost::explain_rejection(std::string reason) {
   notices_.post(Notice::Kind::problem, number_, rejection_->title, reason);
 }
 
-void RobotHost::forget_rejection() {
+void DeviceHost::forget_rejection() {
   const std::scoped_lock lock(mutex_);
   rejection_.reset();
 }

@@ -21,9 +21,9 @@ struct DeviceCalls {
 
 /// The loop's end of one device: it owns the buffers, trusts nothing that comes back, and keeps the
 /// device to its time budget.
-class DevicePort {
+class HardwareInterface {
  public:
-  DevicePort(const DeviceCalls& calls, const Description& description, const Policy& policy);
+  HardwareInterface(const DeviceCalls& calls, const Description& description, const Policy& policy);
 
   /// Every number in it is finite.
   const Feedback& read(std::int64_t now_ns) noexcept;

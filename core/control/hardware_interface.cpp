@@ -1,4 +1,4 @@
-#include "core/control/device_port.hpp"
+#include "core/control/hardware_interface.hpp"
 
 #include <bit>
 #include <cmath>
@@ -23,8 +23,8 @@ bool is_plausible(const Pose& pose, const Twist& twist) noexcept {
 
 }  // namespace
 
-DevicePort::DevicePort(const DeviceCalls& calls, const Description& description,
-                       const Policy& policy)
+HardwareInterface::HardwareInterface(const DeviceCalls& calls, const Description& description,
+                                     const Policy& policy)
     : calls_(calls),
       policy_(policy),
       joint_count_(static_cast<std::uint32_t>(description.joints.size())),
@@ -41,7 +41,7 @@ DevicePort::DevicePort(const DeviceCalls& calls, const Description& description,
   setpoint_.velocity = velocity_command().data();
 }
 
-const Feedback& DevicePort::read(std::int64_t now_ns) noexcept {
+const Feedback& HardwareInterface::read(std::int64_t now_ns) noexcept {
   feedback_.now_ns = now_ns;
   const bool told_to_stop = drive_of(setpoint_) == Drive::stop || drive_of(setpoint_) == Drive::off;
   skipping_ = over_budget_ && told_to_stop && now_ns - last_called_ns_ < over_budget_interval_ns;
@@ -58,7 +58,7 @@ const Feedback& DevicePort::read(std::int64_t now_ns) noexcept {
   return feedback_;
 }
 
-void DevicePort::vet_feedback() noexcept {
+void HardwareInterface::vet_feedback() noexcept {
   if (feedback_.status > TACTUS_STATUS_ESTOP) {
     report(feedback_, Status::fault, "the device reported an unknown status");
   }
@@ -79,7 +79,8 @@ void DevicePort::vet_feedback() noexcept {
   }
 }
 
-void DevicePort::write(Drive drive, std::uint64_t action_id, std::uint32_t reset_count) noexcept {
+void HardwareInterface::write(Drive drive, std::uint64_t action_id,
+                              std::uint32_t reset_count) noexcept {
   if (std::exchange(setpoint_.reset_count, reset_count) != reset_count) {
     over_budget_ = false;
     overrun_score_ = 0;
@@ -92,7 +93,7 @@ void DevicePort::write(Drive drive, std::uint64_t action_id, std::uint32_t reset
   calls_.write(calls_.device, &setpoint_);
 }
 
-void DevicePort::account(std::int64_t read_ns, std::int64_t write_ns) noexcept {
+void HardwareInterface::account(std::int64_t read_ns, std::int64_t write_ns) noexcept {
   if (skipping_) return;
   cycles_.add(1);
   read_times_.total_ns.add(read_ns);
@@ -106,7 +107,7 @@ void DevicePort::account(std::int64_t read_ns, std::int64_t write_ns) noexcept {
   over_budget_ = over_budget_ || overrun_score_ == overrun_limit;
 }
 
-DeviceStatistics DevicePort::statistics() const {
+DeviceStatistics HardwareInterface::statistics() const {
   const auto cycles = static_cast<double>(std::max<std::uint64_t>(cycles_.get(), 1));
   const auto summarise = [&](const CallGauges& times) {
     return CallTimes{static_cast<double>(times.total_ns.get()) / cycles / 1e3,
@@ -115,7 +116,7 @@ DeviceStatistics DevicePort::statistics() const {
   return {summarise(read_times_), summarise(write_times_), overruns_.get()};
 }
 
-void DevicePort::clear_statistics() noexcept {
+void HardwareInterface::clear_statistics() noexcept {
   cycles_.set(0);
   overruns_.set(0);
   for (CallGauges* times : {&read_times_, &write_times_}) {

@@ -11,10 +11,10 @@
 namespace tactus::core {
 
 /// Passes notices from any thread but the loop's to every frontend.
-class NoticeBoard {
+class NoticeBus {
  public:
   /// One frontend's notices. When it is full the newest are dropped, and a gap says how many.
-  class Inbox {
+  class Subscription {
    public:
     std::vector<Notice> take() {
       const std::scoped_lock lock(mutex_);
@@ -26,7 +26,7 @@ class NoticeBoard {
     }
 
    private:
-    friend NoticeBoard;
+    friend NoticeBus;
     static constexpr std::size_t capacity_bytes = 32 << 20;
 
     std::mutex mutex_;
@@ -36,16 +36,16 @@ class NoticeBoard {
     bool journal_ = false;
   };
 
-  void subscribe(Inbox& inbox, bool journal) {
+  void subscribe(Subscription& subscription, bool journal) {
     const std::scoped_lock lock(mutex_);
-    inbox.journal_ = journal;
-    inboxes_.push_back(&inbox);
+    subscription.journal_ = journal;
+    subscriptions_.push_back(&subscription);
     if (journal) journal_wanted_ = true;
   }
 
-  void unsubscribe(Inbox& inbox) {
+  void unsubscribe(Subscription& subscription) {
     const std::scoped_lock lock(mutex_);
-    std::erase(inboxes_, &inbox);
+    std::erase(subscriptions_, &subscription);
   }
 
   bool journal_wanted() const { return journal_wanted_; }
@@ -55,14 +55,14 @@ class NoticeBoard {
     const std::size_t bytes = sizeof(Notice) + bytes_in(data);
     const std::int64_t time_ns = rt::MonotonicClock::now_ns();
     const std::scoped_lock lock(mutex_);
-    for (Inbox* inbox : inboxes_) {
-      if (journal && !inbox->journal_) continue;
-      const std::scoped_lock inbox_lock(inbox->mutex_);
-      if (inbox->bytes_ + bytes <= Inbox::capacity_bytes) {
-        inbox->bytes_ += bytes;
-        inbox->notices_.push_back({kind, robot, time_ns, name, data});
+    for (Subscription* subscription : subscriptions_) {
+      if (journal && !subscription->journal_) continue;
+      const std::scoped_lock subscription_lock(subscription->mutex_);
+      if (subscription->bytes_ + bytes <= Subscription::capacity_bytes) {
+        subscription->bytes_ += bytes;
+        subscription->notices_.push_back({kind, robot, time_ns, name, data});
       } else {
-        ++inbox->lost_;
+        ++subscription->lost_;
       }
     }
   }
@@ -76,7 +76,7 @@ class NoticeBoard {
   }
 
   std::mutex mutex_;
-  std::vector<Inbox*> inboxes_;
+  std::vector<Subscription*> subscriptions_;
   std::atomic<bool> journal_wanted_ = false;
 };
 

@@ -44,7 +44,7 @@ enum class Reason : std::uint8_t {
   waypoint_velocity,  // joint, value, limit
 };
 
-struct Verdict {
+struct Diagnostic {
   Reason reason = Reason::none;
   std::size_t joint = 0;
   double value = 0;

@@ -11,21 +11,21 @@
 
 #include "core/control/cycle.hpp"
 #include "core/control/loop_thread.hpp"
-#include "core/services/notice_board.hpp"
+#include "core/services/notice_bus.hpp"
 
 namespace tactus::core {
 
-/// A frontend's end of its channel. It lets many threads share the one command ring, and delivers
+/// A frontend's end of its rings. It lets many threads share the one command ring, and delivers
 /// states, notices and results on the frontend's own thread.
-class FrontendPort {
+class Dispatcher {
  public:
-  using Handler = std::function<void(Outcome, const Verdict&)>;
+  using Handler = std::function<void(Outcome, const Diagnostic&)>;
   using Task = std::function<void()>;
 
-  FrontendPort(std::string name, Cycle& cycle, std::size_t robot_count, NoticeBoard& notices);
-  FrontendPort(const FrontendPort&) = delete;
-  FrontendPort& operator=(const FrontendPort&) = delete;
-  ~FrontendPort();
+  Dispatcher(std::string name, Cycle& cycle, std::size_t robot_count, NoticeBus& notices);
+  Dispatcher(const Dispatcher&) = delete;
+  Dispatcher& operator=(const Dispatcher&) = delete;
+  ~Dispatcher();
 
   // Any thread.
   /// Issues a ticket for each handler given. False, and neither is ever called, if there is no
@@ -36,7 +36,7 @@ class FrontendPort {
   /// Runs a task on the frontend's thread, once the state of that cycle has been delivered.
   void post(Task task, std::uint64_t after_seqno = 0);
   RobotState state(std::size_t robot) const;
-  std::uint64_t lost_cycles() const { return channel_.states.lost(); }
+  std::uint64_t lost_cycles() const { return rings_.states.lost(); }
 
   // The main thread.
   /// Begins to collect notices, for a frontend that is about to start.
@@ -47,7 +47,7 @@ class FrontendPort {
   void deliver();
   void deliver_in_background(LoopThread& loop, std::chrono::milliseconds period);
   /// Once the loop has stopped: delivers the rest and aborts what is unanswered. False if the
-  /// frontend hangs, in which case the port must not be destroyed.
+  /// frontend hangs, in which case the dispatcher must not be destroyed.
   bool close();
 
  private:
@@ -69,9 +69,9 @@ class FrontendPort {
   std::string name_;
   Cycle& cycle_;
   std::size_t number_;
-  Channel& channel_;
-  NoticeBoard& notices_;
-  NoticeBoard::Inbox inbox_;
+  FrontendRings& rings_;
+  NoticeBus& notices_;
+  NoticeBus::Subscription subscription_;
   std::atomic<Frontend*> frontend_ = nullptr;
 
   // The frontend's thread's own.

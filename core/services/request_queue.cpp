@@ -1,4 +1,4 @@
-#include "core/services/request_desk.hpp"
+#include "core/services/request_queue.hpp"
 
 #include <algorithm>
 
@@ -11,7 +11,7 @@ Result stopping() { return {Outcome::aborted, Cause::stopped, "the engine is sto
 
 }  // namespace
 
-void RequestDesk::submit(DeviceInstance& device, DeviceRequest request, Completion done) {
+void RequestQueue::submit(DeviceInstance& device, DeviceRequest request, Completion done) {
   std::unique_lock lock(mutex_);
   const auto waiting = static_cast<std::size_t>(std::ranges::count_if(
       unanswered_, [&](const auto& entry) { return entry.second.device == &device; }));
@@ -30,7 +30,7 @@ void RequestDesk::submit(DeviceInstance& device, DeviceRequest request, Completi
   wake_.notify_one();
 }
 
-void RequestDesk::answer(std::uint64_t id, const Result& result) {
+void RequestQueue::answer(std::uint64_t id, const Result& result) {
   std::unique_lock lock(mutex_);
   const auto entry = unanswered_.extract(id);
   std::erase_if(queue_, [&](const DeviceRequest& request) { return request.id == id; });
@@ -38,7 +38,7 @@ void RequestDesk::answer(std::uint64_t id, const Result& result) {
   if (!entry.empty()) entry.mapped().done(result);
 }
 
-void RequestDesk::serve() {
+void RequestQueue::serve() {
   std::unique_lock lock(mutex_);
   for (std::size_t left = queue_.size(); left > 0 && !queue_.empty(); --left) {
     const DeviceRequest request = std::move(queue_.front());
@@ -54,7 +54,7 @@ void RequestDesk::serve() {
   }
 }
 
-void RequestDesk::fail_overdue(Clock::time_point now) {
+void RequestQueue::fail_overdue(Clock::time_point now) {
   std::unique_lock lock(mutex_);
   std::vector<std::uint64_t> overdue;
   for (const auto& [id, entry] : unanswered_) {
@@ -67,7 +67,7 @@ void RequestDesk::fail_overdue(Clock::time_point now) {
   }
 }
 
-void RequestDesk::serve_in_background() {
+void RequestQueue::serve_in_background() {
   thread_ = std::async(std::launch::async, [this] {
     for (std::unique_lock lock(mutex_); !closed_; lock.lock()) {
       wake_.wait(lock, [this] { return closed_ || !queue_.empty(); });
@@ -77,7 +77,7 @@ void RequestDesk::serve_in_background() {
   });
 }
 
-const DeviceInstance* RequestDesk::close() {
+const DeviceInstance* RequestQueue::close() {
   std::unique_lock lock(mutex_);
   closed_ = true;
   queue_.clear();

@@ -23,17 +23,17 @@ struct DeviceRequest {
 };
 
 /// The service thread: hands requests to devices, and sees that each gets exactly one answer.
-class RequestDesk {
+class RequestQueue {
  public:
   using Clock = std::chrono::steady_clock;
 
   static constexpr std::size_t max_unanswered = 256;  // for each device
   static constexpr std::chrono::seconds patience{10};
 
-  RequestDesk() = default;
-  RequestDesk(const RequestDesk&) = delete;
-  RequestDesk& operator=(const RequestDesk&) = delete;
-  ~RequestDesk() { close(); }
+  RequestQueue() = default;
+  RequestQueue(const RequestQueue&) = delete;
+  RequestQueue& operator=(const RequestQueue&) = delete;
+  ~RequestQueue() { close(); }
 
   /// `done` is called on whichever thread brings the answer.
   void submit(DeviceInstance& device, DeviceRequest request, Completion done);
@@ -46,7 +46,7 @@ class RequestDesk {
   /// Apart from serve, in which a device may hang.
   void fail_overdue(Clock::time_point now);
   /// Aborts what is unanswered, and all that comes later. Returns the device that hangs in a
-  /// request, if one does: then the desk must not be destroyed.
+  /// request, if one does: then the queue must not be destroyed.
   const DeviceInstance* close();
 
  private:
