@@ -12,14 +12,6 @@ PLUGINS = BUILD / "tests" / "engine_plugins"
 ARM = '[robots.arm]\nplugin = "sim_arm"\n'
 
 
-@pytest.fixture
-def check(tmp_path):
-    def run(content):
-        config = tmp_path / "robot.toml"
-        config.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return tactus("check", config, cwd="/")
-
-    return run
 
 
 def effective(result):
@@ -123,11 +115,10 @@ def test_a_file_as_people_save_it_gives_the_clean_result(check, tmp_path, saved)
         pytest.param(ARM + "a = " + "[" * 500_000, 3, ["nested"], id="deep-list"),
     ],
 )
-def test_a_mistake_is_named_with_its_line_and_its_mend(check, text, line, words):
-    result = check(text)
-    assert result.returncode == 2
-    for expected in [f"robot.toml:{line}: ", *words]:
-        assert expected in result.stderr
+def test_a_mistake_is_named_with_its_line_and_its_mend(refusal, text, line, words):
+    error = refusal(text)
+    for expected in [f"config.toml:{line}: ", *words]:
+        assert expected in error
 
 
 def test_the_limit_is_256_robots(check):

@@ -1,16 +1,11 @@
 import pytest
 
 from harness.demo import Demo
-from harness.processes import Programs
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
+def demo(module_programs):
     """One engine for a module's tests, which it must survive one after another."""
-    programs = Programs(tmp_path_factory.mktemp("demo"))
-    try:
-        running = Demo(programs)
-        yield running
-        assert running.engine.stop() == 0
-    finally:
-        programs.close()
+    running = Demo(module_programs)
+    yield running
+    assert running.engine.stop() == 0

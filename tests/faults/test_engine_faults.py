@@ -10,8 +10,8 @@ import psutil
 import pytest
 from mcap.reader import make_reader
 
-from harness.demo import PLUGINS, ROBOTS, Demo, has_ended
-from harness.processes import BUILD, TACTUS, wait_until
+from harness.demo import PLUGINS, ROBOTS, Demo
+from harness.processes import BUILD, TACTUS, has_ended, wait_until
 from harness.raconteur import url
 
 UNRULY = f'[robots.unruly]\nplugin = "{BUILD}/tests/engine_plugins/unruly.so"\nhabit = '
@@ -64,7 +64,7 @@ def test_a_stalled_loop_neither_bursts_nor_jumps(programs, tmp_path):
 def test_a_plugin_that_hangs_in_read_stops_the_others_and_the_process_exits(programs, node):
     demo = Demo(programs, UNRULY + '"hang"')
     demo.set_moving(*ROBOTS)
-    children = demo.children()
+    children = demo.engine.children()
     reynard = node.ConnectService(url(demo.options["reynard"]["--port"], "reynard"))
 
     def wheels_turn():
@@ -88,7 +88,7 @@ def test_a_frontend_that_hangs_delays_nobody_and_not_the_exit(programs):
     demo.let_cycles_pass(1500)  # its ring is full by now
     for robot in ROBOTS:
         demo.wait_until_it_travels(robot)
-    children = demo.children()
+    children = demo.engine.children()
     assert demo.engine.stop() == 1
     assert "stuck: it hangs" in demo.engine.log()
     assert_all_end(children)
@@ -107,7 +107,7 @@ def test_a_signal_while_every_link_is_reconnecting(programs):
         demo.spoil(robot, fault)
     for robot in PLUGINS:
         demo.wait_for(robot, "communication_failure")
-    children = demo.children()
+    children = demo.engine.children()
     assert demo.engine.stop(signal.SIGHUP) == 0
     assert_all_end(children)
 
@@ -115,7 +115,7 @@ def test_a_signal_while_every_link_is_reconnecting(programs):
 def test_a_second_signal_does_not_wait_for_braking(programs):
     demo = Demo(programs, "[robots.arm.limits]\njoint_1.acceleration = 0.005")
     demo.set_moving(*ROBOTS)
-    children = demo.children()
+    children = demo.engine.children()
     demo.engine.process.send_signal(signal.SIGINT)
     assert demo.engine.stop(signal.SIGTERM) == 0
     assert "again: emergency stop" in demo.engine.log()
@@ -125,7 +125,7 @@ def test_a_second_signal_does_not_wait_for_braking(programs):
 def test_sigkill_leaves_no_child(programs):
     demo = Demo(programs)
     demo.spoil("rover", "frozen")
-    children = demo.children()
+    children = demo.engine.children()
     demo.engine.stop(signal.SIGKILL)
     assert_all_end(children)
 

@@ -8,7 +8,7 @@ import signal
 import psutil
 
 from harness import web
-from harness.processes import BUILD, ROOT, free_port, wait_until
+from harness.processes import BUILD, ROOT, free_port, has_ended, wait_until
 
 PLUGINS = {"ep": "robomaster", "rover": "player", "reynard": "reynard", "miro": "miro"}
 ROBOTS = ["arm", *PLUGINS]
@@ -22,11 +22,6 @@ FAULTS = {
 ENVIRONMENT = {**os.environ, "LD_PRELOAD": str(BUILD / "tests" / "faults" / "bad_wire.so")}
 
 
-def has_ended(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 def options_in(words):
@@ -48,9 +43,6 @@ class Demo:
             self.simulators[robot] = psutil.Process(int(pid))
             given = options_in(self.simulators[robot].cmdline()[1:])
             self.options[robot] = given | options_in(ready.split())
-
-    def children(self):
-        return psutil.Process(self.engine.process.pid).children(recursive=True)
 
     def status(self, robot):
         return web.call(self.web_port, f"robots/{robot}")

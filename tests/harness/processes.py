@@ -8,6 +8,8 @@ import subprocess
 import time
 from pathlib import Path
 
+import psutil
+
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("TACTUS_BUILD", ROOT / "build"))
 TACTUS = BUILD / "bin" / "tactus"
@@ -26,6 +28,13 @@ def wait_until(condition, what="the condition", timeout_s=20.0):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.005)
     return value
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def tactus(*arguments, **options):
@@ -50,6 +59,9 @@ class Program:
 
     def log(self):
         return self.log_path.read_text(errors="replace")
+
+    def children(self):
+        return psutil.Process(self.process.pid).children(recursive=True)
 
     def wait_for_log(self, text, timeout_s=40.0):
         def logged():

@@ -42,9 +42,11 @@ def varvalue(value):
 
 def plain(value):
     """Without the wrappers: a lone number comes out as a number."""
-    data = getattr(value, "data", value)
+    data = value.data if isinstance(value, RR.VarValue) else value
     if isinstance(data, dict):
         return {name: plain(item) for name, item in data.items()}
+    if isinstance(data, list):
+        return [plain(item) for item in data]
     if isinstance(data, np.ndarray):
         return data.item() if data.size == 1 else data.tolist()
     return data

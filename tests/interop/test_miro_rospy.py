@@ -22,8 +22,7 @@ from harness.raconteur import (
     JOG,
     READY,
     VELOCITY,
-    Robot,
-    new_node,
+    Robot
 )
 
 MD5SUMS = {
@@ -127,18 +126,13 @@ def network(programs):
 
 
 @pytest.fixture(scope="module")
-def shared(tmp_path_factory):
+def shared(module_programs, module_node):
     """Two robots on one master."""
-    programs, node = Programs(tmp_path_factory.mktemp("miro")), new_node()
-    try:
-        network = Network(programs)
-        network.start_master()
-        peers = [Peer(network, "rob01"), Peer(network, "rob02")]
-        first = network.engine(node, ("rob01", "rob02"))
-        yield [first, Robot(node, first.port, "rob02")], peers
-    finally:
-        node.Shutdown()
-        programs.close()
+    network = Network(module_programs)
+    network.start_master()
+    peers = [Peer(network, "rob01"), Peer(network, "rob02")]
+    first = network.engine(module_node, ("rob01", "rob02"))
+    return [first, first.another_client("rob02")], peers
 
 
 @pytest.fixture

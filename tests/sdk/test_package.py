@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from harness.manual import code_blocks
-from harness.processes import ROOT
+from harness.processes import ROOT, has_ended
 
 pytestmark = pytest.mark.timeout(600)
 
@@ -100,13 +100,13 @@ def drive_the_demo(machine, engine):
     names = re.findall(r"^\[robots\.(\w+)\]", (ROOT / "config/demo.toml").read_text(), re.M)
     assert machine.python(JOG_EVERY_ROBOT.format(names=names)).count("moved") == len(names) == 5
     process = psutil.Process(engine.process.pid)
-    children = process.children(recursive=True)
+    children = engine.children()
     assert process.name() == "tactus"
     if sysroot():
         libraries = [area.path for area in process.memory_maps() if ".so" in Path(area.path).name]
         assert [path for path in libraries if "/lib/tactus/" not in path] == []
     assert engine.stop() == 0
-    assert not any(child.is_running() and child.status() != "zombie" for child in children)
+    assert all(map(has_ended, children))
 
 
 def follow_the_tutorial(machine):

@@ -10,34 +10,26 @@ import psutil
 import pytest
 import RobotRaconteur as RR
 
-from harness.processes import Programs, free_port, tactus, wait_until
+from harness.processes import free_port, has_ended, wait_until
 from harness.raconteur import (
     COMMUNICATION_FAILURE,
     ERROR,
     JOG,
     READY,
     VELOCITY,
-    Robot,
-    new_node,
+    Robot
 )
 
 SIMULATED = 'plugin = "miro"\nsimulate = true\n'
 PATIENT = "timeout_s = 3\nstream_timeout_s = 3\n"  # for a loaded machine
 
 
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
-def children_of(engine):
-    return psutil.Process(engine.process.pid).children(recursive=True)
 
 
 def node_of(engine):
-    return next(child for child in children_of(engine) if child.name().startswith("tactus-miro"))
+    return next(child for child in engine.children() if child.name().startswith("tactus-miro"))
 
 
 def drive(robot, forward_m_s=0.2):
@@ -52,20 +44,13 @@ def wait_for_standstill(robot):
 
 
 @pytest.fixture(scope="module")
-def pair(tmp_path_factory):
-    programs, node, port = Programs(tmp_path_factory.mktemp("miro")), new_node(), free_port()
-    try:
-        engine = programs.engine(
-            f"[robots.a]\n{SIMULATED}{PATIENT}[robots.b]\n{SIMULATED}{PATIENT}"
-            f"[frontends.robot_raconteur]\nport = {port}\n"
-        )
-        robots = [Robot(node, port, name, engine) for name in "ab"]
-        for robot in robots:
-            robot.wait_for(READY)
-        yield robots
-    finally:
-        node.Shutdown()
-        programs.close()
+def pair(module_programs, module_node):
+    config = f"[robots.a]\n{SIMULATED}{PATIENT}[robots.b]\n{SIMULATED}{PATIENT}"
+    first = Robot.start(module_programs, module_node, config, "a")
+    robots = [first, first.another_client("b")]
+    for robot in robots:
+        robot.wait_for(READY)
+    return robots
 
 
 def test_two_simulated_robots_move_apart(pair):
@@ -104,7 +89,7 @@ def test_it_stays_on_loopback_and_leaves_nothing_behind(programs, node, tmp_path
         env=os.environ | shell,
     )
     Robot(node, port, "miro").wait_for(READY)
-    children = children_of(engine)
+    children = engine.children()
     assert len(children) == 3
     for child in children:
         assert {socket.laddr.ip for socket in child.net_connections()} == {"127.0.0.1"}
@@ -113,7 +98,7 @@ def test_it_stays_on_loopback_and_leaves_nothing_behind(programs, node, tmp_path
         for child in children:
             child.suspend()
     assert engine.stop(ending) == (0 if ending == signal.SIGTERM else -ending)
-    wait_until(lambda: all(map(is_gone, children)), "the children to end")
+    wait_until(lambda: all(map(has_ended, children)), "the children to end")
     assert list(home.iterdir()) == []
 
 
@@ -179,7 +164,7 @@ def test_a_cliff_faults_forward_motion_and_lets_the_robot_back_away(tireless):
 
 def test_a_frozen_master_holds_up_neither_start_nor_another_robot_nor_exit(programs, node):
     simulator = programs.simulator("miro", "--name", "other")
-    (master,) = children_of(simulator)
+    (master,) = simulator.children()
     uri = simulator.ready["master-uri"]
     assert xmlrpc.client.ServerProxy(uri).getPid("/test")[2] == master.pid
     master.suspend()
@@ -189,9 +174,9 @@ def test_a_frozen_master_holds_up_neither_start_nor_another_robot_nor_exit(progr
     drive(free)
     stuck = Robot(node, free.port, "stuck")
     wait_until(lambda: f"{uri} does not answer" in stuck.errors())
-    children = children_of(free.engine)
+    children = free.engine.children()
     assert free.engine.stop() == 0
-    assert all(map(is_gone, children))
+    assert all(map(has_ended, children))
 
 
 def test_a_missing_master_is_named(programs):
@@ -215,9 +200,5 @@ def test_a_missing_master_is_named(programs):
         ('[robots.twin]\nplugin = "miro"', "already drives /miro/rob01"),
     ],
 )
-def test_wrong_settings_are_explained(tmp_path, settings, message):
-    config = tmp_path / "miro.toml"
-    config.write_text(f'[robots.miro]\nplugin = "miro"\n{settings}\n')
-    result = tactus("check", config)
-    assert result.returncode == 2
-    assert message in result.stderr
+def test_wrong_settings_are_explained(refusal, settings, message):
+    assert message in refusal(f'[robots.miro]\nplugin = "miro"\n{settings}\n')

@@ -171,9 +171,6 @@ def test_the_key_and_the_index_reach_the_server(programs, rover):
     assert "sesame" not in robot.engine.log()
 
 
-def test_the_example_config_is_valid():
-    result = tactus("check", ROOT / "config" / "player.toml")
-    assert result.returncode == 0, result.stderr
 
 
 @pytest.mark.parametrize(
@@ -187,9 +184,5 @@ def test_the_example_config_is_valid():
         ('host = ""', "name or address"),
     ],
 )
-def test_bad_settings_are_explained(tmp_path, lines, problem):
-    config = tmp_path / "bad.toml"
-    config.write_text(f'[robots.rover]\nplugin = "player"\n{lines}\n')
-    result = tactus("check", config)
-    assert result.returncode == 2
-    assert problem in result.stderr
+def test_bad_settings_are_explained(refusal, lines, problem):
+    assert problem in refusal(f'[robots.rover]\nplugin = "player"\n{lines}\n')

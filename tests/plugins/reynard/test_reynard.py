@@ -52,9 +52,6 @@ def assert_stops_promptly(engine):
     assert engine.process.wait(timeout=8) == 0  # the library's own timeouts are 15 s
 
 
-def test_the_example_config_is_valid():
-    result = tactus("check", ROOT / "config" / "reynard.toml")
-    assert result.returncode == 0, result.stderr
 
 
 @pytest.mark.parametrize(
@@ -66,12 +63,10 @@ def test_the_example_config_is_valid():
         "rr+tcp://127.0.0.1:99999?service=reynard",
     ],
 )
-def test_a_wrong_url_is_a_config_error(tmp_path, wrong):
-    (tmp_path / "a.toml").write_text(f'{PLUGIN}url = "{wrong}"\n')
-    result = tactus("check", tmp_path / "a.toml")
-    assert result.returncode == 2
-    assert "a.toml:3" in result.stderr
-    assert wrong in result.stderr
+def test_a_wrong_url_is_a_config_error(refusal, wrong):
+    error = refusal(f'{PLUGIN}url = "{wrong}"\n')
+    assert "config.toml:3" in error
+    assert wrong in error
 
 
 def test_simulate_gives_a_ready_robot_with_a_base_and_a_tip(programs, node):

@@ -21,14 +21,9 @@ JOINTS = ["forward", "left", "turn", "gimbal_yaw", "gimbal_pitch", "arm_x", "arm
 
 
 @pytest.fixture(scope="module")
-def rig(tmp_path_factory):
-    programs, node = Programs(tmp_path_factory.mktemp("robomaster")), new_node()
-    try:
-        simulator = Simulator(programs)
-        yield RoboMaster.on(programs, node, simulator, PATIENT + FITTED), simulator
-    finally:
-        node.Shutdown()
-        programs.close()
+def rig(module_programs, module_node):
+    simulator = Simulator(module_programs)
+    return RoboMaster.on(module_programs, module_node, simulator, PATIENT + FITTED), simulator
 
 
 @pytest.fixture

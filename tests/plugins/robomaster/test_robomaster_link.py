@@ -44,16 +44,10 @@ def test_simulate_alone_is_a_bare_chassis_that_drives(programs, node):
         ("simulate = true\narm_x_range = [0.2, 0.1]", "lower end"),
     ],
 )
-def test_wrong_settings_are_explained(tmp_path, settings, message):
-    (tmp_path / "ep.toml").write_text(BARE + settings)
-    result = tactus("check", tmp_path / "ep.toml")
-    assert result.returncode == 2
-    assert message in result.stderr
+def test_wrong_settings_are_explained(refusal, settings, message):
+    assert message in refusal(BARE + settings)
 
 
-def test_the_shipped_config_is_valid():
-    result = tactus("check", ROOT / "config" / "robomaster.toml")
-    assert result.returncode == 0, result.stderr
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""One engine serves these tests, and each takes a robot that no other has touched."""
+"""One engine serves a module's tests, and each takes a robot that no other has touched."""
 
 import itertools
 import os
@@ -8,34 +8,30 @@ import pytest
 from harness.processes import BUILD, Programs
 from harness.raconteur import READY, Robot, new_node
 
-PLUGINS = {"arm": ("sim_arm", 48), "rig": ("raconteur_rig", 32)}
+PLUGINS = {"arm": "sim_arm", "rig": "raconteur_rig"}
 # A loaded machine must not end a stream by delaying it.
 PATIENT = "stream_timeout_s = 2"
 
 
-@pytest.fixture(scope="package")
-def take_robot(tmp_path_factory):
-    programs, node = Programs(tmp_path_factory.mktemp("raconteur")), new_node()
+@pytest.fixture(scope="module")
+def take_robot(request, module_programs, module_node):
+    tests = [test for test in request.session.items if test.path == request.path]
     config = '[loop]\nrate_hz = 250\nwait = "sleep"\n' + "".join(
         f'[robots.{kind}{number}]\nplugin = "{plugin}"\n{PATIENT}\n'
-        for kind, (plugin, count) in PLUGINS.items()
-        for number in range(count)
+        for kind, plugin in PLUGINS.items()
+        for number in range(sum(kind in test.fixturenames for test in tests))
     )
     environment = {**os.environ, "TACTUS_PLUGIN_PATH": str(BUILD / "tests/plugins/robot_raconteur")}
     numbers = {kind: itertools.count() for kind in PLUGINS}
-    try:
-        first = Robot.start(programs, node, config, "arm0", env=environment)
+    first = Robot.start(module_programs, module_node, config, "robot", env=environment)
 
-        def take(kind):
-            robot = first.another_client(f"{kind}{next(numbers[kind])}")
-            robot.wait_for(READY)
-            return robot
+    def take(kind):
+        robot = first.another_client(f"{kind}{next(numbers[kind])}")
+        robot.wait_for(READY)
+        return robot
 
-        yield take
-        assert first.engine.stop() == 0
-    finally:
-        node.Shutdown()
-        programs.close()
+    yield take
+    assert first.engine.stop() == 0
 
 
 @pytest.fixture

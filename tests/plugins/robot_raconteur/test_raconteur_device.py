@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 import RobotRaconteur as RR
 
+from harness.raconteur import plain
+
 SAMPLES = {
     "flag": (True, "bool"),
     "count": (7, "int32"),
@@ -16,23 +18,15 @@ SAMPLES = {
 }
 SENT = {name: RR.VarValue(*sample) for name, sample in SAMPLES.items()}
 EXPECTED = {
-    "flag": [True],
-    "count": [7],
-    "gain": [1.5],
+    "flag": True,
+    "count": 7,
+    "gain": 1.5,
     "word": "naïve; two\nlines",
-    "levels": [3.0],
+    "levels": 3.0,
     "words": ["x", "y"],
 }
 
 
-def plain(value):
-    """A varvalue as Python's own types. Every number arrives as an array."""
-    data = value.data if isinstance(value, RR.VarValue) else value
-    if isinstance(data, dict):
-        return {name: plain(item) for name, item in data.items()}
-    if isinstance(data, list):
-        return [plain(item) for item in data]
-    return data.tolist() if isinstance(data, np.ndarray) else data
 
 
 def named(robot, type_name, name):
@@ -72,11 +66,7 @@ def test_parameters_of_every_type(rig):
         assert plain(rig.service.getf_param(name)) == EXPECTED[name]
     count = rig.service.robot_info.parameter_info[1]
     assert count.parameter_identifier.name == "count"
-    assert [plain(v) for v in (count.min_value, count.default_value, count.max_value)] == [
-        [0],
-        [1],
-        [9],
-    ]
+    assert [plain(v) for v in (count.min_value, count.default_value, count.max_value)] == [0, 1, 9]
 
 
 def test_bad_parameters_are_refused(rig):
@@ -157,7 +147,7 @@ def test_actions_and_events_are_listed(rig):
         *("boolean", "integer", "number", "text", "numbers", "texts")
     ]
     gain = echo.arguments[2]
-    assert (gain.unit, gain.required, plain(gain.default_value)) == ("V", False, [0.5])
+    assert (gain.unit, gain.required, plain(gain.default_value)) == ("V", False, 0.5)
     assert become.arguments[0].required
     assert "stuck" in become.arguments[0].choices
     assert [(event.name, len(event.data)) for event in rig.device.events] == [("echoed", 6)]

@@ -22,6 +22,9 @@ from harness.raconteur import (
 
 CREEP = [0.01, 0, 0, 0, 0, 0]
 TICK = 2**-20
+# A metre, a radian, a degree, and ticks and nanoticks of length and angle.
+SIZES = [1, 1, math.pi / 180, TICK, math.tau * TICK, 1e-9 * TICK, 1e-9 * math.tau * TICK]
+SI_PER_UNIT = {0: 1} | dict(enumerate(SIZES, start=1)) | dict(enumerate(SIZES, start=16))
 
 
 def start_waiting_jog(robot):
@@ -128,31 +131,22 @@ def test_one_client_owns_motion_until_it_disconnects(arm):
     wait_until(lambda: arm.state().joint_velocity[0] == 0)
 
 
-def test_every_position_unit(rig):
-    rig.set_mode(POSITION)
-    metres = {0: 1, 1: 1, 4: TICK, 6: 1e-9 * TICK}
-    radians = {0: 1, 2: 1, 3: math.pi / 180, 5: math.tau * TICK, 7: 1e-9 * math.tau * TICK}
-    for step, units in enumerate([(0, 0), (1, 2), (4, 3), (6, 5), (1, 7)], start=1):
-        target = [0.01 * step, -0.02 * step]
-        rig.stream_until(
-            [target[0] / metres[units[0]], target[1] / radians[units[1]]],
-            lambda state, target=target: state.joint_position == pytest.approx(target, abs=1e-9),
-            "position_command",
-            units=units,
-        )
+@pytest.mark.parametrize(
+    ("mode", "quantity", "unit_pairs"),
+    [
+        (POSITION, "position", [(0, 0), (1, 2), (4, 3), (6, 5), (1, 7)]),
+        (VELOCITY, "velocity", [(0, 0), (16, 17), (19, 18), (21, 20), (16, 22)]),
+    ],
+)
+def test_every_unit(rig, mode, quantity, unit_pairs):
+    def arrived(state):
+        return getattr(state, f"joint_{quantity}") == pytest.approx(target, abs=1e-9)
 
-
-def test_every_velocity_unit(rig):
-    rig.set_mode(VELOCITY)
-    metres = {0: 1, 16: 1, 19: TICK, 21: 1e-9 * TICK}
-    radians = {0: 1, 17: 1, 18: math.pi / 180, 20: math.tau * TICK, 22: 1e-9 * math.tau * TICK}
-    for step, units in enumerate([(0, 0), (16, 17), (19, 18), (21, 20), (16, 22)], start=1):
+    rig.set_mode(mode)
+    for step, units in enumerate(unit_pairs, start=1):
         target = [0.01 * step, -0.02 * step]
-        rig.stream_until(
-            [target[0] / metres[units[0]], target[1] / radians[units[1]]],
-            lambda state, target=target: state.joint_velocity == pytest.approx(target, abs=1e-9),
-            units=units,
-        )
+        values = [value / SI_PER_UNIT[unit] for value, unit in zip(target, units, strict=True)]
+        rig.stream_until(values, arrived, f"{quantity}_command", units=units)
 
 
 @pytest.mark.parametrize(

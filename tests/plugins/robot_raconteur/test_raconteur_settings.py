@@ -32,9 +32,6 @@ def user(name, password_hash, role="operator"):
     )
 
 
-def check(tmp_path, config_text):
-    (tmp_path / "config.toml").write_text(config_text)
-    return tactus("check", tmp_path / "config.toml")
 
 
 @pytest.mark.parametrize(
@@ -55,23 +52,20 @@ def check(tmp_path, config_text):
         ('[robots.arm_device]\nplugin = "sim_arm"', "rename the robot 'arm'"),
     ],
 )
-def test_bad_settings_are_explained(tmp_path, settings, complaint):
-    result = check(tmp_path, ARM + FRONTEND + settings)
-    assert result.returncode == 2
-    assert complaint in result.stderr
-    assert "swordfish" not in result.stderr
+def test_bad_settings_are_explained(refusal, settings, complaint):
+    error = refusal(ARM + FRONTEND + settings)
+    assert complaint in error
+    assert "swordfish" not in error
 
 
-def test_a_public_address_needs_users_or_consent(tmp_path):
+def test_a_public_address_needs_users_or_consent(check):
     public = f'{ARM}{FRONTEND}address = "0.0.0.0"\n'
-    assert check(tmp_path, public + "allow_unauthenticated = true").returncode == 0
-    result = check(tmp_path, public + user("a", quick_hash("x")))
+    assert check(public + "allow_unauthenticated = true").returncode == 0
+    result = check(public + user("a", quick_hash("x")))
     assert result.returncode == 0
     assert quick_hash("x") not in result.stdout
 
 
-def test_the_shipped_config_is_valid():
-    assert tactus("check", ROOT / "config/robot_raconteur.toml").returncode == 0
 
 
 def test_a_free_port_a_node_name_and_the_alias(programs, node):

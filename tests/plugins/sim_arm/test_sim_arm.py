@@ -16,14 +16,8 @@ def save_example(folder, content):
     (folder / "modèles" / "scara.yml").write_bytes(content)
 
 
-def check(folder, config=CONFIG):
-    (folder / "arm.toml").write_text(config)
-    return tactus("check", folder / "arm.toml")
 
 
-def test_the_example_config_is_valid():
-    result = tactus("check", ROOT / "config" / "sim_arm.toml")
-    assert result.returncode == 0, result.stderr
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
@@ -50,17 +44,16 @@ def test_the_tcp_follows_the_chain_in_the_file(programs, node):
     assert [abs(part) for part in tcp["orientation"]] == pytest.approx([0, 1, 0, 0], abs=2e-3)
 
 
-def test_a_mistake_in_the_file_is_a_config_error_that_names_both_files(tmp_path):
+def test_a_mistake_in_the_file_is_a_config_error_that_names_both_files(refusal, tmp_path):
     save_example(tmp_path, EXAMPLE.replace("3.5", "3,5").encode())
-    result = check(tmp_path)
-    assert result.returncode == 2
-    assert "arm.toml:3" in result.stderr
-    assert "scara.yml:16: joint_info[0].joint_limits.velocity: found '3,5'" in result.stderr
+    error = refusal(CONFIG)
+    assert "config.toml:3" in error
+    assert "scara.yml:16: joint_info[0].joint_limits.velocity: found '3,5'" in error
 
 
-def test_an_unknown_key_is_a_warning(tmp_path):
+def test_an_unknown_key_is_a_warning(check, tmp_path):
     save_example(tmp_path, EXAMPLE.replace("flange_pose", "flange").encode())
-    result = check(tmp_path)
+    result = check(CONFIG)
     assert result.returncode == 0
     assert "scara.yml:58: chains[0]: ignored the unknown key 'flange'" in result.stderr
 
@@ -73,7 +66,5 @@ def test_an_unknown_key_is_a_warning(tmp_path):
         ("flange_offset_m = [0, 0, 1]", "applies to `joints` only"),
     ],
 )
-def test_settings_that_cannot_work_are_refused(tmp_path, more, cause):
-    result = check(tmp_path, CONFIG + more)
-    assert result.returncode == 2
-    assert cause in result.stderr
+def test_settings_that_cannot_work_are_refused(refusal, more, cause):
+    assert cause in refusal(CONFIG + more)

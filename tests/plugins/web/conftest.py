@@ -100,12 +100,8 @@ class Web:
 
 
 @pytest.fixture(scope="module")
-def shared_web(tmp_path_factory):
-    programs = Programs(tmp_path_factory.mktemp("web"))
-    try:
-        yield Web(programs)
-    finally:
-        programs.close()
+def shared_web(module_programs):
+    return Web(module_programs)
 
 
 @pytest.fixture

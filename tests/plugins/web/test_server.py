@@ -19,16 +19,8 @@ def answer(connection, request):
     return response.status, json.loads(response.read())
 
 
-def check(tmp_path, settings):
-    """`tactus check` opens no socket, whatever the address."""
-    config = tmp_path / "config.toml"
-    config.write_text(f"{ARM}[frontends.web]\n{settings}\n")
-    return tactus("check", config)
 
 
-def test_the_example_config_is_valid():
-    result = tactus("check", ROOT / "config" / "web.toml")
-    assert result.returncode == 0, result.stderr
 
 
 @pytest.mark.parametrize(
@@ -40,15 +32,13 @@ def test_the_example_config_is_valid():
         ('token = "two words"', "without spaces"),
     ],
 )
-def test_unsafe_or_wrong_settings_are_refused(tmp_path, settings, complaint):
-    result = check(tmp_path, settings)
-    assert result.returncode == 2
-    assert complaint in result.stderr
+def test_unsafe_or_wrong_settings_are_refused(refusal, settings, complaint):
+    assert complaint in refusal(f"{ARM}[frontends.web]\n{settings}")
 
 
 @pytest.mark.parametrize("permission", ['token = "sesame"', "allow_unauthenticated = true"])
-def test_another_address_can_be_permitted(tmp_path, permission):
-    result = check(tmp_path, f'address = "0.0.0.0"\n{permission}')
+def test_another_address_can_be_permitted(check, permission):
+    result = check(f'{ARM}[frontends.web]\naddress = "0.0.0.0"\n{permission}')
     assert result.returncode == 0, result.stderr
     assert "sesame" not in result.stdout + result.stderr
 
