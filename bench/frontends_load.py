@@ -18,7 +18,8 @@ import psutil
 from mcap.reader import make_reader
 from websockets.sync.client import connect
 
-from harness.processes import Programs, free_port
+from harness.ports import free_port
+from harness.processes import Programs
 from harness.web import call
 
 ROBOTS = [f"arm_{number}" for number in range(1, 6)]

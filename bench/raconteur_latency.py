@@ -21,7 +21,8 @@ from typing import Any
 import numpy as np
 import psutil
 
-from harness.processes import Programs, free_port
+from harness.ports import free_port
+from harness.processes import Programs
 from harness.raconteur import POSITION, READY, Robot, new_node, url
 
 # sim_arm's slowest joints accelerate at 20 rad/s², so they can start and stop within 1 ms.

@@ -13,7 +13,8 @@ from pathlib import Path
 
 import psutil
 
-from harness.processes import Programs, free_port
+from harness.ports import free_port
+from harness.processes import Programs
 from harness.web import HTTP, call
 
 ARM = '[loop]\nrate_hz = 1000\n[robots.arm]\nplugin = "sim_arm"\n'

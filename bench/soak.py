@@ -51,7 +51,7 @@ def random_command(dice: random.Random, state: dict[str, Any]) -> tuple[str, dic
 class Soak:
     def __init__(self, programs: Programs, seed: int) -> None:
         self.dice = random.Random(seed)
-        self.demo = Demo(programs)
+        self.demo = Demo(programs, settings={})
         self.engine = psutil.Process(self.demo.engine.process.pid)
         self.node = new_node()
         self.outcomes: collections.Counter[str] = collections.Counter()

@@ -1,9 +1,35 @@
 import contextlib
+import os
+from pathlib import Path
 
 import pytest
 
 from harness.processes import Programs, tactus
 from harness.raconteur import new_node
+
+# The tests wait for robots far longer than they compute.
+WORKERS_PER_CORE = 3
+
+
+def pytest_xdist_auto_num_workers(config):
+    """A worker takes whole files, so a single file needs none."""
+    cores = int(os.environ.get("TACTUS_JOBS") or len(os.sched_getaffinity(0)))
+    paths = {Path(argument.partition("::")[0]) for argument in config.args}
+    files = sum(len(list(path.rglob("test_*.py"))) if path.is_dir() else 1 for path in paths)
+    return min(WORKERS_PER_CORE * cores, files) if files != 1 else 0
+
+
+def pytest_configure(config):
+    # Linux shares the cores between sessions first. In one session, a test's robot would queue
+    # behind other tests' compilers for long enough to count as offline.
+    if hasattr(config, "workerinput"):
+        os.setsid()
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """A long file that started last would keep one worker busy after the others had finished."""
+    items.sort(key=lambda test: test.get_closest_marker("long") is None)
 
 
 @pytest.fixture

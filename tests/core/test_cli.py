@@ -10,7 +10,8 @@ from xml.etree import ElementTree
 import pytest
 
 from harness import web
-from harness.processes import BUILD, ROOT, free_port, tactus
+from harness.ports import free_port
+from harness.processes import BUILD, ROOT, tactus
 
 PLUGINS = BUILD / "tests" / "engine_plugins"
 ARM = '[robots.arm]\nplugin = "sim_arm"\n'

@@ -12,8 +12,6 @@ PLUGINS = BUILD / "tests" / "engine_plugins"
 ARM = '[robots.arm]\nplugin = "sim_arm"\n'
 
 
-
-
 def effective(result):
     assert result.returncode == 0, result.stderr
     return tomllib.loads(result.stdout)

@@ -4,6 +4,8 @@ import pytest
 
 from harness.demo import FAULTS, PLUGINS, ROBOTS
 
+pytestmark = pytest.mark.long
+
 
 @pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize("robot", PLUGINS)

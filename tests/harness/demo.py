@@ -4,11 +4,13 @@ import contextlib
 import os
 import re
 import signal
+from functools import partial
 
 import psutil
 
 from harness import web
-from harness.processes import BUILD, ROOT, free_port, has_ended, wait_until
+from harness.ports import free_port, reserve
+from harness.processes import BUILD, ROOT, has_ended, wait_until
 
 PLUGINS = {"ep": "robomaster", "rover": "player", "reynard": "reynard", "miro": "miro"}
 ROBOTS = ["arm", *PLUGINS]
@@ -19,9 +21,14 @@ FAULTS = {
     "half": signal.SIGRTMIN + 1,
     "flood": signal.SIGRTMIN + 2,
 }
+# So that a simulator that waits for a core is not taken for one that has failed.
+PATIENT = {
+    "ep": "silence_timeout_s = 2\nreply_timeout_s = 2",
+    "rover": "silence_timeout_s = 2",
+    "reynard": "timeout_s = 2",
+    "miro": "timeout_s = 2",
+}
 ENVIRONMENT = {**os.environ, "LD_PRELOAD": str(BUILD / "tests" / "faults" / "bad_wire.so")}
-
-
 
 
 def options_in(words):
@@ -29,13 +36,15 @@ def options_in(words):
 
 
 class Demo:
-    def __init__(self, programs, extra="", before="", wait=True):
+    def __init__(self, programs, extra="", before="", wait=True, settings=PATIENT):
         self.programs, self.web_port, self.port = programs, free_port(), free_port()
         config = (ROOT / "config" / "demo.toml").read_text()
         config = config.replace("8080", str(self.web_port)).replace("58653", str(self.port))
         config = config.replace("[loop]", '[loop]\nwait = "sleep"')
+        for robot, lines in settings.items():
+            config = config.replace(f"[robots.{robot}]", f"[robots.{robot}]\n{lines}")
         self.engine = programs.engine(before + config + extra, wait, env=ENVIRONMENT)
-        self.simulators, self.options = {}, {}
+        self.simulators, self.options, self._reservations = {}, {}, {}
         for robot in PLUGINS if wait else []:
             self.engine.wait_for_log(f"{robot}: simulator (pid")
             pattern = rf"{robot}: simulator \(pid (\d+)\) ready (.*)"
@@ -87,15 +96,27 @@ class Demo:
         wait_until(lambda: self.state("arm")["seqno"] >= last, f"{count} cycles")
 
     def spoil(self, robot, fault):
-        self.simulators[robot].send_signal(FAULTS[fault])
+        if fault == "killed":
+            self._kill(robot)
+        else:
+            self.simulators[robot].send_signal(FAULTS[fault])
 
     def restart(self, robot):
-        """A new simulator on the old one's ports."""
-        old = self.simulators[robot]
-        with contextlib.suppress(psutil.NoSuchProcess):
-            family = [old, *old.children(recursive=True)]
-            old.kill()
-            wait_until(lambda: all(map(has_ended, family)), f"{robot}'s simulator to end")
-        words = [word for option in self.options[robot].items() for word in option]
+        """A new simulator where the engine looks for the old one."""
+        self._kill(robot)
+        options = self.options[robot]
+        if "--control-port" in options:  # UDP, and unknown to the engine
+            options["--control-port"] = free_port()
+        words = [word for option in options.items() for word in option]
         new = self.programs.simulator(PLUGINS[robot], *words, env=ENVIRONMENT)
         self.simulators[robot] = psutil.Process(new.process.pid)
+
+    def _kill(self, robot):
+        """Keeps its TCP ports, which the kernel could otherwise give to another test's server."""
+        simulator = self.simulators[robot]
+        with contextlib.suppress(psutil.NoSuchProcess):
+            simulator.kill()
+        wait_until(lambda: has_ended(simulator), f"{robot}'s simulator to end")
+        for option, port in self.options[robot].items():
+            if option in ("--port", "--event-port") and port not in self._reservations:
+                self._reservations[port] = wait_until(partial(reserve, int(port)), f"port {port}")

@@ -3,7 +3,6 @@
 import contextlib
 import os
 import signal
-import socket
 import subprocess
 import time
 from pathlib import Path
@@ -15,18 +14,13 @@ BUILD = Path(os.environ.get("TACTUS_BUILD", ROOT / "build"))
 TACTUS = BUILD / "bin" / "tactus"
 
 
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
-def wait_until(condition, what="the condition", timeout_s=20.0):
-    """Returns the first true value of condition()."""
-    deadline = time.monotonic() + timeout_s
+def wait_until(condition, what="the condition", timeout_s=20.0, longest_pause_s=0.025):
+    """Returns the first true value of condition(). It asks less often as the wait grows."""
+    deadline, pause_s = time.monotonic() + timeout_s, 0.005
     while not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.005)
+        time.sleep(pause_s)
+        pause_s = min(pause_s * 1.1, longest_pause_s)
     return value
 
 

@@ -6,7 +6,8 @@ import numpy as np
 import RobotRaconteur as RR
 import RobotRaconteurCompanion as RRC
 
-from harness.processes import free_port, wait_until
+from harness.ports import free_port
+from harness.processes import wait_until
 
 HALT, JOG, TRAJECTORY, POSITION, VELOCITY, HOMING = range(6)
 QUEUED, RUNNING, COMPLETE = 1, 2, 3
@@ -152,4 +153,5 @@ class Robot:
             time.sleep(0.005)
             return condition(state) and state
 
-        return wait_until(reached, f"the stream to {self.name} to take effect")
+        what = f"the stream to {self.name} to take effect"
+        return wait_until(reached, what, longest_pause_s=0.005)

@@ -1,128 +1,21 @@
 """The plugin against the real rosmaster and an independent rospy node."""
 
-import contextlib
 import itertools
 import json
-import os
-import signal
-import struct
-import sys
-import xmlrpc.client
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
-import psutil
 import pytest
 
-from harness.processes import Programs, free_port, wait_until
-from harness.raconteur import (
-    COMMUNICATION_FAILURE,
-    ERROR,
-    HALT,
-    JOG,
-    READY,
-    VELOCITY,
-    Robot
-)
+from harness.processes import wait_until
+from harness.raconteur import ERROR, HALT, JOG, READY
+from interop.miro_network import MD5SUMS, Network, Peer, drive, twist
 
-MD5SUMS = {
-    "platform_control": "772dcaa16082fd0df16a4baa9867cf17",
-    "platform_sensors": "547d0cf6cf799e035dff5847bb95c9dd",
-    "platform_state": "09c2ef52295e8a4f8b13c274212a1728",
-    "core_config": "5266ec95e82c31fd16cf7510eab84b6e",
-}
-ZERO = {"x": 0, "y": 0, "z": 0}
 UNDER_WAY = "state.P2U_R_signals"
-
-
-class Network:
-    """A rosmaster, and the programs that join it."""
-
-    def __init__(self, programs):
-        self.programs, self.port = programs, free_port()
-        self.uri = f"http://127.0.0.1:{self.port}"
-        self.environment = {k: v for k, v in os.environ.items() if not k.startswith("ROS_")} | {
-            "ROS_IP": "127.0.0.1",
-            "ROS_MASTER_URI": self.uri,
-            "ROS_HOME": str(programs.folder),
-        }
-
-    def start_master(self):
-        self.master = self.programs.start(
-            "/usr/bin/rosmaster", "--core", "-p", self.port, env=self.environment
-        )
-        wait_until(lambda: self.publishers() is not None, "the master")
-
-    def publishers(self):
-        with contextlib.suppress(OSError), xmlrpc.client.ServerProxy(self.uri) as master:
-            return dict(master.getSystemState("/test")[2][0])
-
-    def engine(self, node, names=("rob01",), settings="timeout_s = 3"):
-        """Returns the first robot."""
-        config = "".join(
-            f'[robots.{name}]\nplugin = "miro"\nname = "{name}"\nmaster_uri = "{self.uri}"\n'
-            f"enable_on_start = true\nstream_timeout_s = 3\n{settings}\n"
-            for name in names
-        )
-        port = free_port()
-        frontend = f"[frontends.robot_raconteur]\nport = {port}\n"
-        environment = {k: v for k, v in self.environment.items() if not k.startswith("ROS_")}
-        return Robot(node, port, names[0], self.programs.engine(config + frontend, env=environment))
-
-
-class Peer:
-    """The rospy node."""
-
-    def __init__(self, network, name="rob01", *altered):
-        port, script = free_port(), Path(__file__).with_name("miro_rospy_robot.py")
-        self.program = network.programs.start(
-            sys.executable, script, name, port, *altered, env=network.environment
-        )
-        self.program.wait_for_log("ready")
-        self.remote = xmlrpc.client.ServerProxy(f"http://127.0.0.1:{port}", allow_none=True)
-        self.start = 0
-
-    def forget(self):
-        self.start = self.remote.count()
-
-    def messages(self, kind="platform_control"):
-        return [m for m in json.loads(self.remote.since(self.start)) if m["kind"] == kind]
-
-    def latest(self):
-        return wait_until(self.messages, "a control message")[-1]
-
-    def next_messages(self, count):
-        known = len(self.messages())
-        return wait_until(lambda: (new := self.messages()[known:])[count - 1 :] and new)
-
-    def wait_for(self, **fields):
-        wait_until(lambda: fields.items() <= self.latest().items(), f"a message with {fields}")
-
-
-def twist(forward_mm_s=0, turn_rad_s=0):
-    return {"linear": ZERO | {"x": forward_mm_s}, "angular": ZERO | {"z": turn_rad_s}}
-
-
-def drive(robot, peer, forward_m_s, turn_rad_s=0, on_the_wire=None):
-    def arrived(_):
-        speeds = peer.latest()["body_vel"]
-        sent = (speeds["linear"]["x"], speeds["angular"]["z"])
-        return sent == pytest.approx(on_the_wire or (forward_m_s * 1000, turn_rad_s), abs=1e-6)
-
-    robot.set_mode(VELOCITY)
-    robot.stream_until([forward_m_s, turn_rad_s, 0, 0, 0], arrived)
 
 
 def runs(values):
     """Each value, with how often it comes in a row."""
     return [(value, len(list(group))) for value, group in itertools.groupby(values)]
-
-
-@pytest.fixture
-def network(programs):
-    started = Network(programs)
-    started.start_master()
-    return started
 
 
 @pytest.fixture(scope="module")
@@ -310,85 +203,3 @@ def test_one_cliff_sensor_stops_the_wheels(robot, peer):
     peer.remote.set({"sensors.cliff": [15, 15]})
     robot.service.reset_errors()
     robot.service.enable()
-
-
-def test_the_cliff_stop_and_the_sync_flags_are_settings(network, node):
-    peer = Peer(network)
-    peer.remote.set({"sensors.cliff": [0, 0]})
-    settings = "timeout_s = 3\nstop_at_cliff = false\nsync_platform = true\nsync_core = true"
-    robot = network.engine(node, settings=settings)
-    robot.wait_for(READY)
-    drive(robot, peer, 0.1)
-    assert {message["msg_flags"] for message in peer.messages()} == {3}
-
-
-@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL, signal.SIGSTOP])
-def test_the_robot_is_sent_zeros_however_the_engine_ends(network, node, ending):
-    peer, robot = Peer(network), network.engine(node, settings="timeout_s = 1")
-    robot.wait_for(READY)
-    drive(robot, peer, 0.2)
-    (ros_node,) = psutil.Process(robot.engine.process.pid).children()
-    network.master.process.send_signal(signal.SIGSTOP)  # which must hold up none of this
-    robot.engine.process.send_signal(ending)
-    peer.wait_for(body_vel=twist())
-    if ending == signal.SIGTERM:
-        assert robot.engine.process.wait(20) == 0
-        assert not ros_node.is_running()
-        assert "could not confirm" not in robot.engine.log()
-
-
-def test_a_master_and_a_robot_that_come_late_and_restart(programs, node):
-    network = Network(programs)
-    robot = network.engine(node, settings="timeout_s = 1")
-    wait_until(lambda: "no ROS master" in robot.errors())
-    network.start_master()
-    wait_until(lambda: "nothing arrives on /miro/rob01/platform/sensors" in robot.errors())
-    peer = Peer(network)
-    robot.wait_for(READY)
-
-    network.master.stop(signal.SIGKILL)
-    drive(robot, peer, 0.1)  # a connection does not need the master
-    network.start_master()
-    wait_until(lambda: "/miro/rob01/core/config" in network.publishers())
-    drive(robot, peer, 0.2)
-
-    peer.program.stop(signal.SIGKILL)
-    robot.wait_for(COMMUNICATION_FAILURE)
-    assert "has not subscribed" not in robot.errors()
-    peer = Peer(network)
-    robot.wait_for(READY)
-    wait_until(lambda: peer.messages("core_config"), "the restarted robot to be configured")
-    assert all(message["body_vel"] == twist() for message in peer.messages())
-    drive(robot, peer, 0.1)
-
-
-def test_another_md5sum_is_refused_with_both_sums(network, node):
-    peers = {kind: Peer(network, kind, kind) for kind in MD5SUMS}
-    first = network.engine(node, tuple(peers))
-    for kind, peer in peers.items():
-        robot = Robot(node, first.port, kind)
-        sums = f"md5sum {peer.remote.md5sum(kind)} on the robot, but {MD5SUMS[kind]} here"
-        wait_until(lambda robot=robot, sums=sums: sums in robot.errors(), sums)
-        assert robot.has(COMMUNICATION_FAILURE)
-    first.engine.wait_for_log("uint8[2] cliff, uint8 from_another_release")
-
-
-def test_a_simulation_does_not_drive_a_real_robot_of_the_same_name(network, node):
-    Peer(network)
-    robot = network.engine(node, settings="simulate = true")
-    wait_until(lambda: "/bridge_rob01 publishes" in robot.errors())
-
-
-def test_garbage_takes_the_robot_offline_until_it_ends(network, node):
-    peer, robot = Peer(network), network.engine(node, settings="timeout_s = 0.5")
-    wrong_lengths_inside = struct.pack("<I", 1468) + b"\xff" * 1468
-    flood = (struct.pack("<I", 8) + bytes(8)) * 20_000
-    announces_900_megabytes = struct.pack("<I", 900_000_000)
-    half_a_message = struct.pack("<I", 60_000_000) + bytes(700)
-    for garbage in (wrong_lengths_inside, flood, announces_900_megabytes, half_a_message):
-        robot.wait_for(READY)
-        peer.remote.set({"garbage": garbage})
-        robot.wait_for(COMMUNICATION_FAILURE)
-        peer.remote.set({"garbage": None})
-    robot.wait_for(READY)
-    assert "dropped a message on /miro/rob01/platform/sensors" in robot.engine.log()

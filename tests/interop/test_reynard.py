@@ -10,7 +10,8 @@ import time
 
 import pytest
 
-from harness.processes import free_port, wait_until
+from harness.ports import free_port
+from harness.processes import wait_until
 from harness.raconteur import COMMUNICATION_FAILURE, ENABLED, HALT, JOG, READY, VELOCITY, Robot
 from harness.web import HTTP
 

@@ -9,6 +9,8 @@ import pytest
 
 from harness.processes import ROOT, TACTUS, tactus
 
+pytestmark = pytest.mark.long
+
 STILL_FAULTS = {
     "future_abi": "load .*ABI version 99",
     "short_table": "load .*struct_size",

@@ -4,7 +4,8 @@ import subprocess
 
 from harness import web
 from harness.manual import code_blocks
-from harness.processes import BUILD, free_port
+from harness.ports import free_port
+from harness.processes import BUILD
 
 
 def test_the_example_builds_and_halts_a_robot(programs, tmp_path):

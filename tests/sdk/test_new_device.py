@@ -12,7 +12,7 @@ import pytest
 from harness.manual import code_blocks
 from harness.processes import BUILD, ROOT, tactus
 
-pytestmark = pytest.mark.timeout(300)
+pytestmark = [pytest.mark.long, pytest.mark.timeout(300)]
 
 
 def shell(script, folder, **variables):

@@ -13,7 +13,7 @@ import pytest
 from harness.manual import code_blocks
 from harness.processes import ROOT, has_ended
 
-pytestmark = pytest.mark.timeout(600)
+pytestmark = [pytest.mark.long, pytest.mark.timeout(600)]
 
 JOG_EVERY_ROBOT = """
 import contextlib, time

@@ -10,22 +10,12 @@ import psutil
 import pytest
 import RobotRaconteur as RR
 
-from harness.processes import free_port, has_ended, wait_until
-from harness.raconteur import (
-    COMMUNICATION_FAILURE,
-    ERROR,
-    JOG,
-    READY,
-    VELOCITY,
-    Robot
-)
+from harness.ports import free_port
+from harness.processes import has_ended, wait_until
+from harness.raconteur import COMMUNICATION_FAILURE, ERROR, JOG, READY, VELOCITY, Robot
 
 SIMULATED = 'plugin = "miro"\nsimulate = true\n'
 PATIENT = "timeout_s = 3\nstream_timeout_s = 3\n"  # for a loaded machine
-
-
-
-
 
 
 def node_of(engine):
@@ -41,40 +31,6 @@ def drive(robot, forward_m_s=0.2):
 
 def wait_for_standstill(robot):
     wait_until(lambda: robot.has(READY) and abs(robot.state().joint_velocity[0]) < 0.005)
-
-
-@pytest.fixture(scope="module")
-def pair(module_programs, module_node):
-    config = f"[robots.a]\n{SIMULATED}{PATIENT}[robots.b]\n{SIMULATED}{PATIENT}"
-    first = Robot.start(module_programs, module_node, config, "a")
-    robots = [first, first.another_client("b")]
-    for robot in robots:
-        robot.wait_for(READY)
-    return robots
-
-
-def test_two_simulated_robots_move_apart(pair):
-    a, b = pair
-    start = a.state().joint_position[0]
-    a.set_mode(JOG)
-    a.service.jog_freespace([start + 0.1, 0, 0.6, -0.4, 0.1], [0.4, 1, 1, 1, 1], True)
-    assert a.state().joint_position == pytest.approx([start + 0.1, 0, 0.6, -0.4, 0.1], abs=0.025)
-    assert b.state().joint_position[2:] == pytest.approx([0.2967, 0, -0.2094], abs=1e-3)
-
-
-def test_the_nose_tip_is_chain_one_in_the_body_frame(pair):
-    tip = pair[1].state().kin_chain_tcp[1]["position"]
-    assert list(tip) == pytest.approx([0.1235, 0, 0.2232], abs=1e-4)
-
-
-def test_a_body_move_arrives(pair):
-    goal = {"x": 0.15, "y": 0.05, "theta": math.pi / 4}
-    robot = pair[1]
-    arguments = {name: RR.VarValue(value, "double") for name, value in goal.items()}
-    result = robot.device.run_action("body_move", arguments).data
-    assert {name: value.data[0] for name, value in result.items()} == pytest.approx(goal, abs=0.04)
-    position = robot.state().kin_chain_tcp[0]["position"]
-    assert list(position) == pytest.approx([0.15, 0.05, 0], abs=0.02)
 
 
 @pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
@@ -202,3 +158,38 @@ def test_a_missing_master_is_named(programs):
 )
 def test_wrong_settings_are_explained(refusal, settings, message):
     assert message in refusal(f'[robots.miro]\nplugin = "miro"\n{settings}\n')
+
+
+# Last in the file, since the pair keeps running until its end.
+@pytest.fixture(scope="module")
+def pair(module_programs, module_node):
+    config = f"[robots.a]\n{SIMULATED}{PATIENT}[robots.b]\n{SIMULATED}{PATIENT}"
+    first = Robot.start(module_programs, module_node, config, "a")
+    robots = [first, first.another_client("b")]
+    for robot in robots:
+        robot.wait_for(READY)
+    return robots
+
+
+def test_two_simulated_robots_move_apart(pair):
+    a, b = pair
+    start = a.state().joint_position[0]
+    a.set_mode(JOG)
+    a.service.jog_freespace([start + 0.1, 0, 0.6, -0.4, 0.1], [0.4, 1, 1, 1, 1], True)
+    assert a.state().joint_position == pytest.approx([start + 0.1, 0, 0.6, -0.4, 0.1], abs=0.025)
+    assert b.state().joint_position[2:] == pytest.approx([0.2967, 0, -0.2094], abs=1e-3)
+
+
+def test_the_nose_tip_is_chain_one_in_the_body_frame(pair):
+    tip = pair[1].state().kin_chain_tcp[1]["position"]
+    assert list(tip) == pytest.approx([0.1235, 0, 0.2232], abs=1e-4)
+
+
+def test_a_body_move_arrives(pair):
+    goal = {"x": 0.15, "y": 0.05, "theta": math.pi / 4}
+    robot = pair[1]
+    arguments = {name: RR.VarValue(value, "double") for name, value in goal.items()}
+    result = robot.device.run_action("body_move", arguments).data
+    assert {name: value.data[0] for name, value in result.items()} == pytest.approx(goal, abs=0.04)
+    position = robot.state().kin_chain_tcp[0]["position"]
+    assert list(position) == pytest.approx([0.15, 0.05, 0], abs=0.02)

@@ -6,7 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from harness.processes import ROOT, tactus, wait_until
+from harness.ports import free_port
+from harness.processes import wait_until
 from harness.raconteur import COMMUNICATION_FAILURE, ERROR, HALT, JOG, READY, VELOCITY
 
 QUICK = {"max_acceleration_m_s2": 5, "max_turn_rate_rad_s": 3, "max_turn_acceleration_rad_s2": 20}
@@ -120,8 +121,8 @@ def test_driving_into_a_wall_is_a_fault(programs, rover):
 
 @pytest.mark.parametrize("outage", [signal.SIGKILL, signal.SIGSTOP], ids=["restarted", "frozen"])
 def test_motion_does_not_resume_after_an_outage(programs, rover, outage):
-    simulator = programs.simulator("player", "--dialect", "1.5")
-    port = int(simulator.ready["port"])
+    port = free_port()
+    simulator = programs.simulator("player", "--dialect", "1.5", "--port", port)
     robot = rover(port=port, enable_on_start=True, silence_timeout_s=1)
     robot.wait_for(READY)
     robot.set_mode(VELOCITY)
@@ -169,8 +170,6 @@ def test_the_key_and_the_index_reach_the_server(programs, rover):
     robot.wait_for(READY)
     assert "position3d:2" in robot.engine.log()
     assert "sesame" not in robot.engine.log()
-
-
 
 
 @pytest.mark.parametrize(

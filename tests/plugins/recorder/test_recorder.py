@@ -18,7 +18,8 @@ from mcap.reader import make_reader
 from mcap.records import Channel, Chunk, Message, Metadata, Schema
 from mcap.stream_reader import StreamReader
 
-from harness.processes import TACTUS, free_port, tactus, wait_until
+from harness.ports import free_port
+from harness.processes import TACTUS, tactus, wait_until
 from harness.raconteur import JOG, VELOCITY, Robot
 
 VERSION_1 = Path(__file__).with_name("version_1.mcap")

@@ -12,7 +12,8 @@ import psutil
 import pytest
 import RobotRaconteur as RR
 
-from harness.processes import ROOT, free_port, tactus, wait_until
+from harness.ports import free_port
+from harness.processes import wait_until
 from harness.raconteur import COMMUNICATION_FAILURE, HALT, READY, VELOCITY, Robot, url
 
 SLOWLY = [0.02, -0.01, 0.1, -0.1, 0.1]
@@ -50,8 +51,6 @@ def is_driven(reynard):
 def assert_stops_promptly(engine):
     engine.process.send_signal(signal.SIGTERM)
     assert engine.process.wait(timeout=8) == 0  # the library's own timeouts are 15 s
-
-
 
 
 @pytest.mark.parametrize(

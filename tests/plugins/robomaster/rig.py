@@ -6,6 +6,7 @@ import socket
 
 import RobotRaconteur as RR
 
+from harness.ports import free_port
 from harness.processes import wait_until
 from harness.raconteur import READY, VELOCITY, Robot, plain, varvalue
 
@@ -14,16 +15,10 @@ ZERO_WHEELS = "chassis wheel w1 0 w2 0 w3 0 w4 0"
 PATIENT = "reply_timeout_s = 8\nsilence_timeout_s = 8\n"
 
 
-def free_udp_port():
-    with socket.socket(type=socket.SOCK_DGRAM) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
 class Simulator:
     def __init__(self, programs, *options, push_port=None):
         self.program = programs.simulator(
-            "robomaster", "--trace", "--push-port", push_port or free_udp_port(), *options
+            "robomaster", "--trace", "--push-port", push_port or free_port(), *options
         )
         self.ready = self.program.ready
 

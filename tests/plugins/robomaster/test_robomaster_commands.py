@@ -7,8 +7,8 @@ import pytest
 import RobotRaconteur as RR
 from pytest import approx
 
-from harness.processes import Programs, wait_until
-from harness.raconteur import ERROR, HALT, JOG, READY, new_node, plain
+from harness.processes import wait_until
+from harness.raconteur import ERROR, HALT, JOG, READY, plain
 from plugins.robomaster.rig import PATIENT, ZERO_WHEELS, RoboMaster, Simulator
 
 FITTED = """

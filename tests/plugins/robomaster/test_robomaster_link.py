@@ -6,9 +6,10 @@ import socket
 import pytest
 import RobotRaconteur as RR
 
-from harness.processes import ROOT, free_port, tactus, wait_until
+from harness.ports import free_port
+from harness.processes import wait_until
 from harness.raconteur import COMMUNICATION_FAILURE, HALT, READY
-from plugins.robomaster.rig import PATIENT, ZERO_WHEELS, RoboMaster, Simulator, free_udp_port
+from plugins.robomaster.rig import PATIENT, ZERO_WHEELS, RoboMaster, Simulator
 
 IMPATIENT = "reply_timeout_s = 1.5\nsilence_timeout_s = 1.5\n"
 BARE = '[robots.ep]\nplugin = "robomaster"\n'
@@ -46,8 +47,6 @@ def test_simulate_alone_is_a_bare_chassis_that_drives(programs, node):
 )
 def test_wrong_settings_are_explained(refusal, settings, message):
     assert message in refusal(BARE + settings)
-
-
 
 
 @pytest.mark.parametrize(
@@ -103,7 +102,7 @@ def test_the_blaster_does_not_fire_unless_allowed(programs, node):
 
 
 def test_a_refused_connection_names_the_s1(programs, node):
-    settings = f'host = "127.0.0.1"\nport = {free_port()}\npush_port = {free_udp_port()}'
+    settings = f'host = "127.0.0.1"\nport = {free_port()}\npush_port = {free_port()}'
     robot = RoboMaster.start(programs, node, BARE + settings, "ep")
     robot.wait_for_error("S1 is the likely cause")
     assert robot.has(COMMUNICATION_FAILURE)
@@ -126,7 +125,7 @@ def test_a_push_port_in_use_is_an_error_before_the_robot_is_touched(programs):
 
 
 def test_two_robots_share_the_push_port_and_one_is_found_by_its_announcement(programs, node):
-    push_port, discovery_port = free_udp_port(), free_udp_port()
+    push_port, discovery_port = free_port(), free_port()
     announce = ["--announce-to", "127.0.0.1", "--announce-port", discovery_port]
     first = Simulator(programs, "--address", "127.0.0.2", push_port=push_port)
     second = Simulator(programs, "--address", "127.0.0.3", *announce, push_port=push_port)
@@ -144,8 +143,8 @@ def test_two_robots_share_the_push_port_and_one_is_found_by_its_announcement(pro
 def test_no_announcement_is_explained(programs, node):
     settings = f"""host = "auto"
         listen_address = "127.0.0.1"
-        discovery_port = {free_udp_port()}
-        push_port = {free_udp_port()}"""
+        discovery_port = {free_port()}
+        push_port = {free_port()}"""
     RoboMaster.start(programs, node, BARE + settings, "ep").wait_for_error("router mode")
 
 
@@ -167,14 +166,13 @@ def test_a_silent_or_hung_robot_goes_offline_and_recovers_at_rest(programs, node
 
 
 def test_a_restarted_robot_recovers_without_a_jump_in_its_joints(programs, node):
-    simulator = Simulator(programs)
+    ports = ["--port", free_port(), "--event-port", free_port()]
+    simulator = Simulator(programs, *ports)
     robot = RoboMaster.on(programs, node, simulator)
     robot.drive_until([0.3, 0, 0], lambda state: state.joint_position[0] > 0.1)
     simulator.program.stop(signal.SIGKILL)
     robot.wait_for(COMMUNICATION_FAILURE)
-    ready = simulator.ready
-    ports = ["--port", ready["port"], "--event-port", ready["event-port"]]
-    simulator = Simulator(programs, *ports, push_port=ready["push-port"])
+    simulator = Simulator(programs, *ports, push_port=simulator.ready["push-port"])
     assert_recovers_at_rest(robot, simulator)
     assert simulator["x"] == 0
     assert robot.state().kin_chain_tcp[0]["position"]["x"] == 0

@@ -5,8 +5,8 @@ import os
 
 import pytest
 
-from harness.processes import BUILD, Programs
-from harness.raconteur import READY, Robot, new_node
+from harness.processes import BUILD
+from harness.raconteur import READY, Robot
 
 PLUGINS = {"arm": "sim_arm", "rig": "raconteur_rig"}
 # A loaded machine must not end a stream by delaying it.

@@ -27,8 +27,6 @@ EXPECTED = {
 }
 
 
-
-
 def named(robot, type_name, name):
     identifier = robot.new("identifier.Identifier", name=name)
     return robot.new(type_name, device_info=robot.new("device.DeviceInfo", device=identifier))

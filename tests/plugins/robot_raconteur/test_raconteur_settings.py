@@ -11,7 +11,7 @@ import RobotRaconteur as RR
 from websockets.exceptions import InvalidHandshake
 from websockets.sync.client import connect
 
-from harness.processes import ROOT, tactus, wait_until
+from harness.processes import ROOT, wait_until
 from harness.raconteur import ESTOP, HALT, JOG, VELOCITY, Robot, url
 
 ARM = '[robots.arm]\nplugin = "sim_arm"\n'
@@ -30,8 +30,6 @@ def user(name, password_hash, role="operator"):
         "[[frontends.robot_raconteur.users]]\n"
         f'name = "{name}"\npassword_hash = "{password_hash}"\nrole = "{role}"\n'
     )
-
-
 
 
 @pytest.mark.parametrize(
@@ -64,8 +62,6 @@ def test_a_public_address_needs_users_or_consent(check):
     result = check(public + user("a", quick_hash("x")))
     assert result.returncode == 0
     assert quick_hash("x") not in result.stdout
-
-
 
 
 def test_a_free_port_a_node_name_and_the_alias(programs, node):

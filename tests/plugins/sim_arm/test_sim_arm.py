@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from harness.processes import ROOT, tactus
+from harness.processes import ROOT
 from harness.raconteur import JOG, READY, Robot
 
 EXAMPLE = (ROOT / "config" / "scara.yml").read_text()
@@ -14,10 +14,6 @@ CONFIG = '[robots.arm]\nplugin = "sim_arm"\nrobot_info = "modèles/scara.yml"\n'
 def save_example(folder, content):
     (folder / "modèles").mkdir()
     (folder / "modèles" / "scara.yml").write_bytes(content)
-
-
-
-
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])

@@ -9,7 +9,7 @@ from socket import create_connection
 import pytest
 from websockets.sync.client import connect
 
-from harness.processes import Programs, wait_until
+from harness.processes import wait_until
 
 # The joints of `table` have room to move for as long as any test may take.
 ROBOTS = """

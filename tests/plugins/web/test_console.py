@@ -12,6 +12,8 @@ from playwright.sync_api import expect, sync_playwright
 from harness.processes import wait_until
 from harness.raconteur import url
 
+pytestmark = pytest.mark.long
+
 MARKUP = '<img src="x" onerror="document.title = 1"><script>document.title = 2</script><b>hi</b>'
 STALE = re.compile("stale")
 expect.set_options(timeout=20_000)

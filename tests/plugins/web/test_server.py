@@ -6,7 +6,7 @@ import json
 import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
-from harness.processes import ROOT, tactus, wait_until
+from harness.processes import wait_until
 
 ARM = '[robots.arm]\nplugin = "sim_arm"\n'
 UPLOAD = "POST /api/robots/table/queue_trajectory HTTP/1.1\r\nHost: localhost\r\n"
@@ -17,10 +17,6 @@ def answer(connection, request):
     response = http.client.HTTPResponse(connection)
     response.begin()
     return response.status, json.loads(response.read())
-
-
-
-
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,102 @@
+"""How the plugin joins, loses and leaves a real ROS network. Each test has its own."""
+
+import signal
+import struct
+
+import psutil
+import pytest
+
+from harness.processes import wait_until
+from harness.raconteur import COMMUNICATION_FAILURE, READY, Robot
+from interop.miro_network import MD5SUMS, Network, Peer, drive, twist
+
+pytestmark = pytest.mark.long
+
+
+@pytest.fixture
+def network(programs):
+    started = Network(programs)
+    started.start_master()
+    return started
+
+
+def test_the_cliff_stop_and_the_sync_flags_are_settings(network, node):
+    peer = Peer(network)
+    peer.remote.set({"sensors.cliff": [0, 0]})
+    settings = "timeout_s = 3\nstop_at_cliff = false\nsync_platform = true\nsync_core = true"
+    robot = network.engine(node, settings=settings)
+    robot.wait_for(READY)
+    drive(robot, peer, 0.1)
+    assert {message["msg_flags"] for message in peer.messages()} == {3}
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL, signal.SIGSTOP])
+def test_the_robot_is_sent_zeros_however_the_engine_ends(network, node, ending):
+    peer, robot = Peer(network), network.engine(node, settings="timeout_s = 1")
+    robot.wait_for(READY)
+    drive(robot, peer, 0.2)
+    (ros_node,) = psutil.Process(robot.engine.process.pid).children()
+    network.master.process.send_signal(signal.SIGSTOP)  # which must hold up none of this
+    robot.engine.process.send_signal(ending)
+    peer.wait_for(body_vel=twist())
+    if ending == signal.SIGTERM:
+        assert robot.engine.process.wait(20) == 0
+        assert not ros_node.is_running()
+        assert "could not confirm" not in robot.engine.log()
+
+
+def test_a_master_and_a_robot_that_come_late_and_restart(programs, node):
+    network = Network(programs)
+    robot = network.engine(node, settings="timeout_s = 1")
+    wait_until(lambda: "no ROS master" in robot.errors())
+    network.start_master()
+    wait_until(lambda: "nothing arrives on /miro/rob01/platform/sensors" in robot.errors())
+    peer = Peer(network)
+    robot.wait_for(READY)
+
+    network.master.stop(signal.SIGKILL)
+    drive(robot, peer, 0.1)  # a connection does not need the master
+    network.start_master()
+    wait_until(lambda: "/miro/rob01/core/config" in network.publishers())
+    drive(robot, peer, 0.2)
+
+    peer.program.stop(signal.SIGKILL)
+    robot.wait_for(COMMUNICATION_FAILURE)
+    assert "has not subscribed" not in robot.errors()
+    peer = Peer(network)
+    robot.wait_for(READY)
+    wait_until(lambda: peer.messages("core_config"), "the restarted robot to be configured")
+    assert all(message["body_vel"] == twist() for message in peer.messages())
+    drive(robot, peer, 0.1)
+
+
+def test_another_md5sum_is_refused_with_both_sums(network, node):
+    peers = {kind: Peer(network, kind, kind) for kind in MD5SUMS}
+    first = network.engine(node, tuple(peers))
+    for kind, peer in peers.items():
+        robot = Robot(node, first.port, kind)
+        sums = f"md5sum {peer.remote.md5sum(kind)} on the robot, but {MD5SUMS[kind]} here"
+        wait_until(lambda robot=robot, sums=sums: sums in robot.errors(), sums)
+        assert robot.has(COMMUNICATION_FAILURE)
+    first.engine.wait_for_log("uint8[2] cliff, uint8 from_another_release")
+
+
+def test_a_simulation_does_not_drive_a_real_robot_of_the_same_name(network, node):
+    Peer(network)
+    robot = network.engine(node, settings="simulate = true")
+    wait_until(lambda: "/bridge_rob01 publishes" in robot.errors())
+
+
+def test_garbage_takes_the_robot_offline_until_it_ends(network, node):
+    peer, robot = Peer(network), network.engine(node, settings="timeout_s = 0.5")
+    wrong_lengths_inside = struct.pack("<I", 1468) + b"\xff" * 1468
+    flood = (struct.pack("<I", 8) + bytes(8)) * 20_000
+    announces_900_megabytes = struct.pack("<I", 900_000_000)
+    half_a_message = struct.pack("<I", 60_000_000) + bytes(700)
+    for garbage in (wrong_lengths_inside, flood, announces_900_megabytes, half_a_message):
+        robot.wait_for(READY)
+        peer.remote.set({"garbage": garbage})
+        robot.wait_for(COMMUNICATION_FAILURE)
+        peer.remote.set({"garbage": None})
+    robot.wait_for(READY)
+    assert "dropped a message on /miro/rob01/platform/sensors" in robot.engine.log()
