@@ -23,10 +23,10 @@ FAULTS = {
 }
 # So that a simulator that waits for a core is not taken for one that has failed.
 PATIENT = {
-    "ep": "silence_timeout_s = 2\nreply_timeout_s = 2",
-    "rover": "silence_timeout_s = 2",
-    "reynard": "timeout_s = 2",
-    "miro": "timeout_s = 2",
+    "robomaster": ["silence_timeout_s=2", "reply_timeout_s=2"],
+    "player": ["silence_timeout_s=2"],
+    "reynard": ["timeout_s=2"],
+    "miro": ["timeout_s=2"],
 }
 ENVIRONMENT = {**os.environ, "LD_PRELOAD": str(BUILD / "tests" / "faults" / "bad_wire.so")}
 
@@ -41,8 +41,9 @@ class Demo:
         config = (ROOT / "config" / "demo.toml").read_text()
         config = config.replace("8080", str(self.web_port)).replace("58653", str(self.port))
         config = config.replace("[loop]", '[loop]\nwait = "sleep"')
-        for robot, lines in settings.items():
-            config = config.replace(f"[robots.{robot}]", f"[robots.{robot}]\n{lines}")
+        for plugin, lines in settings.items():
+            plugin_line = f'plugin = "{plugin}"'
+            config = config.replace(plugin_line, "\n".join([plugin_line, *lines]))
         self.engine = programs.engine(before + config + extra, wait, env=ENVIRONMENT)
         self.simulators, self.options, self._reservations = {}, {}, {}
         for robot in PLUGINS if wait else []:

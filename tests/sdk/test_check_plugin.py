@@ -7,6 +7,7 @@ import subprocess
 
 import pytest
 
+from harness.demo import PATIENT
 from harness.processes import ROOT, TACTUS, tactus
 
 pytestmark = pytest.mark.long
@@ -142,5 +143,5 @@ def test_an_interrupt_stops_the_robot(plugin_with, programs):
 
 @pytest.mark.parametrize("name", ["sim_arm", "miro", "player", "reynard", "robomaster"])
 def test_the_built_in_devices_pass(name):
-    settings = [] if name == "sim_arm" else ["--set", "simulate=true"]
-    assert_passes(check(name, "--move", *settings))
+    settings = [] if name == "sim_arm" else ["simulate=true", *PATIENT[name]]
+    assert_passes(check(name, "--move", *(f"--set={setting}" for setting in settings)))
