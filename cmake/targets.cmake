@@ -20,11 +20,25 @@ endfunction()
 # Builds the program, and target, tactus-sim-PLUGIN.
 function(tactus_add_simulator plugin)
   add_executable(tactus-sim-${plugin} ${ARGN})
-  target_link_libraries(tactus-sim-${plugin} PRIVATE tactus_support CLI11::CLI11)
-  # Nothing in a simulator is hot, and CLI11 is slow to optimise.
+  target_link_libraries(tactus-sim-${plugin} PRIVATE tactus_support tactus_cli11)
+  # Nothing in a simulator is hot, and optimising it takes time.
   target_compile_options(tactus-sim-${plugin} PRIVATE -O0)
   add_dependencies(product tactus-sim-${plugin})
   install(TARGETS tactus-sim-${plugin} RUNTIME DESTINATION bin)
+endfunction()
+
+# Adds the code that Robot Raconteur generates for a service definition to a target, as one more
+# source that can share its translation unit.
+function(tactus_add_service_definition target robdef)
+  robotraconteur_generate_thunk(source headers "${CMAKE_CURRENT_SOURCE_DIR}/${robdef}")
+  add_custom_target(${target}_thunk DEPENDS ${source} ${headers})
+  add_dependencies(generated ${target}_thunk)
+  add_dependencies(${target} ${target}_thunk)
+  # The generated code raises warnings, unless it is included from a system folder.
+  get_filename_component(name "${source}" NAME)
+  file(CONFIGURE OUTPUT thunk.cpp CONTENT "#include <${name}>\n")
+  target_sources(${target} PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/thunk.cpp")
+  target_include_directories(${target} SYSTEM PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 endfunction()
 
 # tactus_add_test(NAME SOURCES file... [LIBRARIES target...] [SHARDS count]) builds tests/NAME with
@@ -48,16 +62,24 @@ function(tactus_add_test name)
   add_dependencies(tests ${name})
 endfunction()
 
-# tactus_add_fuzzer(NAME SOURCES file... [LIBRARIES target...]) builds tests/NAME with libFuzzer in
-# the asan preset, and runs it briefly from the folder seeds/. List the parser among the sources, so
-# that it is instrumented.
+# tactus_add_fuzzer(NAME SOURCES file... [INSTRUMENT library] [LIBRARIES target...]) builds
+# tests/NAME with libFuzzer in the asan preset, and runs it briefly from the folder seeds/. Only the
+# sources and the library under INSTRUMENT, which is compiled again, guide the fuzzer.
 function(tactus_add_fuzzer name)
   if(NOT CMAKE_CXX_COMPILER_ID STREQUAL Clang)
     return()
   endif()
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" INSTRUMENT "SOURCES;LIBRARIES")
   add_executable(${name} EXCLUDE_FROM_ALL ${arg_SOURCES})
-  target_link_libraries(${name} PRIVATE ${arg_LIBRARIES})
+  target_link_libraries(${name} PRIVATE ${arg_INSTRUMENT} ${arg_LIBRARIES})
+  if(arg_INSTRUMENT)
+    get_target_property(folder ${arg_INSTRUMENT} SOURCE_DIR)
+    get_target_property(sources ${arg_INSTRUMENT} SOURCES)
+    list(TRANSFORM sources PREPEND "${folder}/")
+    target_sources(${name} PRIVATE ${sources})
+    set_target_properties(${name} PROPERTIES UNITY_BUILD ${TACTUS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+    set_source_files_properties(${arg_SOURCES} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  endif()
   target_compile_options(${name} PRIVATE -fsanitize=fuzzer)
   target_link_options(${name} PRIVATE -fsanitize=fuzzer)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests")

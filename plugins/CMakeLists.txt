@@ -1,3 +1,9 @@
+# Each target is compiled as one file, so the private names of its sources must not clash.
+set(CMAKE_UNITY_BUILD ${TACTUS_UNITY})
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+# GCC takes the sources of a unity file for headers, in which a private type would be a fault.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+
 add_subdirectory(support)
 tactus_add_subdirectories("devices/*")
 tactus_add_subdirectories("frontends/*")

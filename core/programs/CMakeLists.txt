@@ -10,7 +10,7 @@ add_executable(tactus
   cli/plugins.cpp
   cli/report.cpp
   cli/run.cpp)
-target_link_libraries(tactus PRIVATE tactus_bench CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_link_libraries(tactus PRIVATE tactus_bench tactus_cli11 nlohmann_json::nlohmann_json)
 
 include("${PROJECT_SOURCE_DIR}/cmake/embed_template.cmake")
 tactus_embed_template("${CMAKE_CURRENT_SOURCE_DIR}/cli/device_template" generated/device_template.inc)

@@ -1,13 +1,18 @@
-# All but the device itself, so that the tests can link it.
+# A library, so that the tests can link it.
 add_library(robomaster_parts STATIC
-  commands.cpp driver.cpp joints.cpp link.cpp protocol.cpp push_port.cpp settings.cpp
-  table_accessories.cpp table_motion.cpp telemetry.cpp)
+  commands.cpp device.cpp driver.cpp joints.cpp link.cpp protocol.cpp push_port.cpp session.cpp
+  telemetry.cpp)
 target_include_directories(robomaster_parts PUBLIC .)
-target_link_libraries(robomaster_parts PUBLIC tactus_support)
-set_target_properties(robomaster_parts PROPERTIES CXX_VISIBILITY_PRESET hidden)
+target_link_libraries(robomaster_parts PUBLIC tactus_support robomaster_tables)
 
-tactus_add_device(robomaster device.cpp session.cpp)
-target_link_libraries(robomaster PRIVATE robomaster_parts)
+# These are built once, at the start, and are slow to optimise.
+add_library(robomaster_tables STATIC settings.cpp table_accessories.cpp table_motion.cpp)
+target_link_libraries(robomaster_tables PRIVATE robomaster_parts)
+target_compile_options(robomaster_tables PRIVATE -O0)
+set_target_properties(robomaster_parts robomaster_tables PROPERTIES CXX_VISIBILITY_PRESET hidden)
+
+tactus_add_device(robomaster $<TARGET_OBJECTS:robomaster_parts>)
+target_link_libraries(robomaster PRIVATE robomaster_tables)
 tactus_ship_plugin(robomaster)
 
 tactus_add_simulator(robomaster

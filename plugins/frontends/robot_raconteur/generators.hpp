@@ -1,140 +1,12 @@
-// The generators of execute_trajectory and home. A waiting Next holds no thread.
+// The generators of execute_trajectory and home.
 #pragma once
 
-#include <future>
-#include <memory>
-#include <mutex>
 #include <optional>
-#include <utility>
 
-#include "gateway.hpp"
 #include "library.hpp"
+#include "motion_generator.hpp"
 
 namespace tactus::raconteur {
-
-namespace action_status = standard::action::ActionStatusCode;
-
-/// Nothing moves until the first Next. Each Next answers when the motion ends, or with its progress
-/// after a while; `complete` comes once, and a failure is an exception.
-template <typename Status>
-class MotionGenerator : public rr::Generator<Status, void>,
-                        public boost::enable_shared_from_this<MotionGenerator<Status>> {
- public:
-  MotionGenerator(const Gateway& gateway, ClientId client) : gateway_(gateway), client_(client) {}
-
-  void AsyncNext(Reply<const Status&> reply, std::int32_t /*timeout*/) override {
-    std::unique_lock lock(mutex_);
-    if (waiting_) throw rr::MemberBusyException("another call to Next is waiting");
-    if (!started_) gateway_.commander();  // somebody may have locked the robot since
-    waiting_ = std::move(reply);
-    const bool starts = !std::exchange(started_, true);
-    if (result_) {
-      lock.unlock();
-      return answer();
-    }
-    timer_ = rr::ServerEndpoint::GetCurrentEndpoint()->GetNode()->CreateTimer(
-        boost::posix_time::seconds(5),
-        weakly([](MotionGenerator& self, const rr::TimerEvent& event) {
-          if (!event.stopped) self.answer();
-        }),
-        true);
-    timer_->Start();
-    lock.unlock();
-    if (starts) start();
-  }
-
-  void AsyncClose(Done done, std::int32_t /*timeout*/) override { cancel(false, std::move(done)); }
-  void AsyncAbort(Done done, std::int32_t /*timeout*/) override { cancel(true, std::move(done)); }
-
-  // A service is only ever called in the asynchronous forms.
-  Status Next() override { throw rr::NotImplementedException("use AsyncNext"); }
-  void Close() override { throw rr::NotImplementedException("use AsyncClose"); }
-  void Abort() override { throw rr::NotImplementedException("use AsyncAbort"); }
-
- protected:
-  virtual void start() = 0;
-  /// What ends it early, if anything needs to.
-  virtual std::optional<Command> stop_command(bool abort, bool started) const = 0;
-  virtual Status progress() const = 0;
-  virtual Status completion() const = 0;
-
-  const Gateway& gateway() const { return gateway_; }
-  ClientId client() const { return client_; }
-
-  /// A callback that does nothing once the library has dropped the generator.
-  template <typename Call>
-  auto weakly(Call call) {
-    return [weak = this->weak_from_this(), call](const auto& argument) {
-      if (const auto self = weak.lock()) call(*self, argument);
-    };
-  }
-
-  bool never_ran() const {
-    const std::lock_guard lock(mutex_);
-    return !started_ && !result_;
-  }
-
- public:
-  /// Only the first result counts.
-  void finish(const Result& result) {
-    {
-      const std::lock_guard lock(mutex_);
-      if (!result_) result_ = result;
-    }
-    answer();
-  }
-
-  /// Answers the Next that is waiting, if one is.
-  void answer() {
-    std::unique_lock lock(mutex_);
-    if (!waiting_) return;
-    const auto reply = std::exchange(waiting_, {});
-    const auto timer = std::exchange(timer_, nullptr);
-    Error error = result_ ? error_of(*result_) : nullptr;
-    const bool complete = result_ && !error;
-    if (complete && std::exchange(reported_, true)) {
-      error = boost::make_shared<rr::StopIterationException>("");
-    }
-    lock.unlock();
-    if (timer) timer->TryStop();
-    try {
-      reply(complete ? completion() : progress(), error);
-    } catch (const std::exception& gone) {
-      gateway_.engine().log(LogLevel::debug, std::string("answering Next: ") + gone.what());
-    }
-  }
-
- private:
-  void cancel(bool abort, Done done) {
-    std::unique_lock lock(mutex_);
-    std::optional<Command> stop;
-    if (!result_) {
-      stop = stop_command(abort, started_);
-      result_ = Result{Outcome::aborted, Cause::stopped,
-                       abort ? "the client aborted it" : "the client closed it"};
-    }
-    lock.unlock();
-    if (!stop) {
-      answer();
-      return done(nullptr);
-    }
-    gateway_.submit(
-        client_, std::move(*stop),
-        [self = this->shared_from_this(), done = std::move(done)](const Result& result) {
-          self->answer();
-          done(error_of(result));
-        });
-  }
-
-  const Gateway& gateway_;
-  ClientId client_;
-  mutable std::mutex mutex_;
-  Reply<const Status&> waiting_;
-  rr::TimerPtr timer_;
-  std::optional<Result> result_;
-  bool started_ = false;
-  bool reported_ = false;
-};
 
 class TrajectoryGenerator final
     : public MotionGenerator<standard::robotics::trajectory::TrajectoryStatusPtr> {
@@ -144,73 +16,19 @@ class TrajectoryGenerator final
   TrajectoryGenerator& operator=(const TrajectoryGenerator&) = delete;
 
   /// The library drops a generator that is unused for ten minutes. It must not hold the queue then.
-  ~TrajectoryGenerator() override {
-    if (id_ != 0 && never_ran()) gateway().submit(client(), command::CancelTrajectory{id_}, {});
-  }
+  ~TrajectoryGenerator() override;
 
   /// Blocks until the engine has queued or refused it.
-  Result queue(command::QueueTrajectory trajectory) {
-    if (!trajectory.waypoints.empty()) {
-      last_waypoint_ = static_cast<std::uint32_t>(trajectory.waypoints.size() - 1);
-      duration_s_ = trajectory.waypoints.back().time_s / gateway().state().speed_ratio;
-    }
-    trajectory.start = false;
-    trajectory.on_finished =
-        weakly([](MotionGenerator& self, const Result& result) { self.finish(result); });
-    const auto queued = std::make_shared<std::promise<Result>>();
-    gateway().submit(client(), std::move(trajectory),
-                     [queued](const Result& result) { queued->set_value(result); });
-    Result result = queued->get_future().get();
-    id_ = static_cast<TrajectoryId>(result.value.integer());
-    return result;
-  }
+  Result queue(command::QueueTrajectory trajectory);
 
  private:
   using Status = standard::robotics::trajectory::TrajectoryStatusPtr;
 
-  void start() override {
-    gateway().submit(client(), command::StartTrajectory{id_},
-                     weakly([this](MotionGenerator& /*self*/, const Result& result) {
-                       if (!result.ok()) {  // or it would hold the queue with nobody to start it
-                         gateway().submit(client(), command::CancelTrajectory{id_}, {});
-                         return finish(result);
-                       }
-                       // A client with one thread arms this one before it starts the one ahead.
-                       if (is_queued(gateway().state())) answer();
-                     }));
-  }
-
-  std::optional<Command> stop_command(bool abort, bool /*started*/) const override {
-    return command::CancelTrajectory{id_, abort};
-  }
-
-  bool is_queued(const RobotState& state) const {
-    return state.trajectory_id != 0 && state.trajectory_id < id_;
-  }
-
-  Status progress() const override {
-    const RobotState state = gateway().state();
-    if (is_queued(state)) return status(state, action_status::queued, 0, 0);
-    if (state.trajectory_id != id_) {  // it has just ended, and its result is on the way
-      return status(state, action_status::running, last_waypoint_, duration_s_);
-    }
-    return status(state, action_status::running, state.trajectory_current_waypoint,
-                  state.trajectory_time_s);
-  }
-
-  Status completion() const override {
-    return status(gateway().state(), action_status::complete, last_waypoint_, duration_s_);
-  }
-
-  static Status status(const RobotState& state, action_status::ActionStatusCode code,
-                       std::uint32_t waypoint, double time_s) {
-    auto status = make<Status::element_type>();
-    status->seqno = state.seqno;
-    status->action_status = code;
-    status->current_waypoint = waypoint;
-    status->trajectory_time = time_s;
-    return status;
-  }
+  void start() override;
+  std::optional<Command> stop_command(bool abort, bool started) const override;
+  bool is_queued(const RobotState& state) const;
+  Status progress() const override;
+  Status completion() const override;
 
   TrajectoryId id_ = 0;
   std::uint32_t last_waypoint_ = 0;
@@ -222,19 +40,8 @@ class HomeGenerator final : public MotionGenerator<action_status::ActionStatusCo
   using MotionGenerator::MotionGenerator;
 
  private:
-  void start() override {
-    gateway().submit(client(), command::Home{}, weakly([](MotionGenerator& self, Result result) {
-                       result.cause = Cause::failed;  // as clients expect, whatever the cause
-                       self.finish(result);
-                     }));
-  }
-
-  std::optional<Command> stop_command(bool abort, bool started) const override {
-    if (!started) return std::nullopt;
-    if (abort) return command::Disable{};
-    return command::Halt{};
-  }
-
+  void start() override;
+  std::optional<Command> stop_command(bool abort, bool started) const override;
   action_status::ActionStatusCode progress() const override { return action_status::running; }
   action_status::ActionStatusCode completion() const override { return action_status::complete; }
 };

@@ -2,90 +2,20 @@
 #pragma once
 
 #include <tactus/commands.hpp>
+#include <tactus/description.hpp>
 
-#include <stdexcept>
-#include <string>
 #include <vector>
 
 #include "library.hpp"
-#include "units.hpp"
-#include "values.hpp"
 
 namespace tactus::raconteur {
 
-inline void check_unit_count(std::size_t count, const std::vector<Joint>& joints) {
-  if (count == joints.size()) return;
-  throw std::invalid_argument("there are " + std::to_string(count) + " units; expected none or " +
-                              std::to_string(joints.size()));
-}
-
 /// Throws std::invalid_argument.
-inline StreamCommand stream_from(const robot::RobotJointCommandPtr& sent, StreamCommand::Kind kind,
-                                 const std::vector<Joint>& joints) {
-  if (!sent) throw std::invalid_argument("the command is null");
-  StreamCommand command{kind, from_rr(sent->command), sent->seqno, sent->state_seqno};
-  if (!sent->units || sent->units->size() == 0) return command;
-  check_unit_count(sent->units->size(), joints);
-  const Quantity quantity =
-      kind == StreamCommand::Kind::position ? Quantity::position : Quantity::velocity;
-  for (std::size_t i = 0; i < std::min(joints.size(), command.values.size()); ++i) {
-    command.values[i] *= si_factor(joints[i], quantity, (*sent->units)[i]);
-  }
-  return command;
-}
+StreamCommand stream_from(const robot::RobotJointCommandPtr& sent, StreamCommand::Kind kind,
+                          const std::vector<Joint>& joints);
 
-/// By the trajectory's columns, which follow its names. Empty: it is in SI already.
-inline std::vector<double> si_factors(const List<rr::RRArray<std::int32_t>>& units,
-                                      const std::vector<std::string>& names,
-                                      const std::vector<Joint>& joints) try {
-  std::vector<double> factors;
-  if (!units || units->empty()) return factors;
-  check_unit_count(units->size(), joints);
-  for (const auto& unit : *units) {
-    std::size_t joint = factors.size();
-    if (joint < names.size()) {
-      const auto named = index_of(joints, names[joint]);
-      if (!named) throw std::invalid_argument("no joint is named '" + names[joint] + "'");
-      joint = *named;
-    }
-    factors.push_back(si_factor(joints[joint], Quantity::position, rr::RRArrayToScalar(unit)));
-  }
-  return factors;
-} catch (const std::invalid_argument& error) {
-  throw rr::InvalidArgumentException(error.what());
-}
-
-inline command::QueueTrajectory trajectory_from(
+command::QueueTrajectory trajectory_from(
     const standard::robotics::trajectory::JointTrajectoryPtr& sent,
-    const std::vector<Joint>& joints) {
-  if (!sent || !sent->waypoints) {
-    throw rr::InvalidArgumentException("the trajectory has no waypoints");
-  }
-  command::QueueTrajectory trajectory;
-  if (sent->joint_names) {
-    for (const auto& name : *sent->joint_names) {
-      trajectory.joint_names.push_back(name ? rr::RRArrayToString(name) : "");
-    }
-  }
-  const std::vector<double> factors = si_factors(sent->joint_units, trajectory.joint_names, joints);
-  const auto in_si = [&](const Doubles& given) {
-    std::vector<double> values = from_rr(given);
-    for (std::size_t i = 0; i < std::min(values.size(), factors.size()); ++i) {
-      values[i] *= factors[i];
-    }
-    return values;
-  };
-  trajectory.waypoints.reserve(sent->waypoints->size());
-  for (const auto& point : *sent->waypoints) {
-    if (!point) {
-      throw rr::InvalidArgumentException("waypoint " + std::to_string(trajectory.waypoints.size()) +
-                                         " is null");
-    }
-    trajectory.waypoints.push_back({point->time_from_start, in_si(point->joint_position),
-                                    in_si(point->joint_velocity), in_si(point->position_tolerance),
-                                    in_si(point->velocity_tolerance)});
-  }
-  return trajectory;
-}
+    const std::vector<Joint>& joints);
 
 }  // namespace tactus::raconteur

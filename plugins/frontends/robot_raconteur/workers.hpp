@@ -12,11 +12,7 @@ namespace tactus::raconteur {
 /// that one is always free for `halt`.
 class Workers {
  public:
-  explicit Workers(const rr::RobotRaconteurNodePtr& node)
-      : pool_(boost::make_shared<rr::ThreadPool>(node)) {
-    pool_->SetThreadPoolCount(free_threads + 1);
-    node->SetThreadPool(pool_);
-  }
+  explicit Workers(const rr::RobotRaconteurNodePtr& node);
 
   template <typename Work>
   auto block(Work work) {
@@ -25,26 +21,12 @@ class Workers {
   }
 
  private:
-  static constexpr std::size_t free_threads = 3;
-  static constexpr std::size_t max_blocked = 64;
-
   class Blocked {
    public:
-    explicit Blocked(Workers& workers) : workers_(workers) {
-      const std::lock_guard lock(workers.mutex_);
-      if (workers.blocked_ == max_blocked) {
-        throw rr::MemberBusyException("too many logins and trajectories are being checked at once");
-      }
-      const std::size_t wanted = free_threads + workers.blocked_ + 1;
-      if (wanted > workers.pool_->GetThreadPoolCount()) workers.pool_->SetThreadPoolCount(wanted);
-      ++workers.blocked_;
-    }
+    explicit Blocked(Workers& workers);
     Blocked(const Blocked&) = delete;
     Blocked& operator=(const Blocked&) = delete;
-    ~Blocked() {
-      const std::lock_guard lock(workers_.mutex_);
-      --workers_.blocked_;
-    }
+    ~Blocked();
 
    private:
     Workers& workers_;

@@ -11,7 +11,8 @@ target_include_directories(tactus_web_assets PUBLIC .)
 # Everything but the sockets, which is what the unit tests and the fuzzer drive.
 add_library(tactus_web_api STATIC
   api.cpp guard.cpp metrics.cpp notices.cpp orders.cpp router.cpp stream.cpp translate.cpp views.cpp)
-target_link_libraries(tactus_web_api PUBLIC tactus_web_assets tactus_support_json)
+target_link_libraries(tactus_web_api PUBLIC tactus_web_assets tactus_support
+                      nlohmann_json::nlohmann_json PRIVATE tactus_support_json)
 set_target_properties(tactus_web_api tactus_web_assets PROPERTIES CXX_VISIBILITY_PRESET hidden)
 
 tactus_add_frontend(web frontend.cpp server.cpp)

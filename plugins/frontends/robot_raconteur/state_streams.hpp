@@ -1,5 +1,5 @@
-// Wires and pipes. The library's own helpers would convert every state for nobody, and would give
-// a command wire to whoever connected last.
+// The wires and pipes that carry states. The library's own helpers would convert every state for
+// nobody.
 #pragma once
 
 #include <algorithm>
@@ -11,7 +11,6 @@
 
 #include "gateway.hpp"
 #include "library.hpp"
-#include "motions.hpp"
 
 namespace tactus::raconteur {
 
@@ -107,65 +106,6 @@ class StatePipe {
   rr::PipeBroadcasterPtr<Packet> broadcaster_ = boost::make_shared<rr::PipeBroadcaster<Packet>>();
   std::uint64_t seqno_ = 0;  // these two are for the predicate, which runs inside publish
   std::uint64_t previous_seqno_ = 0;
-};
-
-/// Passes on each client's commands under that client's id; the engine decides who owns motion.
-class CommandWire {
- public:
-  using Packet = robot::RobotJointCommandPtr;
-
-  CommandWire(const Gateway& gateway, StreamCommand::Kind kind) : gateway_(gateway), kind_(kind) {}
-
-  void attach(const rr::WirePtr<Packet>& wire) {
-    wire->SetWireConnectCallback([this](const Connection& connection) { add(connection); });
-    wire->SetPokeOutValueCallback(
-        [this](const Packet& packet, const rr::TimeSpec& /*time*/, std::uint32_t /*endpoint*/) {
-          const ClientId client = gateway_.commander();
-          const std::lock_guard lock(mutex_);
-          pass_on(client, packet);
-        });
-    wire->SetPeekOutValueCallback([this](std::uint32_t /*endpoint*/) {
-      const std::lock_guard lock(mutex_);
-      if (!last_) throw rr::ValueNotSetException("no command has been sent");
-      return last_;
-    });
-  }
-
- private:
-  using Connection = rr::WireConnectionPtr<Packet>;
-
-  void add(const Connection& connection) {
-    gateway_.commander();
-    connection->WireValueChanged.disconnect_all_slots();  // a client may connect twice
-    connection->WireValueChanged.connect(
-        [this, newest = std::make_shared<rr::TimeSpec>(0, 0)](
-            const Connection& /*from*/, const Packet& packet, rr::TimeSpec sent_at) {
-          const std::lock_guard lock(mutex_);
-          // Two threads can overtake each other with one client's packets.
-          if (sent_at < *newest) return;
-          *newest = sent_at;
-          try {
-            pass_on(gateway_.commander(), packet);
-          } catch (const rr::RobotRaconteurException& refusal) {
-            gateway_.engine().reject_stream(gateway_.index(), refusal.Message);
-          }
-        });
-  }
-
-  void pass_on(ClientId client, const Packet& packet) {
-    last_ = packet;
-    try {
-      gateway_.engine().stream(gateway_.index(), client,
-                               stream_from(packet, kind_, gateway_.description().joints));
-    } catch (const std::invalid_argument& error) {
-      gateway_.engine().reject_stream(gateway_.index(), error.what());
-    }
-  }
-
-  const Gateway& gateway_;
-  StreamCommand::Kind kind_;
-  std::mutex mutex_;
-  Packet last_;
 };
 
 }  // namespace tactus::raconteur
