@@ -25,8 +25,10 @@ add_executable(tactus-check-plugin
   check/tripwire.cpp)
 target_link_libraries(tactus-check-plugin PRIVATE tactus_core ${CMAKE_DL_LIBS})
 # It replaces functions of the C library, whose headers the other files include.
-set_source_files_properties(check/tripwire.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
-  COMPILE_DEFINITIONS $<$<BOOL:${TACTUS_SANITIZE}>:TACTUS_SANITIZED>)
+set_source_files_properties(check/tripwire.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+if(TACTUS_SANITIZE)
+  set_source_files_properties(check/tripwire.cpp PROPERTIES COMPILE_DEFINITIONS TACTUS_SANITIZED)
+endif()
 
 set_target_properties(tactus_bench tactus tactus-check-plugin PROPERTIES
   UNITY_BUILD ${TACTUS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
