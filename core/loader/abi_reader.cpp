@@ -80,7 +80,13 @@ void add_joint(Description& robot, const tactus_joint& c) {
       {from_c(c.name), enum_of(c.type, JointType::revolute, JointType::prismatic, "the type" + of),
        enum_of(c.takes, Takes::position, Takes::both, "`takes`" + of), c.lower, c.upper, c.velocity,
        c.acceleration, c.reduced_velocity, c.reduced_acceleration, c.effort, c.home, c.delay_s,
-       c.tolerance, enum_of(c.base_axis, BaseAxis::none, BaseAxis::turn, "the base axis" + of)});
+       c.tolerance, enum_of(c.base_axis, BaseAxis::none, BaseAxis::turn, "the base axis" + of),
+       c.jerk, c.reduced_jerk});
+}
+
+void add_shared_limit(Description& robot, const tactus_shared_limit& c) {
+  const auto weights = array_of(c.weights, c.joint_count);
+  robot.shared_limits.push_back({from_c(c.name), {weights.begin(), weights.end()}, c.velocity});
 }
 
 void add_chain(Description& robot, const tactus_chain& c) {
@@ -113,6 +119,7 @@ void add_action(Description& robot, const tactus_message& c) {
   if ((c.flags & TACTUS_NEEDS_ENABLED) != 0) action.effect = Action::Effect::needs_enabled;
   if ((c.flags & TACTUS_MOVES) != 0) action.effect = Action::Effect::moves;
   if ((c.flags & TACTUS_HOMES) != 0) action.effect = Action::Effect::homes;
+  action.keeps_limits = (c.flags & TACTUS_KEEPS_LIMITS) != 0;
   robot.actions.push_back(std::move(action));
 }
 
@@ -154,7 +161,8 @@ Description read_description(const tactus_device_plugin& plugin, void* device) {
                                    callback<tactus_signal, add_signal>,
                                    callback<tactus_field, add_parameter>,
                                    callback<tactus_message, add_action>,
-                                   callback<tactus_message, add_event>};
+                                   callback<tactus_message, add_event>,
+                                   callback<tactus_shared_limit, add_shared_limit>};
   tactus_error error{};
   if (plugin.describe(device, &describer, &error) != 0) throw PluginError(message_of(error));
   if (!reading.first_error.empty()) throw PluginError(reading.first_error);

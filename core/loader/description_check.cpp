@@ -18,6 +18,7 @@ namespace {
 
 constexpr std::size_t max_name_bytes = 64;
 constexpr std::size_t max_parts = 1024;  // of each kind
+constexpr std::size_t max_shared_limits = 16;
 constexpr double max_delay_s = 10;
 
 template <typename Part>
@@ -53,9 +54,22 @@ void check_joint(const Joint& joint) {
               unset_or_positive(joint.reduced_acceleration) && unset_or_positive(joint.effort) &&
               unset_or_positive(joint.tolerance),
           "joint", joint, "has a negative or non-finite reduced limit, effort or tolerance");
+  require(unset_or_positive(joint.jerk) && unset_or_positive(joint.reduced_jerk), "joint", joint,
+          "has a negative or non-finite jerk limit");
   require(std::isfinite(joint.home), "joint", joint, "needs a finite home");
   require(joint.delay_s >= 0 && joint.delay_s <= max_delay_s, "joint", joint,
           "needs a delay_s from 0 to 10");
+}
+
+void check_shared_limit(const SharedLimit& limit, const std::vector<Joint>& joints) {
+  require(limit.velocity >= 1e-9 && limit.velocity <= 1e12 && limit.weights.size() == joints.size(),
+          "shared limit", limit, "needs a finite velocity above zero, and a weight for each joint");
+  for (std::size_t i = 0; i < joints.size(); ++i) {
+    require(limit.weights[i] == 0 ||
+                (std::abs(limit.weights[i]) <= 1e12 && joints[i].takes == Takes::velocity),
+            "shared limit", limit,
+            "needs finite weights, and none on a joint that takes a position");
+  }
 }
 
 void complete_chain(Chain& chain, std::size_t joint_count) {
@@ -122,6 +136,9 @@ void fill_in_defaults(Joint& joint) {
   };
   joint.reduced_velocity = reduced(joint.reduced_velocity, joint.velocity);
   joint.reduced_acceleration = reduced(joint.reduced_acceleration, joint.acceleration);
+  if (joint.jerk > 0 && (joint.reduced_jerk == 0 || joint.reduced_jerk > joint.jerk)) {
+    joint.reduced_jerk = joint.jerk;
+  }
   if (joint.tolerance == 0) joint.tolerance = Joint{}.tolerance;
   joint.home = std::clamp(joint.home, joint.lower, joint.upper);
 }
@@ -133,6 +150,9 @@ Description complete(Description given) {
     check_joint(joint);
     fill_in_defaults(joint);
   }
+
+  check_names(given.shared_limits, "shared limit", max_shared_limits);
+  for (const SharedLimit& limit : given.shared_limits) check_shared_limit(limit, given.joints);
 
   for (Chain& chain : given.chains) complete_chain(chain, given.joints.size());
   if (Chain base = base_chain_of(given.joints); !base.joints.empty()) {

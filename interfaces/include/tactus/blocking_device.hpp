@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <deque>
@@ -27,10 +28,12 @@ struct Target {
   std::uint32_t reset_count = 0;  // rises with each reset_errors
   JointArray position{};
   JointArray velocity{};
+  std::int64_t issued_ns = 0;  // for Measurement::acknowledged_ns
 
   /// Whether a request may go on. Once false for a moving action, stop it: the engine has told its
   /// caller.
   bool permits(const Request& request) const {
+    if (request.objection() != nullptr) return false;
     if (request.moves()) return drive == Drive::action && action_id == request.id();
     return !request.needs_enabled() || drive == Drive::follow || drive == Drive::action;
   }
@@ -45,6 +48,11 @@ struct Measurement {
   bool homing_required = false;
   Status status = Status::ok;
   std::array<char, TACTUS_REASON_SIZE> reason{};
+  /// When it was taken, on the steady clock. Zero: as it is published.
+  std::int64_t measured_ns = 0;
+  /// For a protocol that confirms commands: Target::issued_ns of the newest that the robot has
+  /// confirmed, or 1 before the first. Zero: that of the last exchange() to have returned.
+  std::int64_t acknowledged_ns = 0;
 
   void report(Status new_status, std::string_view why) {
     status = new_status;
@@ -83,13 +91,20 @@ class BlockingDevice : public Device {
     const Inbound& inbound = inbound_.read();
     const bool relinked = std::exchange(link_seen_, inbound.link) != inbound.link;
     link_driven_ = 0;
-    if (inbound.measurement.status == Status::offline) {
+    const std::int64_t hung_after_ns = hung_after_ns_.load(std::memory_order_relaxed);
+    if (hung_after_ns != 0 && feedback.now_ns > hung_after_ns) {
+      report(feedback, Status::offline,
+             "the plugin's own thread hangs, so nothing reaches the robot");
+    } else if (inbound.measurement.status == Status::offline) {
       report(feedback, Status::offline, inbound.measurement.reason.data());
     } else if (relinked) {
       // Even an outage shorter than a cycle must end the motion that was under way.
       report(feedback, Status::offline, TACTUS_CONNECTING);
     } else if (feedback.now_ns > inbound.valid_until_ns) {
-      report(feedback, Status::offline, "the robot has stopped sending its state");
+      // Were the thread free, it would have noticed and said why.
+      report(feedback, Status::offline,
+             "no state has come in time: the robot has stopped sending its state, or the plugin's "
+             "own thread hangs");
     } else {
       link_driven_ = inbound.link;
       copy_out(inbound.measurement, feedback);
@@ -107,6 +122,7 @@ class BlockingDevice : public Device {
     outbound.target.drive = drive_of(setpoint);
     outbound.target.action_id = setpoint.action_id;
     outbound.target.reset_count = setpoint.reset_count;
+    outbound.target.issued_ns = setpoint.now_ns;
     std::copy_n(setpoint.position, setpoint.joint_count, outbound.target.position.begin());
     std::copy_n(setpoint.velocity, setpoint.joint_count, outbound.target.velocity.begin());
     outbound_.publish();
@@ -144,7 +160,12 @@ class BlockingDevice : public Device {
     if (measurement.status >= Status::fault) {
       alarm_ = {alarm_.count + 1, measurement.status, measurement.reason};
     }
-    inbound_.write({measurement, link_, to_ns(heard_until_), alarm_});
+    Inbound& inbound = inbound_.draft();
+    inbound = {measurement, link_, to_ns(heard_until_), alarm_};
+    if (measurement.measured_ns == 0) inbound.measurement.measured_ns = to_ns(Clock::now());
+    if (measurement.acknowledged_ns == 0) inbound.measurement.acknowledged_ns = exchanged_ns_;
+    inbound_.publish();
+    expect_return();
     if (std::exchange(link_heard_, link_) != link_) retry_delay_ = shortest_retry_delay;
   }
 
@@ -162,7 +183,10 @@ class BlockingDevice : public Device {
   }
 
   /// Sleeps, unless or until the engine is stopping; false if it is.
-  bool pause(Clock::duration duration) { return pause_until(Clock::now() + duration); }
+  bool pause(Clock::duration duration) {
+    if (hung_after_ns_ != 0) expect_return(duration);
+    return pause_until(Clock::now() + duration);
+  }
   bool stopping() { return !pause_until({}); }
   const Host& host() const { return host_; }
 
@@ -171,6 +195,8 @@ class BlockingDevice : public Device {
   static constexpr std::chrono::milliseconds longest_retry_delay{1000};
   // Less than the engine waits for an answer, so that nothing runs after it was reported failed.
   static constexpr std::chrono::seconds request_life{8};
+  // Beyond the link's timeouts, by which any call that only waits for the robot has given up.
+  static constexpr std::chrono::milliseconds hang_patience{1000};
 
   /// The last measurement that reported a fault or an emergency stop.
   struct Alarm {
@@ -203,6 +229,10 @@ class BlockingDevice : public Device {
     feedback.base_pose = measurement.base_pose;
     feedback.base_twist = measurement.base_twist;
     feedback.homing_required = measurement.homing_required ? 1 : 0;
+    if (TACTUS_HAS(Feedback, &feedback, acknowledged_ns)) {
+      feedback.measured_ns = measurement.measured_ns;
+      feedback.acknowledged_ns = measurement.acknowledged_ns;
+    }
     if (measurement.status != Status::ok) {
       report(feedback, measurement.status, measurement.reason.data());
     }
@@ -235,7 +265,9 @@ class BlockingDevice : public Device {
     set_linked(true);
     publish_outage(failure_of([this] { exchange_until_stopping(); }).value_or("stopped"));
     set_linked(false);
+    expect_return(timing_.first_measurement_timeout);
     const auto failure = failure_of([this] { stop_robot(); });
+    hung_after_ns_ = 0;
     if (failure && link_heard_ == link_) {
       host_.log(LogLevel::warning, "could not confirm that the robot has stopped: " + *failure);
     }
@@ -245,7 +277,10 @@ class BlockingDevice : public Device {
     heard_until_ = Clock::now() + timing_.first_measurement_timeout;
     for (Clock::time_point next = Clock::now(); pause_until(next);) {
       next = std::max(next + timing_.period, Clock::now());
-      exchange(target());
+      expect_return(link_heard_ == link_ ? timing_.period : timing_.first_measurement_timeout);
+      const Target newest = target();
+      exchange(newest);
+      exchanged_ns_ = std::max(exchanged_ns_, newest.issued_ns);
       if (Clock::now() > heard_until_) {
         throw std::runtime_error(link_heard_ == link_ ? "the robot has stopped sending its state"
                                                       : "connected, but the robot sends no state");
@@ -256,6 +291,11 @@ class BlockingDevice : public Device {
     }
   }
 
+  /// If the thread has not been here again by then, the loop reports that it hangs.
+  void expect_return(Clock::duration extra = {}) {
+    hung_after_ns_ = to_ns(Clock::now() + extra + timing_.silence_timeout + hang_patience);
+  }
+
   bool handle_one_request() {
     std::unique_lock lock(mutex_);
     if (requests_.empty()) return false;
@@ -263,7 +303,9 @@ class BlockingDevice : public Device {
     requests_.pop_front();
     lock.unlock();
     try {
-      if (!target().permits(request)) {
+      if (const char* objection = request.objection()) {
+        request.fail(objection);
+      } else if (!target().permits(request)) {
         request.fail("a stop came first");
       } else if (Clock::now() > deadline) {
         request.fail("the link was busy for too long");
@@ -300,6 +342,7 @@ class BlockingDevice : public Device {
   Host host_;
   LinkTiming timing_;
   std::thread thread_;
+  std::atomic<std::int64_t> hung_after_ns_{0};  // zero while there is no link
 
   // The loop thread's own.
   std::uint64_t link_seen_ = 0;
@@ -309,6 +352,7 @@ class BlockingDevice : public Device {
   // The device thread's own.
   std::uint64_t link_ = 0;
   std::uint64_t link_heard_ = 0;
+  std::int64_t exchanged_ns_ = 1;  // not zero, which would acknowledge every set-point
   Clock::time_point heard_until_;
   Alarm alarm_;
   std::chrono::milliseconds retry_delay_ = shortest_retry_delay;

@@ -39,7 +39,7 @@ enum class Cause : std::uint8_t {
 struct Result {
   Outcome outcome = Outcome::done;
   Cause cause = Cause::none;
-  std::string reason{};  // for people
+  std::string reason{};  // for people; when it is done, a remark, such as why it took longer
   Value value{};         // an action's result, or a queued trajectory's id
 
   bool ok() const { return outcome == Outcome::done; }
@@ -62,7 +62,7 @@ inline std::string_view name_of(Cause cause) {
 using Completion = std::function<void(const Result&)>;
 
 struct Waypoint {
-  double time_s = 0;  // zero for the first, then strictly rising
+  double time_s = 0;  // strictly rising; if the first is above zero, the robot goes there first
   std::vector<double> position{};
   std::vector<double> velocity{};            // this and the next two may be empty
   std::vector<double> position_tolerance{};  // zero: not checked
@@ -72,7 +72,8 @@ struct Waypoint {
 namespace command {
 
 // The three stops bypass the command ring, and void whatever was queued before them. Each is done
-// when the loop has acted on it; the robot may still be braking.
+// when it has reached the robot, which may still be braking, or when that is in doubt. Its value is
+// {confirmed}, and a stop that is not confirmed has a reason.
 struct Halt {};
 struct Disable {};
 struct EmergencyStop {};
@@ -92,6 +93,11 @@ struct SetOperationalMode {
 
 /// 0.1 to 10, for motions submitted afterwards. It never lifts a limit.
 struct SetSpeedRatio {
+  double ratio = 1;
+};
+
+/// 0 to 1, for the running motion and all later ones. Zero pauses on the path.
+struct SetSpeedOverride {
   double ratio = 1;
 };
 
@@ -115,16 +121,26 @@ struct JogCartesian {
   bool wait = false;
 };
 
+/// An arm's TCP along a straight line, or a base to a pose in its odometry frame.
+struct MoveToPose {
+  Vector position{};
+  std::optional<Quaternion> orientation{};  // none: an arm keeps its own, and a base's is free
+  std::int32_t chain = 0;
+  bool wait = false;
+};
+
 /// In homing mode. Done when the robot is home.
 struct Home {};
 
 /// Done when it is queued, with its TrajectoryId as the result's value. Only then is `on_finished`
 /// called too, once, when it ends. Preparing it takes time on the caller's thread.
 struct QueueTrajectory {
-  std::vector<std::string> joint_names;  // empty, or all of the robot's in any order
+  std::vector<std::string> joint_names;  // empty for all, or any of the robot's in any order
   std::vector<Waypoint> waypoints;
   bool start = true;  // false: it holds the queue until StartTrajectory
   Completion on_finished{};
+  bool replace = false;  // drops the queue, and takes over from the running trajectory in motion
+  bool retime = false;   // times that are too fast for the limits are replaced, not refused
 };
 
 // Both are done, and do nothing, if that trajectory has already ended.
@@ -177,14 +193,13 @@ struct DetachPayload {
 
 }  // namespace command
 
-using Command =
-    std::variant<command::Halt, command::Disable, command::EmergencyStop, command::Enable,
-                 command::ResetErrors, command::SetMode, command::SetOperationalMode,
-                 command::SetSpeedRatio, command::JogFreespace, command::JogJoint,
-                 command::JogCartesian, command::Home, command::QueueTrajectory,
-                 command::StartTrajectory, command::CancelTrajectory, command::WriteSignal,
-                 command::SetParameter, command::RunAction, command::AttachTool,
-                 command::DetachTool, command::AttachPayload, command::DetachPayload>;
+using Command = std::variant<
+    command::Halt, command::Disable, command::EmergencyStop, command::Enable, command::ResetErrors,
+    command::SetMode, command::SetOperationalMode, command::SetSpeedRatio, command::JogFreespace,
+    command::JogJoint, command::JogCartesian, command::Home, command::QueueTrajectory,
+    command::StartTrajectory, command::CancelTrajectory, command::WriteSignal,
+    command::SetParameter, command::RunAction, command::AttachTool, command::DetachTool,
+    command::AttachPayload, command::DetachPayload, command::SetSpeedOverride, command::MoveToPose>;
 
 /// One sample of a stream. It gets no result: a rejection is counted in the state, and explained
 /// in the log and in Engine::problems.

@@ -64,6 +64,8 @@ struct Joint {
   double delay_s = 0;       // from a set-point to the feedback that shows it
   double tolerance = 1e-3;  // how near counts as arrived
   BaseAxis base_axis = BaseAxis::none;
+  double jerk = 0;          // zero: no limit
+  double reduced_jerk = 0;  // zero: the full limit
 
   /// One axis of a mobile base: its velocity is part of the body twist, and its position is the
   /// distance travelled along that axis.
@@ -77,6 +79,14 @@ struct Joint {
     joint.base_axis = axis;
     return joint;
   }
+};
+
+/// A limit that joints share, such as one wheel's speed: the sum of each joint's velocity times its
+/// weight stays within plus and minus `velocity`.
+struct SharedLimit {
+  std::string name;
+  std::vector<double> weights;  // by joint; zero for any that takes a position
+  double velocity = 0;
 };
 
 /// Product of exponentials: all frames are parallel when every joint is at zero.
@@ -112,6 +122,9 @@ struct Action {
   std::string meaning;
   std::vector<Field> arguments{};
   Effect effect = Effect::harmless;
+  /// Promises that it moves within Host::limits_of, or refuses. Without this promise, the engine
+  /// refuses a moving action on a robot whose config tightens any limit.
+  bool keeps_limits = false;
 
   bool moves() const { return effect >= Effect::moves; }
 };
@@ -134,6 +147,7 @@ struct Description {
   std::vector<Field> parameters;
   std::vector<Action> actions;
   std::vector<Event> events;
+  std::vector<SharedLimit> shared_limits{};
 };
 
 /// The position of the joint, signal, parameter, action or event with that name.

@@ -12,6 +12,7 @@
 #define TACTUS_DEVICE_ABI_H
 
 /* NOLINTBEGIN(modernize-*,performance-enum-size,readability-identifier-naming): this is C */
+#include <stddef.h>
 #include <stdint.h>
 
 #ifdef __cplusplus
@@ -23,6 +24,8 @@ extern "C" {
 #define TACTUS_REASON_SIZE 256
 #define TACTUS_CONNECTING "connecting" /* the one reason for being offline that is not logged */
 #define TACTUS_EXPORT __attribute__((visibility("default")))
+/* Whether a struct from the engine has that field. One from an older engine is shorter. */
+#define TACTUS_HAS(type, pointer, field) ((pointer)->struct_size > offsetof(type, field))
 
 /* ---- Values: settings, parameters, and the data of actions and events ---- */
 
@@ -127,9 +130,22 @@ typedef struct tactus_joint {
   double reduced_velocity, reduced_acceleration; /* zero: a quarter of the full limit */
   double effort;                                 /* zero: unknown */
   double home;                                   /* brought inside the range */
-  double delay_s;   /* from a set-point to the feedback that shows it; sets the feedback gain */
-  double tolerance; /* how near counts as arrived; zero: 0.001 */
+  double delay_s;      /* from a set-point to the feedback that shows it; sets the feedback gain */
+  double tolerance;    /* how near counts as arrived; zero: 0.001 */
+  double jerk;         /* zero: no limit */
+  double reduced_jerk; /* zero: the full limit */
 } tactus_joint;
+
+/* A limit that joints share, such as one wheel's speed: the sum of each joint's velocity times its
+ * weight stays within plus and minus `velocity`. Only joints that take velocity alone have weight.
+ */
+typedef struct tactus_shared_limit {
+  uint32_t struct_size;
+  uint32_t joint_count; /* all of the robot's */
+  const char* name;
+  const double* weights;
+  double velocity;
+} tactus_shared_limit;
 
 /* Product of exponentials: all frames are parallel when every joint is at zero. */
 typedef struct tactus_chain {
@@ -147,7 +163,8 @@ enum {
   TACTUS_WRITABLE = 1,      /* signal */
   TACTUS_NEEDS_ENABLED = 2, /* writable signal or action: refused unless the robot is ready */
   TACTUS_MOVES = 4,         /* action: runs under TACTUS_DRIVE_ACTION, and a stop cancels it */
-  TACTUS_HOMES = 8          /* moving action without arguments: the robot's own way to home */
+  TACTUS_HOMES = 8,         /* moving action without arguments: the robot's own way to home */
+  TACTUS_KEEPS_LIMITS = 16  /* moving action: stays within the host's `joint_limits`, or refuses */
 };
 
 typedef struct tactus_signal {
@@ -181,6 +198,7 @@ typedef struct tactus_describer {
   void (*add_parameter)(void* context, const tactus_field* parameter);
   void (*add_action)(void* context, const tactus_message* action);
   void (*add_event)(void* context, const tactus_message* event);
+  void (*add_shared_limit)(void* context, const tactus_shared_limit* limit);
 } tactus_describer;
 
 /* ---- One cycle ---- */
@@ -205,6 +223,8 @@ typedef struct tactus_feedback {
   tactus_pose base_pose;           /* with base joints: in the odometry frame */
   tactus_twist base_twist;         /* with base joints: in the body frame */
   char reason[TACTUS_REASON_SIZE]; /* for people, when status is not OK */
+  int64_t measured_ns;     /* when the numbers were taken or, failing that, arrived; zero: now */
+  int64_t acknowledged_ns; /* now_ns of the newest set-point that reached the robot; zero: all do */
 } tactus_feedback;
 
 enum {
@@ -260,6 +280,11 @@ typedef struct tactus_host {
   /* [not loop] Once for each request. `result` may be NULL. */
   void (*answer)(void* context, uint64_t id, uint32_t outcome, const char* reason,
                  const tactus_value* result);
+  /* [not loop] Why a request must no longer be carried out, or NULL if it may. Ask just before
+   * sending it to the robot. The text is static. */
+  const char* (*objection)(void* context, uint64_t id);
+  /* [not loop] Fills in a joint's range, limits and tolerance, as the config has left them. */
+  void (*joint_limits)(void* context, uint32_t index, tactus_joint* joint);
 } tactus_host;
 
 typedef struct tactus_error {

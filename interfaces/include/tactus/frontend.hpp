@@ -17,7 +17,7 @@
 
 namespace tactus {
 
-inline constexpr std::uint32_t frontend_api_version = 1;
+inline constexpr std::uint32_t frontend_api_version = 2;
 
 struct RobotInfo {
   std::string name;  // letters, digits and underscores, beginning with a letter
@@ -34,7 +34,8 @@ struct EngineInfo {
 
 struct Problem {
   LogLevel level = LogLevel::error;  // a warning does not keep the robot from moving
-  std::string title;  // communication_failure, emergency_stop, fault or rejected_command
+  std::string
+      title;  // communication_failure, emergency_stop, fault, motion_failed, rejected_command
   std::string reason;
   std::int64_t time_ns = 0;
 };
@@ -98,6 +99,11 @@ class Engine {
   virtual Statistics statistics() const = 0;
 
   virtual void log(LogLevel level, const std::string& text) = 0;
+
+  /// How long ago a signal got its value. Nothing while it has none.
+  virtual std::optional<double> signal_age_s(std::size_t /*robot*/, std::size_t /*index*/) const {
+    return std::nullopt;
+  }
 
  protected:
   ~Engine() = default;

@@ -25,6 +25,23 @@ class Host {
   std::chrono::nanoseconds period() const { return std::chrono::nanoseconds(host_->period_ns); }
   const Description& description() const { return *description_; }
 
+  /// A joint of the description, with the range, limits and tolerance that the config has left it.
+  Joint limits_of(std::uint32_t index) const {
+    Joint joint = description_->joints.at(index);
+    if (!TACTUS_HAS(tactus_host, host_, joint_limits) || host_->joint_limits == nullptr)
+      return joint;
+    tactus_joint limits{};
+    limits.struct_size = sizeof limits;
+    host_->joint_limits(host_->context, index, &limits);
+    joint.lower = limits.lower;
+    joint.upper = limits.upper;
+    joint.velocity = limits.velocity;
+    joint.acceleration = limits.acceleration;
+    joint.jerk = limits.jerk;
+    joint.tolerance = limits.tolerance;
+    return joint;
+  }
+
   void log(LogLevel level, const std::string& text) const {
     host_->log(host_->context, static_cast<std::uint32_t>(level), text.c_str());
   }
@@ -110,6 +127,13 @@ class Request {
   bool moves() const { return moves_; }
   /// The robot was ready when the engine took the request, but may have been stopped since.
   bool needs_enabled() const { return needs_enabled_; }
+  /// Why it must no longer be carried out, or null if it may: a stop has overtaken it, or its
+  /// caller is about to be told that it failed. Ask just before sending it to the robot.
+  const char* objection() const {
+    if (host_ == nullptr) return "it has been answered";
+    const bool can_ask = TACTUS_HAS(tactus_host, host_, objection) && host_->objection != nullptr;
+    return can_ask ? host_->objection(host_->context, id_) : nullptr;
+  }
 
   /// For a signal or a parameter, the engine then remembers the value.
   void done(const Value& result = {}) {

@@ -97,6 +97,7 @@ struct RobotState {
   double speed_ratio = 1;
   ClientId owner = 0;                   // whose motion is under way
   std::uint64_t rejected_commands = 0;  // stream commands, since the start
+  double speed_override = 1;
 };
 
 inline std::string_view name_of(CommandMode mode) {

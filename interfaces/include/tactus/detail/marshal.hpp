@@ -93,7 +93,7 @@ class CViews {
 
 inline std::uint32_t flags_of(const Action& action) {
   return (action.effect != Action::Effect::harmless ? TACTUS_NEEDS_ENABLED : 0) |
-         (action.moves() ? TACTUS_MOVES : 0) |
+         (action.moves() ? TACTUS_MOVES : 0) | (action.keeps_limits ? TACTUS_KEEPS_LIMITS : 0) |
          (action.effect == Action::Effect::homes ? TACTUS_HOMES : 0);
 }
 
@@ -106,6 +106,14 @@ inline void add_chain(const Chain& chain, const tactus_describer& out) {
                           chain.joints.data(), chain.axes.data(),           chain.offsets.data(),
                           chain.flange};
   out.add_chain(out.context, &view);
+}
+
+inline void add_shared_limit(const SharedLimit& limit, const tactus_describer& out) {
+  if (!TACTUS_HAS(tactus_describer, &out, add_shared_limit) || out.add_shared_limit == nullptr)
+    return;
+  const tactus_shared_limit view{sizeof view, CViews::count(limit.weights), limit.name.c_str(),
+                                 limit.weights.data(), limit.velocity};
+  out.add_shared_limit(out.context, &view);
 }
 
 inline void describe_to(const Description& description, const tactus_describer& out) {
@@ -132,10 +140,13 @@ inline void describe_to(const Description& description, const tactus_describer& 
                             joint.effort,
                             joint.home,
                             joint.delay_s,
-                            joint.tolerance};
+                            joint.tolerance,
+                            joint.jerk,
+                            joint.reduced_jerk};
     out.add_joint(out.context, &view);
   }
   for (const Chain& chain : description.chains) add_chain(chain, out);
+  for (const SharedLimit& limit : description.shared_limits) add_shared_limit(limit, out);
   for (const Signal& signal : description.signals) {
     const std::uint32_t flags =
         (signal.writable ? TACTUS_WRITABLE : 0) | (signal.needs_enabled ? TACTUS_NEEDS_ENABLED : 0);
