@@ -17,6 +17,7 @@ set(TACTUS_SANITIZE "" CACHE STRING "The value of -fsanitize=, such as address,u
 include(cmake/build_options.cmake)
 include(cmake/dependencies.cmake)
 include(cmake/cli11.cmake)
+include(cmake/ruckig.cmake)
 include(cmake/targets.cmake)
 
 add_subdirectory(rt)

@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "core/commands/command_check.hpp"
+#include "core/commands/trajectory_preparation.hpp"
 #include "core/motion/kinematics.hpp"
-#include "core/motion/trajectory.hpp"
+#include "core/motion/point_to_point.hpp"
 
 namespace tactus::core {
 namespace {
@@ -14,7 +14,8 @@ constexpr double period_s = 0.001;
 Description six_joints() {
   Description arm{.chains = {{.offsets = {Vector{}}}}};
   for (std::uint32_t i = 0; i < 6; ++i) {
-    arm.joints.push_back({.lower = -3, .upper = 3, .velocity = 3, .acceleration = 20});
+    arm.joints.push_back(
+        {.name = std::to_string(i), .lower = -3, .upper = 3, .velocity = 3, .acceleration = 20});
     arm.chains[0].joints.push_back(i);
     arm.chains[0].axes.push_back(i % 3 == 0 ? Vector{0, 0, 1} : Vector{0, 1, 0});
     arm.chains[0].offsets.push_back({0.1, 0, 0.2});
@@ -24,7 +25,8 @@ Description six_joints() {
 
 std::shared_ptr<const Trajectory> prepare(const std::vector<Waypoint>& waypoints) {
   static const Description arm = six_joints();
-  return prepare_trajectory({}, waypoints, {arm, OperationalMode::cobot, 1});
+  command::QueueTrajectory queue{.waypoints = waypoints};
+  return prepare_trajectory(queue, {arm, OperationalMode::cobot, 1}, {});
 }
 
 std::vector<Waypoint> sine_wave(std::int64_t count) {
@@ -62,15 +64,27 @@ BENCHMARK(trajectory_preparation)
 void spline_sample(benchmark::State& state) {
   const auto trajectory = prepare(sine_wave(state.range(0)));
   std::array<double, 6> position{};
-  Trajectory::Place place;
   double time_s = 0;
   for ([[maybe_unused]] auto iteration : state) {
-    place = trajectory->sample(place, time_s += period_s, position);
-    if (time_s > trajectory->duration_s()) place = {}, time_s = 0;
+    trajectory->sample(trajectory->stopping(), time_s += period_s, position);
+    if (time_s > trajectory->stopping().duration_s()) time_s = 0;
     benchmark::DoNotOptimize(position);
   }
 }
 BENCHMARK(spline_sample)->Arg(1000)->Arg(100'000);
+
+/// The argument is whether the arm is moving.
+void point_to_point_plan(benchmark::State& state) {
+  const Description arm = six_joints();
+  Servos servos(arm, OperationalMode::cobot, period_s);
+  for (int cycle = 0; cycle < 50 * state.range(0); ++cycle)
+    servos.steer({1, -1, 0.5, 0.2, 2, -1}, servos.all());
+  const PointToPoint::Goal goal{servos.all(), {2, -1, 1, -1, 1, 0.5}, {3, 3, 3, 3, 3, 3}};
+  PointToPoint path(servos.size());
+  for ([[maybe_unused]] auto iteration : state)
+    benchmark::DoNotOptimize(path.plan(servos, goal, 1));
+}
+BENCHMARK(point_to_point_plan)->Arg(0)->Arg(1);
 
 void forward_kinematics(benchmark::State& state) {
   const Description arm = six_joints();

@@ -12,14 +12,14 @@ endfunction()
 add_group(loop control motion)
 add_group(beside_loop commands delivery process services)
 add_group(setup config fields loader text)
-# Apart, because Eigen is slow to compile and the rest of the loop changes more often.
-set_source_files_properties(motion/kinematics.cpp PROPERTIES UNITY_GROUP eigen)
+# Apart, because Eigen and Ruckig are slow to compile and the rest of the loop changes more often.
+set_source_files_properties(motion/kinematics.cpp motion/point_to_point.cpp PROPERTIES UNITY_GROUP libraries)
 
 # Only what links this library can include "core/...".
 target_include_directories(tactus_core PUBLIC "${PROJECT_SOURCE_DIR}")
 target_link_libraries(tactus_core
   PUBLIC tactus::interfaces tactus_rt spdlog::spdlog
-  PRIVATE Boost::filesystem Eigen3::Eigen tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
+  PRIVATE tactus_ruckig Boost::filesystem Eigen3::Eigen tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
 target_compile_definitions(tactus_core
   PUBLIC TACTUS_VERSION="${PROJECT_VERSION}"
   PRIVATE BOOST_DLL_USE_STD_FS TACTUS_PLUGIN_DIRECTORY="${TACTUS_PLUGIN_DIRECTORY}")

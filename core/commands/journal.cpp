@@ -45,6 +45,17 @@ Entry entry_for(const SetOperationalMode& set) {
 Entry entry_for(const SetSpeedRatio& set) {
   return {"set_speed_ratio", Value::record({{"ratio", set.ratio}})};
 }
+Entry entry_for(const SetSpeedOverride& set) {
+  return {"set_speed_override", Value::record({{"ratio", set.ratio}})};
+}
+Entry entry_for(const MoveToPose& move) {
+  return {
+      "move_to_pose",
+      Value::record({{"position", numbers_in<3>(move.position)},
+                     {"orientation", move.orientation ? numbers_in<4>(*move.orientation) : Value()},
+                     {"chain", move.chain},
+                     {"wait", move.wait}})};
+}
 Entry entry_for(const JogFreespace& jog) {
   return {"jog_freespace", Value::record({{"position", clipped(jog.position)},
                                           {"max_velocity", clipped(jog.max_velocity)},
@@ -65,7 +76,8 @@ Entry entry_for(const JogCartesian& jog) {
 Entry entry_for(const QueueTrajectory& queue) {
   const std::size_t count = queue.waypoints.size();
   std::vector<Value> waypoints;
-  for (std::size_t i = 0; i<count; i += count> max_journalled_waypoints ? count - 1 : 1) {
+  const std::size_t stride = count > max_journalled_waypoints ? count - 1 : 1;
+  for (std::size_t i = 0; i < count; i += stride) {
     const Waypoint& waypoint = queue.waypoints[i];
     waypoints.push_back(Value::record({{"time_s", waypoint.time_s},
                                        {"position", clipped(waypoint.position)},
@@ -74,7 +86,9 @@ Entry entry_for(const QueueTrajectory& queue) {
   return {"queue_trajectory", Value::record({{"joint_names", queue.joint_names},
                                              {"waypoint_count", count},
                                              {"waypoints", waypoints},
-                                             {"start", queue.start}})};
+                                             {"start", queue.start},
+                                             {"replace", queue.replace},
+                                             {"retime", queue.retime}})};
 }
 Entry entry_for(const StartTrajectory& start) {
   return {"start_trajectory", Value::record({{"id", start.id}})};

@@ -1,6 +1,8 @@
 #include "core/commands/submission.hpp"
 
 #include "core/commands/journal.hpp"
+#include "core/commands/line_preparation.hpp"
+#include "core/commands/stop_confirmation.hpp"
 #include "core/delivery/explain.hpp"
 #include "core/fields/field_check.hpp"
 #include "core/text/text.hpp"
@@ -74,12 +76,18 @@ void Submission::run(Command command, Completion done) {
     queue->on_finished = do_nothing;
   }
   journal(services_, robot_, client_, command, done_);
-  try {
+  refusing([&] {
     // The engine raises its last stop after setting this, so no command slips in behind that stop.
     if (services_.stopping && stop_in(command) == 0) {
       throw Refusal(Cause::stopped, "the engine is stopping");
     }
     std::visit([this](auto& given) { take(given); }, command);
+  });
+}
+
+void Submission::refusing(const std::function<void()>& step) {
+  try {
+    step();
   } catch (const Refusal& refusal) {
     done_({Outcome::refused, refusal.cause, refusal.what()});
   } catch (const std::invalid_argument& error) {
@@ -106,6 +114,12 @@ void Submission::finish_after_next_cycle() {
   dispatcher_.post([done = done_] { done({}); }, cycle_.started() + 1);
 }
 
+void Submission::finish_when_stop_arrives() {
+  const auto stop = std::make_shared<StopConfirmation>(host_);
+  dispatcher_.post([stop, done = done_] { done(stop->result()); }, cycle_.started() + 1,
+                   [stop] { return stop->is_settled(); });
+}
+
 Dispatcher::Handler Submission::explaining(Completion done) const {
   return [&services = services_, robot = robot_, done = std::move(done)](
              Outcome outcome, const Diagnostic& diagnostic) {
@@ -122,14 +136,14 @@ void Submission::send(LoopCommand command, bool until_end) {
 }
 
 void Submission::send(LoopCommand& command, Dispatcher::Handler on_start,
-                      Dispatcher::Handler on_end) {
+                      Dispatcher::Handler on_end, std::shared_ptr<const void> in_use) {
   const bool motion = command.is_motion();
   if (motion && !services_.clients.is_open(client_))
     throw Refusal(Cause::stopped, "the client has been closed");
   command.robot = robot_;
   command.client = client_;
   command.stop_epoch = stop_epoch_;
-  if (!dispatcher_.send(command, std::move(on_start), std::move(on_end))) {
+  if (!dispatcher_.send(command, std::move(on_start), std::move(on_end), std::move(in_use))) {
     throw Refusal(Cause::busy, "too many commands are waiting for the loop");
   }
   // If another thread closed the client meanwhile, its release may be ahead of this motion.
@@ -143,7 +157,7 @@ void Submission::take(command::ResetErrors /*reset*/) {
 
 void Submission::take(command::SetMode set) {
   if (set.mode == CommandMode::halt) {
-    finish_after_next_cycle();
+    finish_when_stop_arrives();
   } else {
     send(to_loop(set, envelope()));
   }
@@ -153,6 +167,53 @@ void Submission::take(command::SetSpeedRatio set) {
   check_speed_ratio(set.ratio);
   host_.shared().speed_ratio = set.ratio;
   finish_after_next_cycle();
+}
+
+void Submission::take(command::SetSpeedOverride set) {
+  check_speed_override(set.ratio);
+  host_.shared().speed_override = set.ratio;
+  finish_after_next_cycle();
+}
+
+void Submission::take(const command::MoveToPose& move) {
+  if (description_.chains.empty())
+    throw Refusal(Cause::unsupported, "the robot has no kinematic chain");
+  LoopCommand command = to_loop(move, envelope());
+  if (command.kind == Kind::move_base) {
+    send(command, move.wait);
+    return;
+  }
+  command.subject = services_.next_id++;
+  const auto at_rest = [self = *this, move, command](const Result& result) mutable {
+    if (!result.ok()) return self.done_(result);
+    self.refusing([&] { self.send_line(move, command); });
+  };
+  send(command, {}, explaining(at_rest));
+}
+
+void Submission::send_line(const command::MoveToPose& move, const LoopCommand& first_half) {
+  const std::vector<double> position = dispatcher_.state(robot_).joint_position_command;
+  if (position.empty() || services_.stopping)
+    throw Refusal(Cause::stopped, "the robot has gone offline, or the engine is stopping");
+  const auto chain = static_cast<std::size_t>(move.chain);
+  const Envelope limits{description_, envelope().mode, first_half.speed_ratio};
+  const PreparedLine line =
+      prepare_line(chain, first_half.pose, first_half.has_orientation,
+                   host_.loads().at(chain).tool.value_or(Attachment{}).pose, position, limits);
+  LoopCommand command{.kind = Kind::queue_trajectory,
+                      .mode = CommandMode::jog,
+                      .operational_mode = limits.mode,
+                      .starts_at_once = true,
+                      .subject = first_half.subject,
+                      .trajectory = line.trajectory.get()};
+  const auto finish = [done = done_, remark = line.remark](Result result) {
+    if (result.ok()) result.reason = remark;
+    done(result);
+  };
+  const auto on_start = [finish, wait = move.wait](const Result& result) {
+    if (!result.ok() || !wait) finish(result);
+  };
+  send(command, explaining(on_start), move.wait ? explaining(finish) : nullptr, line.trajectory);
 }
 
 void Submission::take(const command::JogCartesian& jog) {
@@ -173,25 +234,46 @@ void Submission::take(command::Home /*home*/) {
        true);
 }
 
+Outset Submission::outset(const std::vector<TrajectoryLedger::Shared>& ahead) const {
+  RobotState state = dispatcher_.state(robot_);
+  Outset outset{
+      std::move(state.joint_position_command), {}, nullptr, services_.start_tolerances[robot_]};
+  const auto moves = [](double velocity) { return velocity != 0; };
+  if (ahead.empty() && std::ranges::any_of(state.joint_velocity_command, moves)) {
+    outset.velocity = std::move(state.joint_velocity_command);
+  }
+  for (const auto& trajectory : ahead) {
+    const auto end = trajectory->spline().knots(trajectory->spline().last());
+    outset.predecessor = trajectory.get();
+    outset.velocity.clear();
+    for (std::size_t i = 0; i < outset.position.size(); ++i) {
+      if (trajectory->joints()[i]) outset.position[i] = end[i].position;
+      if (trajectory->passing()) outset.velocity.push_back(end[i].velocity);
+    }
+  }
+  return outset;
+}
+
 void Submission::take(command::QueueTrajectory& queue) {
   const Envelope limits = envelope();
-  const auto trajectory = prepare_trajectory(queue.joint_names, std::move(queue.waypoints), limits);
+  auto ahead = services_.trajectories.pending(robot_);
+  if (queue.replace) ahead.clear();
+  const auto trajectory = prepare_trajectory(queue, limits, outset(ahead));
   const TrajectoryId id = services_.next_id++;
   LoopCommand command{.kind = Kind::queue_trajectory,
                       .mode = CommandMode::trajectory,
                       .operational_mode = limits.mode,
                       .starts_at_once = queue.start,
+                      .replaces = queue.replace,
                       .subject = id,
                       .trajectory = trajectory.get()};
   const auto on_queued = [id, done = done_](Result result) {
     if (result.ok()) result.value = id;
     done(result);
   };
-  // This handler keeps the trajectory alive until the loop has finished with it.
-  const auto on_finished = [trajectory, done = queue.on_finished](const Result& result) {
-    done(result);
-  };
-  send(command, explaining(on_queued), explaining(on_finished));
+  const auto on_finished = [listed = services_.trajectories.enter(robot_, trajectory),
+                            done = queue.on_finished](const Result& result) { done(result); };
+  send(command, explaining(on_queued), explaining(on_finished), trajectory);
 }
 
 void Submission::take(command::StartTrajectory start) {
@@ -233,6 +315,12 @@ void Submission::take(const command::RunAction& run) {
                                 ", expected them by name");
   }
   Value arguments = checked_record(action.arguments, run.arguments);
+  if (const Joint* joint = host_.tightened_joint();
+      joint != nullptr && action.effect == Action::Effect::moves && !action.keeps_limits) {
+    throw Refusal(Cause::unsupported,
+                  "the config tightens the limits of joint " + quote(joint->name) +
+                      ", and the device does not promise to keep them in this action");
+  }
   if (action.moves()) {
     run_moving_action(index, std::move(arguments), CommandMode::jog);
   } else {
@@ -249,6 +337,8 @@ void Submission::ask_device(DeviceRequest request, bool needs_enabled,
                   explain(Outcome::refused, {obstacle}, robot_, services_).reason);
   }
   request.id = services_.next_id++;
+  request.voided_by = needs_enabled ? &host_.shared().stops : nullptr;
+  request.stop_epoch = stop_epoch_;
   services_.requests.submit(host_.instance(), std::move(request),
                             [&dispatcher = dispatcher_, done = done_,
                              on_done = std::move(on_done)](const Result& result) {

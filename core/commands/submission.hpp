@@ -3,6 +3,7 @@
 #include <tactus/commands.hpp>
 
 #include "core/commands/command_check.hpp"
+#include "core/commands/trajectory_preparation.hpp"
 #include "core/delivery/dispatcher.hpp"
 #include "core/services/services.hpp"
 
@@ -20,17 +21,19 @@ class Submission {
 
  private:
   // The stops have been raised already.
-  void take(command::Halt /*halt*/) { finish_after_next_cycle(); }
-  void take(command::Disable /*disable*/) { finish_after_next_cycle(); }
-  void take(command::EmergencyStop /*stop*/) { finish_after_next_cycle(); }
+  void take(command::Halt /*halt*/) { finish_when_stop_arrives(); }
+  void take(command::Disable /*disable*/) { finish_when_stop_arrives(); }
+  void take(command::EmergencyStop /*stop*/) { finish_when_stop_arrives(); }
   void take(command::Enable /*enable*/) { send({.kind = LoopCommand::Kind::enable}); }
   void take(command::ResetErrors reset);
   void take(command::SetMode set);
   void take(command::SetOperationalMode set) { send(to_loop(set, envelope())); }
   void take(command::SetSpeedRatio set);
+  void take(command::SetSpeedOverride set);
   void take(const command::JogFreespace& jog) { send(to_loop(jog, envelope()), jog.wait); }
   void take(const command::JogJoint& jog) { send(to_loop(jog, envelope()), jog.wait); }
   void take(const command::JogCartesian& jog);
+  void take(const command::MoveToPose& move);
   void take(command::Home home);
   void take(command::QueueTrajectory& queue);
   void take(command::StartTrajectory start);
@@ -45,9 +48,15 @@ class Submission {
 
   Envelope envelope() const;
   void finish_after_next_cycle();
+  void finish_when_stop_arrives();
+  /// Runs a step, and completes the command with any refusal that it throws.
+  void refusing(const std::function<void()>& step);
+  Outset outset(const std::vector<TrajectoryLedger::Shared>& ahead) const;
+  void send_line(const command::MoveToPose& move, const LoopCommand& first_half);
   /// The result comes when the command is accepted or, with `until_end`, when its motion ends.
   void send(LoopCommand command, bool until_end = false);
-  void send(LoopCommand& command, Dispatcher::Handler on_start, Dispatcher::Handler on_end);
+  void send(LoopCommand& command, Dispatcher::Handler on_start, Dispatcher::Handler on_end,
+            std::shared_ptr<const void> in_use = {});
   Dispatcher::Handler explaining(Completion done) const;
   void ask_device(DeviceRequest request, bool needs_enabled, std::function<void()> on_done = {});
   void run_moving_action(std::uint32_t index, Value arguments, CommandMode mode);

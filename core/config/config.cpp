@@ -150,6 +150,11 @@ Config::Config(Document parsed, Catalog catalog) : document(std::move(parsed)) {
 }
 
 void Config::tighten_limits(const PluginSection& robot, std::vector<Joint>& joints) const {
+  for (Joint& joint : joints) {
+    const Value* given = robot.settings.find(
+        joint.type == JointType::revolute ? "goal_tolerance_rad" : "goal_tolerance_m");
+    if (given != nullptr && !given->is_none()) joint.tolerance = given->number();
+  }
   for (std::size_t i = 0; i < robot.limits.names().size(); ++i) {
     const std::string& name = robot.limits.names()[i];
     const std::string key = robot.key + ".limits." + name.substr(0, 128);
@@ -173,6 +178,9 @@ void Config::tighten_limits(const PluginSection& robot, std::vector<Joint>& join
     tighten("acceleration", joint.acceleration, 0, joint.acceleration);
     tighten("reduced_velocity", joint.reduced_velocity, 0, joint.reduced_velocity);
     tighten("reduced_acceleration", joint.reduced_acceleration, 0, joint.reduced_acceleration);
+    tighten("jerk", joint.jerk, 0, joint.jerk > 0 ? joint.jerk : unlimited);
+    tighten("reduced_jerk", joint.reduced_jerk, 0,
+            joint.reduced_jerk > 0 ? joint.reduced_jerk : unlimited);
     fill_in_defaults(joint);
   }
 }

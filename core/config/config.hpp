@@ -32,7 +32,8 @@ struct Config {
   /// Loads the plugins that it names. Throws ConfigError.
   Config(Document parsed, Catalog catalog);
 
-  /// Applies a robot's `limits` table. Throws ConfigError if that would loosen anything.
+  /// Applies a robot's goal tolerances and `limits` table. Throws ConfigError if that would loosen
+  /// a limit.
   void tighten_limits(const PluginSection& robot, std::vector<Joint>& joints) const;
 
   Document document;

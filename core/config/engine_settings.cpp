@@ -70,6 +70,8 @@ std::vector<Field> robot_fields() {
           .in("s")
           .range(0.001, 10)
           .defaults_to(0.25),
+      Field::boolean("stream_smoothing", "Smooth a position stream that is slower than the loop")
+          .defaults_to(true),
       Field::number("state_window_s", "How old the state named by a command's state_seqno may be")
           .in("s")
           .range(0.001, 60)
@@ -80,6 +82,16 @@ std::vector<Field> robot_fields() {
       tolerance("tracking_tolerance_rad", "How far a revolute joint may fall behind its set-point",
                 "rad", 0.2),
       tolerance("tracking_tolerance_m", "The same for a prismatic joint", "m", 0.1),
+      Field::number(
+          "goal_tolerance_rad",
+          "How near its goal a revolute joint counts as arrived; by default the device's own")
+          .in("rad")
+          .range(1e-6, 1e6)
+          .optional(),
+      Field::number("goal_tolerance_m", "The same for a prismatic joint")
+          .in("m")
+          .range(1e-6, 1e6)
+          .optional(),
       Field::number("cycle_budget_percent",
                     "The share of a period that the device's read and write may take")
           .range(0.1, 100)
@@ -95,8 +107,10 @@ std::vector<Field> limit_fields() {
           Field::number("upper", "Highest position").optional(),
           rate("velocity", "Velocity limit"),
           rate("acceleration", "Acceleration limit"),
+          rate("jerk", "Jerk limit"),
           rate("reduced_velocity", "Velocity limit in manual_reduced_speed, and for homing"),
-          rate("reduced_acceleration", "Acceleration limit in manual_reduced_speed")};
+          rate("reduced_acceleration", "Acceleration limit in manual_reduced_speed"),
+          rate("reduced_jerk", "Jerk limit in manual_reduced_speed")};
 }
 
 LoopSettings loop_settings_from(const Value& loop) {
@@ -114,6 +128,7 @@ Policy policy_from(const Value& robot, const LoopSettings& loop, bool simulated)
   const Value& enable = robot["enable_on_start"];
   Policy policy{.period_ns = loop.period_ns(),
                 .starts_enabled = enable.is_none() ? simulated : enable.boolean(),
+                .stream_smoothing = robot["stream_smoothing"].boolean(),
                 .stream_timeout_s = robot["stream_timeout_s"].number(),
                 .state_window_s = robot["state_window_s"].number(),
                 .start_tolerance = {robot["start_tolerance_rad"].number(),

@@ -7,6 +7,7 @@ namespace {
 
 // From each frontend, beyond one per robot in each cycle. What is left waits for the next cycle.
 constexpr std::size_t spare_commands_per_ms = 64;
+constexpr std::size_t planning_work_per_ms = 100;  // about a fifth of the period
 constexpr std::size_t state_ring_bytes = 16 << 20;
 
 }  // namespace
@@ -35,18 +36,24 @@ void Cycle::read_devices(std::int64_t now_ns) noexcept {
 }
 
 void Cycle::take_commands(FrontendRings& rings) noexcept {
-  const auto apply = [this](const LoopCommand& command) {
+  const auto period_ms =
+      static_cast<std::size_t>(std::max<std::int64_t>(period_ns_ / 1'000'000, 1));
+  std::size_t planning_work = 0;
+  const auto apply = [&](const LoopCommand& command) {
     if (command.kind != LoopCommand::Kind::release_client) {
-      robots_[command.robot]->supervisor().apply(command);
+      Supervisor& supervisor = robots_[command.robot]->supervisor();
+      planning_work += supervisor.generator().planning_work(command);
+      supervisor.apply(command);
       return;
     }
     for (const auto& robot : robots_) robot->supervisor().apply(command);
   };
-  const auto period_ms =
-      static_cast<std::size_t>(std::max<std::int64_t>(period_ns_ / 1'000'000, 1));
+  const std::size_t most_work =
+      planning_work_per_ms * static_cast<std::size_t>(period_ns_) / 1'000'000 + 1;
   std::size_t allowance =
       std::min(robots_.size() + spare_commands_per_ms * period_ms, FrontendRings::command_capacity);
-  while (allowance > 0 && rings.commands.consume_one(apply)) --allowance;
+  while (allowance > 0 && planning_work < most_work && rings.commands.consume_one(apply))
+    --allowance;
 }
 
 void Cycle::write_devices() noexcept {

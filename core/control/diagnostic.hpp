@@ -28,6 +28,17 @@ enum class Reason : std::uint8_t {
   zero_speed,     // joint
   old_seqno,      // value, limit
   old_state,      // value: the command's state_seqno; limit: the present one
+  cannot_join,
+  base_lacks_axis,  // value: how far the goal is along it; limit: the axis
+  overridden,
+  // A trajectory is done, but took longer. Value: how long it took; limit: how long was asked.
+  slowed_at_ends,
+  slowed_by_velocity,      // joint
+  slowed_by_acceleration,  // joint
+  slowed_by_jerk,          // joint
+  slowed_by_shared_limit,
+  slowed_by_override,
+  slowed_by_robot,
   // The motion was cut short.
   halted,
   overtaken_by_stop,
@@ -38,8 +49,17 @@ enum class Reason : std::uint8_t {
   loop_stalled,  // value: for how long
   engine_stopping,
   predecessor_failed,
+  successor_cancelled,
+  // The motion could not go on.
+  no_plan,
+  out_of_reach,
+  joint_at_end,  // joint
   // The robot did not follow.
   tracking_error,     // joint, value, limit
+  blocked,            // joint, value; limit: for how long
+  not_arrived,        // joint, value, limit
+  not_at_rest,        // joint, value, limit
+  pose_not_reached,   // value: the distance; limit: the angle
   waypoint_position,  // joint, value, limit
   waypoint_velocity,  // joint, value, limit
 };
@@ -51,7 +71,7 @@ struct Diagnostic {
   double limit = 0;
   ClientId client = 0;
 
-  bool is_failure() const noexcept { return reason >= Reason::tracking_error; }
+  bool is_failure() const noexcept { return reason >= Reason::no_plan; }
   bool ok() const noexcept { return reason == Reason::none; }
 };
 

@@ -17,10 +17,15 @@ std::string_view reason_in(const Feedback& feedback) noexcept {
 
 void Interlocks::observe(const Feedback& feedback) noexcept {
   now_ns_ = feedback.now_ns;
-  status_ = static_cast<Status>(feedback.status);
+  const Status status_before = std::exchange(status_, static_cast<Status>(feedback.status));
   homing_required_ = feedback.homing_required != 0;
   if (status_ == Status::offline || !online_) observe_link(feedback);
   if (status_ == Status::estop) latch_stop(flag::estop_other, reason_in(feedback));
+  // A reset is for what its client could know of, so whatever comes after it stays latched.
+  if (status_ >= Status::fault && status_ > status_before) {
+    reporter_.conclude(reset_ticket_, {Reason::overtaken_by_stop});
+    shared_.stops.raise(0);  // voids a reset that is still in a ring
+  }
   if (status_ == Status::fault && !std::exchange(faulted_, true)) {
     begin(troubles_.fault, LoopEvent::Kind::fault, reason_in(feedback));
   }

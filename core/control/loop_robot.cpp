@@ -37,6 +37,7 @@ void LoopRobot::publish(std::uint64_t seqno, std::span<Word> record) noexcept {
                            .flags = supervisor_.flags(),
                            .trajectory = supervisor_.generator().trajectories().progress(),
                            .speed_ratio = shared_.speed_ratio.load(),
+                           .speed_override = shared_.speed_override.load(),
                            .owner = supervisor_.generator().owner(),
                            .rejected_commands = shared_.rejected_commands.load(),
                            .config_seqno = tools.config_seqno,
@@ -58,6 +59,9 @@ void LoopRobot::publish(std::uint64_t seqno, std::span<Word> record) noexcept {
   }
 
   shared_.flags.set(header.flags);
+  shared_.cycle_ns.set(feedback.now_ns);
+  shared_.acknowledged_ns.set(feedback.acknowledged_ns != 0 ? feedback.acknowledged_ns
+                                                            : feedback.now_ns);
   shared_.driven.set(supervisor_.drive() == Drive::follow || supervisor_.drive() == Drive::action);
 }
 

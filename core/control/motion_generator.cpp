@@ -7,35 +7,64 @@ using Kind = LoopCommand::Kind;
 MotionGenerator::MotionGenerator(std::size_t robot, const Description& description,
                                  const Policy& policy, SharedState& shared, Reporter& reporter)
     : robot_(robot),
-      description_(description),
-      policy_(policy),
       shared_(shared),
       reporter_(reporter),
-      trajectories_(description, policy, reporter),
-      stream_(description.joints.size(), policy),
-      approach_(description, policy),
-      jog_(description, policy.period_s()) {
-  servos_.reserve(description.joints.size());
-  for (const Joint& joint : description.joints) {
-    servos_.emplace_back(joint, policy.operational_mode, policy.period_s());
-    if (!servos_.back().takes_position()) continue;
+      context_(description, policy),
+      tracking_(context_),
+      approach_(context_),
+      trajectories_(robot, context_, approach_, reporter),
+      stream_(context_),
+      base_move_(context_, approach_),
+      jog_(context_) {
+  for (const Servo& servo : context_.servos) {
+    if (!servo.takes_position()) continue;
     handback_delay_ns_ =
-        std::max<std::int64_t>(handback_delay_ns_, std::llround(2e9 * joint.delay_s));
+        std::max<std::int64_t>(handback_delay_ns_, std::llround(2e9 * servo.delay_s()));
   }
 }
 
-Diagnostic MotionGenerator::begin(const LoopCommand& command, std::int64_t now_ns) noexcept {
+void MotionGenerator::measure(const Feedback& feedback) noexcept {
+  const std::int64_t measured_ns =
+      feedback.measured_ns > 0 ? feedback.measured_ns : feedback.now_ns;
+  const bool fresh = std::exchange(measured_ns_, measured_ns) != measured_ns;
+  context_.now_ns = feedback.now_ns;
+  context_.feedback_age_s =
+      std::max(static_cast<double>(feedback.now_ns - measured_ns) * 1e-9, 0.0);
+  context_.base_pose = feedback.base_pose;
+  context_.speed_override = shared_.speed_override.load();
+  for (std::size_t i = 0; Servo& servo : context_.servos) {
+    servo.measure({feedback.position[i], feedback.velocity[i]}, fresh, context_.feedback_age_s);
+    ++i;
+  }
+}
+
+std::size_t MotionGenerator::planning_work(const LoopCommand& command) const noexcept {
+  const std::size_t joints = context_.servos.size();
+  switch (command.kind) {
+    case Kind::jog_freespace:
+    case Kind::home: return at_rest() ? 1 : 2 * joints;
+    case Kind::jog_cartesian: return joints;
+    case Kind::queue_trajectory:
+      return at_rest() || !(command.replaces || trajectories_.empty()) ? 0 : 4 * joints;
+    default: return 0;
+  }
+}
+
+Diagnostic MotionGenerator::begin(const LoopCommand& command) noexcept {
   if (const Diagnostic diagnostic = check(command); !diagnostic.ok()) return diagnostic;
+  const bool was_streaming = streaming();
+  context_.speed_override = shared_.speed_override.load();
   Ticket on_start = command.on_start;
   if (command.kind == Kind::queue_trajectory) {
-    if (const Diagnostic diagnostic = trajectories_.push(command, servos_); !diagnostic.ok())
+    if (const Diagnostic diagnostic = trajectories_.push(command); !diagnostic.ok())
       return diagnostic;
   } else {
     end({Reason::replaced});
     on_end_ = command.on_end;
     if (command.kind == Kind::run_action) on_action_start_ = std::exchange(on_start, {});
   }
-  activity_ = prepare(command, now_ns);
+  last_rest_id_ = command.kind == Kind::come_to_rest ? command.subject : 0;
+  activity_ = prepare(command, was_streaming);
   owner_ = command.client;
   reporter_.answer(on_start, Outcome::done);
   return {};
@@ -49,43 +78,59 @@ Diagnostic MotionGenerator::check(const LoopCommand& command) const noexcept {
     return {Reason::old_seqno, 0, static_cast<double>(command.seqno),
             static_cast<double>(stream_.seqno())};
   }
+  // A move to a pose was planned from where the robot came to rest for it.
+  if (command.kind == Kind::queue_trajectory && command.mode == CommandMode::jog &&
+      command.subject != last_rest_id_) {
+    return {Reason::replaced};
+  }
+  if (command.kind == Kind::run_action && shared_.speed_override.load() < 1)
+    return {Reason::overridden};
+  if (command.kind == Kind::move_base)
+    return base_move_.check(command, shared_.tools.read().tcp[0]);
   if (command.kind == Kind::jog_freespace) {
-    for (std::size_t i = 0; i < servos_.size(); ++i) {
-      const double distance = std::abs(command.values[i] - servos_[i].reference().position);
-      if (command.max_velocity[i] == 0 && distance > servos_[i].tolerance()) {
-        return {Reason::zero_speed, i};
-      }
+    for (std::size_t i = 0; const Servo& servo : context_.servos) {
+      const double distance = std::abs(command.values[i] - servo.reference().position);
+      // A moving joint has gone on since the client looked.
+      const double allowed =
+          servo.tolerance() + std::abs(servo.reference().velocity) * context_.policy.state_window_s;
+      if (command.max_velocity[i] == 0 && distance > allowed) return {Reason::zero_speed, i};
+      ++i;
     }
   }
   return {};
 }
 
 MotionGenerator::Activity MotionGenerator::prepare(const LoopCommand& command,
-                                                   std::int64_t now_ns) noexcept {
+                                                   bool was_streaming) noexcept {
   switch (command.kind) {
     case Kind::stream_position:
-    case Kind::stream_velocity: stream_.take(command, now_ns); return Activity::stream;
+    case Kind::stream_velocity: stream_.take(command, !was_streaming); return Activity::stream;
     case Kind::jog_joint:
-    case Kind::jog_cartesian: jog_.begin(command, now_ns); return Activity::velocity_jog;
+    case Kind::jog_cartesian:
+      jog_.begin(command, shared_.tools.read().tcp);
+      return Activity::velocity_jog;
     case Kind::jog_freespace:
-      approach_.begin(servos_, command.values, command.max_velocity, command.speed_ratio);
+      approach_.begin(command.values, command.max_velocity, command.speed_ratio);
       return Activity::approach;
     case Kind::home: prepare_homing(command.speed_ratio); return Activity::approach;
+    case Kind::move_base:
+      base_move_.begin(command, shared_.tools.read().tcp[0]);
+      return Activity::base_move;
+    case Kind::come_to_rest: return Activity::coming_to_rest;
     case Kind::run_action: action_id_ = command.subject; return Activity::braking_for_action;
     default: return Activity::trajectories;
   }
 }
 
 void MotionGenerator::prepare_homing(double speed_ratio) noexcept {
-  std::array<double, max_joints> home;
-  std::array<double, max_joints> speed;
-  for (std::size_t i = 0; i < servos_.size(); ++i) {
-    const Joint& joint = description_.joints[i];
+  JointValues home{};
+  JointValues speed{};
+  for (std::size_t i = 0; const Joint& joint : context_.robot.joints) {
     home[i] = joint.home;
     // Undoing a base's travel would not bring it back to where it started.
-    speed[i] = joint.base_axis == BaseAxis::none ? joint.reduced_velocity : 0;
+    speed[i++] = joint.base_axis == BaseAxis::none ? joint.reduced_velocity : 0;
   }
-  approach_.begin(servos_, home, speed, speed_ratio);
+  approach_.begin(home, speed, speed_ratio);
 }
 
 void MotionGenerator::end(const Diagnostic& why) noexcept {
@@ -103,59 +148,69 @@ void MotionGenerator::end(const Diagnostic& why) noexcept {
   owner_ = 0;
 }
 
-void MotionGenerator::step(std::int64_t now_ns) noexcept {
-  now_ns_ = now_ns;
-  Ending ending = check_tracking();
+Diagnostic MotionGenerator::step() noexcept {
+  Ending ending;
+  if (activity_ == Activity::none || activity_ == Activity::action) {
+    tracking_.reset();
+  } else {
+    // A position stream has the client's clock, not ours.
+    ending = tracking_.check(!(streaming() && stream_.by_position()));
+  }
   if (!ending) ending = step_activity();
   if (ending) {
     end(*ending);
-    for (Servo& servo : servos_) servo.follow_velocity(0);
+    context_.follower.stop();
   }
+  context_.servos.keep_shared_limits();
+  trajectories_.release_unused();
+  return ending && ending->is_failure() ? *ending : Diagnostic{};
 }
 
-Ending MotionGenerator::check_tracking() noexcept {
-  if (activity_ == Activity::none || activity_ == Activity::action) return std::nullopt;
-  Ending ending;
-  for (std::size_t i = 0; i < servos_.size(); ++i) {
-    Servo& servo = servos_[i];
-    const double error = std::abs(servo.following_error());
-    // The declared delay is only an estimate.
-    const double allowed = policy_.tracking_tolerance.of(description_.joints[i]) +
-                           std::abs(servo.reference().velocity) * servo.delay_s();
-    if (error <= allowed || !servo.holds_position()) continue;
-    if (!ending) ending = {Reason::tracking_error, i, error, allowed};
-    // Left with its far target, it would carry on through the stop, or leap when it is freed.
-    if (servo.takes_position()) servo.restart();
-  }
-  return ending;
+void MotionGenerator::restart() noexcept {
+  for (Servo& servo : context_.servos) servo.restart();
+  context_.follower.leave();
+  trajectories_.release_unused();
+}
+
+void MotionGenerator::freeze() noexcept {
+  for (Servo& servo : context_.servos) servo.freeze();
+  context_.follower.leave();
 }
 
 Ending MotionGenerator::step_activity() noexcept {
   switch (activity_) {
-    case Activity::stream: return stream_.step(servos_, now_ns_);
-    case Activity::velocity_jog: return jog_.step(servos_, shared_.tools.read(), now_ns_);
-    case Activity::approach: return approach_.step(servos_);
-    case Activity::trajectories: return trajectories_.step(servos_);
+    case Activity::stream: return stream_.step();
+    case Activity::velocity_jog: return jog_.step();
+    case Activity::approach: return approach_.step();
+    case Activity::base_move: return base_move_.step();
+    case Activity::trajectories: return trajectories_.step();
+    case Activity::coming_to_rest:
+      if (at_rest()) return Diagnostic{};
+      context_.follower.stop();
+      return std::nullopt;
     case Activity::braking_for_action:
     case Activity::action: return step_action();
     case Activity::none: break;
   }
   if (!device_has_robot()) return Diagnostic{};
-  for (Servo& servo : servos_) servo.restart();
+  restart();
   return std::nullopt;
 }
 
 Ending MotionGenerator::step_action() noexcept {
+  const bool finished = shared_.finished_action.load() == action_id_;
+  // The device cannot be slowed, so it is stopped.
+  if (context_.speed_override < 1 && !finished) return Diagnostic{Reason::overridden};
   if (activity_ == Activity::braking_for_action && !at_rest()) {
-    for (Servo& servo : servos_) servo.follow_velocity(0);
+    context_.follower.stop();
     return std::nullopt;
   }
   activity_ = Activity::action;
   reporter_.answer(on_action_start_, Outcome::done);
-  for (Servo& servo : servos_) servo.restart();
-  if (shared_.finished_action.load() != action_id_) {
-    handback_ns_ = now_ns_ + handback_delay_ns_;
-  } else if (now_ns_ >= handback_ns_) {
+  restart();
+  if (!finished) {
+    handback_ns_ = context_.now_ns + handback_delay_ns_;
+  } else if (context_.now_ns >= handback_ns_) {
     return Diagnostic{};
   }
   return std::nullopt;

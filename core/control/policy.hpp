@@ -22,6 +22,7 @@ struct Policy {
   std::int64_t period_ns = 0;
   bool starts_enabled = false;
   OperationalMode operational_mode = OperationalMode::cobot;
+  bool stream_smoothing = true;
   double stream_timeout_s = 0;
   double state_window_s = 0;
   Tolerance start_tolerance;

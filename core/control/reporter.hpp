@@ -19,6 +19,7 @@ struct LoopEvent {
     emergency_stop,
     errors_reset,
     motion_stopped,
+    trajectory_slowed,
     stream_rejected,
   };
 
@@ -53,7 +54,8 @@ class Reporter {
 
   void report(const LoopEvent& event) noexcept {
     // A flood of rejections must not crowd out a fault.
-    const bool minor = event.kind == LoopEvent::Kind::stream_rejected;
+    const bool minor = event.kind == LoopEvent::Kind::stream_rejected ||
+                       event.kind == LoopEvent::Kind::trajectory_slowed;
     if (minor && events_.room() < event_capacity / 2) return;
     if (!events_.push(event)) lost_events_.add(1);
   }

@@ -9,7 +9,8 @@
 #include <atomic>
 #include <cstdint>
 
-#include "core/motion/kinematics.hpp"
+#include "core/control/diagnostic.hpp"
+#include "core/motion/line_walker.hpp"
 
 namespace tactus::core {
 
@@ -50,7 +51,7 @@ struct Tools {
   Tools() { tcp.fill(identity_pose); }
 
   std::uint16_t config_seqno = 1;
-  std::array<Pose, max_chains> tcp;  // from each chain's flange
+  ToolPoses tcp;  // from each chain's flange
 };
 
 /// Why a robot is not ready.
@@ -66,20 +67,31 @@ struct Troubles {
   Trouble emergency_stop;
 };
 
+/// Why the last motion failed, until a client acts.
+struct MotionFailure {
+  Diagnostic why;
+  std::int64_t since_ns = 0;
+};
+
 struct SharedState {
   // To the loop.
   StopFlag stops;
   std::atomic<std::uint64_t> finished_action{0};
   std::atomic<double> speed_ratio{1};
+  std::atomic<double> speed_override{1};
   std::atomic<std::uint64_t> rejected_commands{0};  // both sides count
 
   // From the loop.
   rt::Gauge<std::uint64_t> flags;
   rt::Gauge<OperationalMode> operational_mode;
-  rt::Gauge<bool> driven;  // false once the device has been told to stand still
+  rt::Gauge<bool> driven;            // false once the device has been told to stand still
+  rt::Gauge<std::int64_t> cycle_ns;  // the time of the newest cycle
+  rt::Gauge<std::int64_t>
+      acknowledged_ns;  // that of the newest set-point to have reached the robot
 
   rt::Latest<Tools> tools;        // to the loop
   rt::Latest<Troubles> troubles;  // from it
+  rt::Latest<MotionFailure> motion_failure;
 };
 
 }  // namespace tactus::core

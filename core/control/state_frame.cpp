@@ -24,6 +24,7 @@ void decode_header(const StateHeader& header, RobotState& state) {
   state.trajectory_current_waypoint = header.trajectory.waypoint;
   state.config_seqno = header.config_seqno;
   state.speed_ratio = header.speed_ratio;
+  state.speed_override = header.speed_override;
   state.owner = header.owner;
   state.rejected_commands = header.rejected_commands;
 }

@@ -9,7 +9,7 @@
 #include <span>
 #include <vector>
 
-#include "core/control/trajectory_queue.hpp"
+#include "core/control/trajectory_run.hpp"
 
 namespace tactus::core {
 
@@ -21,6 +21,7 @@ struct StateHeader {
   std::uint64_t flags;
   TrajectoryProgress trajectory;
   double speed_ratio;
+  double speed_override;
   ClientId owner;
   std::uint64_t rejected_commands;
   std::uint16_t config_seqno;

@@ -30,12 +30,9 @@ void Supervisor::observe(const Feedback& feedback, std::uint64_t seqno) noexcept
   // Unless the device has been following, set-points restart from the measured position. After a
   // stall it has stopped the robot, and braking from the old velocity would make it lurch.
   if (interlocks_.online()) {
-    for (std::size_t i = 0; Servo& servo : generator_.servos()) {
-      servo.measure({feedback.position[i], feedback.velocity[i]});
-      if (drive_ != Drive::follow) servo.restart();
-      if (stalled) servo.freeze();
-      ++i;
-    }
+    generator_.measure(feedback);
+    if (drive_ != Drive::follow) generator_.restart();
+    if (stalled) generator_.freeze();
   }
   if (stalled) halt({.reason = Reason::loop_stalled, .value = static_cast<double>(gap_ns) * 1e-9});
   reconcile_mode();
@@ -56,11 +53,21 @@ void Supervisor::step() noexcept {
   take_stops();
   drive_ = choose_drive();
   if (drive_ == Drive::follow) {
-    generator_.step(now_ns_);
+    const bool streaming = generator_.streaming();
+    if (const Diagnostic failure = generator_.step(); !failure.ok()) {
+      show_failure(failure);
+      // Or its next sample would set the robot going again.
+      if (streaming) halt(failure);
+    }
     if (generator_.device_has_robot()) drive_ = Drive::action;
   } else {
-    for (Servo& servo : generator_.servos()) servo.restart();
+    generator_.restart();
   }
+}
+
+void Supervisor::show_failure(const Diagnostic& why) noexcept {
+  if (std::exchange(shows_failure_, !why.ok()) || shows_failure_)
+    shared_.motion_failure.write({why, now_ns_});
 }
 
 Drive Supervisor::choose_drive() const noexcept {
@@ -100,8 +107,10 @@ Reason Supervisor::obstacle_to(CommandMode mode) const noexcept {
 
 Diagnostic Supervisor::carry_out(const LoopCommand& command) noexcept {
   if (command.is_motion()) {
-    const Diagnostic diagnostic = admit_motion(command);
-    return diagnostic.ok() ? generator_.begin(command, now_ns_) : diagnostic;
+    Diagnostic diagnostic = admit_motion(command);
+    if (diagnostic.ok()) diagnostic = generator_.begin(command);
+    if (diagnostic.ok()) show_failure({});
+    return diagnostic;
   }
   Diagnostic diagnostic;
   Ticket ticket = command.on_start;
@@ -115,7 +124,10 @@ Diagnostic Supervisor::carry_out(const LoopCommand& command) noexcept {
       if (!interlocks_.online()) return {Reason::offline};
       interlocks_.set_enabled(true);
       break;
-    case Kind::reset_errors: interlocks_.reset(std::exchange(ticket, {})); break;
+    case Kind::reset_errors:
+      show_failure({});
+      interlocks_.reset(std::exchange(ticket, {}));
+      break;
     case Kind::start_trajectory:
       if (generator_.trajectories().holds(command.subject) &&
           command.client != generator_.owner()) {
@@ -185,7 +197,8 @@ Diagnostic Supervisor::set_operational_mode(OperationalMode mode) noexcept {
 void Supervisor::turn_down(const LoopCommand& command, const Diagnostic& diagnostic) noexcept {
   if (!command.is_stream()) {
     Ticket ticket = command.on_start.id != 0 ? command.on_start : command.on_end;
-    const bool overtaken = diagnostic.reason == Reason::overtaken_by_stop;
+    const bool overtaken =
+        diagnostic.reason == Reason::overtaken_by_stop || diagnostic.reason == Reason::replaced;
     reporter_.answer(ticket, overtaken ? Outcome::aborted : Outcome::refused, diagnostic);
     return;
   }
@@ -204,7 +217,9 @@ std::uint64_t Supervisor::flags() const noexcept {
     flags |= mode_ == CommandMode::position_command ? flag::valid_position_command
                                                     : flag::valid_velocity_command;
   }
-  return generator_.trajectories().empty() ? flags : flags | flag::trajectory_running;
+  const bool runs_trajectory =
+      mode_ == CommandMode::trajectory && !generator_.trajectories().empty();
+  return runs_trajectory ? flags | flag::trajectory_running : flags;
 }
 
 }  // namespace tactus::core

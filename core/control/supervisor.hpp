@@ -30,6 +30,8 @@ class Supervisor {
   /// Returns the stop epoch that is now in force.
   std::uint64_t take_stops() noexcept;
   void halt(const Diagnostic& why) noexcept;
+  /// Among the robot's problems, until a client moves or resets it.
+  void show_failure(const Diagnostic& why) noexcept;
   void reconcile_mode() noexcept;
   Reason obstacle_to(CommandMode mode) const noexcept;
   Diagnostic admit_motion(const LoopCommand& command) const noexcept;
@@ -47,6 +49,7 @@ class Supervisor {
   CommandMode mode_ = CommandMode::invalid_state;
   OperationalMode operational_mode_;
   Drive drive_ = Drive::off;
+  bool shows_failure_ = false;
   Reason last_rejection_ = Reason::none;
   std::int64_t last_rejection_ns_ = 0;
   std::int64_t now_ns_ = 0;

@@ -1,69 +1,57 @@
 #pragma once
 
-#include <cstdint>
-#include <vector>
-
 #include <boost/container/static_vector.hpp>
 
-#include "core/control/motions.hpp"
 #include "core/control/reporter.hpp"
-#include "core/motion/trajectory.hpp"
+#include "core/control/trajectory_run.hpp"
 
 namespace tactus::core {
 
-struct TrajectoryProgress {
-  TrajectoryId id = 0;
-  double time_s = 0;
-  double max_time_s = 0;
-  std::uint32_t waypoint = 0;
-};
-
-/// Runs trajectories one after another. Each begins with a gentle lead-in to its first waypoint, so
-/// that a start that is slightly off is never a step.
+/// Holds the trajectories that wait to run, answers for each, and lets go of each once nothing can
+/// read it any more.
 class TrajectoryQueue {
  public:
-  TrajectoryQueue(const Description& robot, const Policy& policy, Reporter& reporter);
+  TrajectoryQueue(std::size_t robot, MotionContext& context, Approach& lead_in, Reporter& reporter)
+      : robot_(robot), context_(context), reporter_(reporter), run_(context, lead_in) {}
 
-  /// Takes the command's on_end ticket if it accepts.
-  Diagnostic push(const LoopCommand& command, const Servos& servos) noexcept;
+  /// Takes the command's on_end and on_release tickets if it accepts.
+  Diagnostic push(const LoopCommand& command) noexcept;
   bool empty() const noexcept { return entries_.empty(); }
   bool holds(TrajectoryId id) const noexcept { return find(id) < entries_.size(); }
   void start(TrajectoryId id) noexcept;
   /// Aborts that one and those behind it.
-  void cancel(TrajectoryId id) noexcept { drop_from(find(id), {Reason::cancelled}); }
+  void cancel(TrajectoryId id) noexcept;
   void clear(const Diagnostic& why) noexcept { drop_from(0, why); }
 
   /// Ends when the queue is empty, or when a trajectory fails: then clear the queue with that.
-  Ending step(Servos& servos) noexcept;
+  Ending step() noexcept;
+  /// In every cycle. A trajectory that has been dropped is kept while the robot brakes along it.
+  void release_unused() noexcept;
   TrajectoryProgress progress() const noexcept;
 
  private:
-  enum class Phase : std::uint8_t { waiting, leading_in, running };
-
   struct Entry {
     TrajectoryId id;
     const Trajectory* trajectory;
     Ticket on_end;
+    Ticket on_release;
     bool started;
+    bool replaces;
+    bool is_move;  // the engine planned it, so it has no times to keep
   };
 
   std::size_t find(TrajectoryId id) const noexcept;
+  Diagnostic check_start(const LoopCommand& command) noexcept;
   void drop_from(std::size_t first, const Diagnostic& why) noexcept;
-  void rewind() noexcept;
-  Ending step_first(Servos& servos) noexcept;
-  void begin_lead_in(const Servos& servos) noexcept;
-  Ending run(Servos& servos) noexcept;
-  Diagnostic check_waypoint(std::size_t waypoint, const Servos& servos) const noexcept;
+  void finish_first() noexcept;
+  void retire(Entry& entry) noexcept;
 
-  const Description& robot_;
-  const Policy& policy_;
+  std::size_t robot_;
+  MotionContext& context_;
   Reporter& reporter_;
-  Phase phase_ = Phase::waiting;
-  double time_s_ = 0;
-  Trajectory::Place place_;
-  PathFollower follower_;
+  TrajectoryRun run_;
   boost::container::static_vector<Entry, max_queued_trajectories> entries_;
-  Approach lead_in_;
+  boost::container::static_vector<Entry, 2> retired_;  // a route uses no more
 };
 
 }  // namespace tactus::core

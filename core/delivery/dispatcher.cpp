@@ -30,19 +30,25 @@ Dispatcher::~Dispatcher() {
   notices_.unsubscribe(subscription_);
 }
 
-bool Dispatcher::send(LoopCommand& command, Handler on_start, Handler on_end) {
+bool Dispatcher::send(LoopCommand& command, Handler on_start, Handler on_end,
+                      std::shared_ptr<const void> in_use) {
   const std::scoped_lock lock(mutex_);
   // Streams leave half of the ring free, so that a flood of them keeps no other command out.
   const std::size_t reserve = command.is_stream() ? FrontendRings::command_capacity / 2 : 0;
-  const bool has_tickets = command.is_stream() || awaited_.size() + 2 <= FrontendRings::max_tickets;
+  const bool has_tickets = command.is_stream() || awaited_.size() + 3 <= FrontendRings::max_tickets;
   if (closed_ || !has_tickets || rings_.commands.room() <= reserve) return false;
+  const std::uint64_t first = last_ticket_ + 1;
+  if (in_use) {
+    command.on_release = {++last_ticket_, number_};
+    awaited_[last_ticket_] = {[kept = std::move(in_use)](Outcome, const Diagnostic&) {}};
+  }
   if (on_end) {
     command.on_end = {++last_ticket_, number_};
     awaited_[last_ticket_] = {std::move(on_end)};
   }
   if (on_start) {
     command.on_start = {++last_ticket_, number_};
-    awaited_[last_ticket_] = {std::move(on_start), command.on_end.id};
+    awaited_[last_ticket_] = {std::move(on_start), last_ticket_ - first};
   }
   return rings_.commands.push(command);
 }
@@ -60,10 +66,10 @@ void Dispatcher::retry_releases() {
   }
 }
 
-void Dispatcher::post(Task task, std::uint64_t after_seqno) {
+void Dispatcher::post(Task task, std::uint64_t after_seqno, std::function<bool()> is_ready) {
   std::unique_lock lock(mutex_);
   if (!closed_ && posted_.size() < max_posted) {
-    posted_.push_back({std::move(task), after_seqno});
+    posted_.push_back({std::move(task), after_seqno, std::move(is_ready)});
     return;
   }
   lock.unlock();
@@ -91,7 +97,8 @@ void Dispatcher::deliver() {
     const std::scoped_lock lock(mutex_);
     retry_releases();
     for (Posted& posted : posted_) {
-      if (closed_ || posted.after_seqno <= finished) due.push_back(std::exchange(posted.task, {}));
+      const bool is_due = posted.after_seqno <= finished && (!posted.is_ready || posted.is_ready());
+      if (closed_ || is_due) due.push_back(std::exchange(posted.task, {}));
     }
     std::erase_if(posted_, [](const Posted& posted) { return !posted.task; });
   }
@@ -125,8 +132,11 @@ void Dispatcher::deliver_result(const LoopResult& result) {
   const auto awaited = awaited_.extract(result.ticket);
   if (awaited.empty()) return;
   // Extracted rather than erased, so that what the handler holds is destroyed outside the lock.
-  const bool began = result.outcome == Outcome::done;
-  const auto dropped = awaited_.extract(began ? 0 : awaited.mapped().dependent_ticket);
+  std::vector<decltype(awaited_)::node_type> dropped;
+  for (std::uint64_t n = result.outcome == Outcome::done ? 0 : awaited.mapped().dependents; n > 0;
+       --n) {
+    dropped.push_back(awaited_.extract(result.ticket - n));
+  }
   lock.unlock();
   guarded([&] { awaited.mapped().handler(result.outcome, result.diagnostic); });
 }
@@ -166,7 +176,7 @@ void Dispatcher::wind_up() {
   lock.unlock();
   deliver();
 
-  // Newest first: a command's on_start has the higher ticket, and takes its on_end with it.
+  // Newest first: a command's on_start has the highest ticket, and takes the others with it.
   std::vector<std::uint64_t> tickets;
   lock.lock();
   tickets.reserve(awaited_.size());

@@ -30,11 +30,14 @@ class Dispatcher {
   // Any thread.
   /// Issues a ticket for each handler given. False, and neither is ever called, if there is no
   /// room. `on_end` is dropped uncalled if `on_start` is told anything but done.
-  bool send(LoopCommand& command, Handler on_start = {}, Handler on_end = {});
+  /// `in_use` is kept until the loop has finished with it.
+  bool send(LoopCommand& command, Handler on_start = {}, Handler on_end = {},
+            std::shared_ptr<const void> in_use = {});
   /// Never lost: if the ring is full it is sent later.
   void release_client(ClientId client);
-  /// Runs a task on the frontend's thread, once the state of that cycle has been delivered.
-  void post(Task task, std::uint64_t after_seqno = 0);
+  /// Runs a task on the frontend's thread, once the state of that cycle has been delivered
+  /// and `is_ready` agrees. At the engine's exit it runs regardless.
+  void post(Task task, std::uint64_t after_seqno = 0, std::function<bool()> is_ready = {});
   RobotState state(std::size_t robot) const;
   std::uint64_t lost_cycles() const { return rings_.states.lost(); }
 
@@ -53,11 +56,12 @@ class Dispatcher {
  private:
   struct Awaited {
     Handler handler;
-    std::uint64_t dependent_ticket = 0;
+    std::uint64_t dependents = 0;  // that many tickets before this one are void if it is not done
   };
   struct Posted {
     Task task;
     std::uint64_t after_seqno;
+    std::function<bool()> is_ready;
   };
 
   void deliver_states();

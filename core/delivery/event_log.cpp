@@ -47,6 +47,11 @@ void EventLog::tell(const LoopEvent& event) {
       host.log(LogLevel::warning, "stopping the motion of " +
                                       services_.clients.label(event.diagnostic.client) + ": " +
                                       why());
+      if (event.diagnostic.is_failure())
+        services_.notices.post(Notice::Kind::problem, event.robot, "motion_failed", why());
+      break;
+    case LoopEvent::Kind::trajectory_slowed:
+      host.log(LogLevel::info, "a trajectory is done: " + why());
       break;
     case LoopEvent::Kind::stream_rejected: host.explain_rejection(why()); break;
   }

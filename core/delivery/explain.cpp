@@ -24,6 +24,14 @@ Words words_for(const Diagnostic& diagnostic, std::size_t robot, Services& servi
     return fmt::format("joint '{}' is {:.4g} {}{} from {}, and the tolerance is {:.4g}", joint.name,
                        diagnostic.value, unit, per, from, diagnostic.limit);
   };
+  const auto slowed = [&](const std::string& why) {
+    return Words{
+        none, fmt::format("it took {:.3f} s, which is {:.3f} s longer than its times, because {}",
+                          diagnostic.value, diagnostic.value - diagnostic.limit, why)};
+  };
+  const auto limit_of_joint = [&](const char* limit) {
+    return fmt::format("of the {} limit of joint '{}'", limit, joint.name);
+  };
   const auto trouble = [&](Troubles::Trouble Troubles::* which) {
     return repair_utf8((services.devices[robot]->troubles().*which).reason.data());
   };
@@ -68,6 +76,27 @@ Words words_for(const Diagnostic& diagnostic, std::size_t robot, Services& servi
               fmt::format(
                   "state_seqno {:.0f} is more than state_window_s from the present seqno, {:.0f}",
                   diagnostic.value, diagnostic.limit)};
+    case Reason::cannot_join:
+      return {wrong_mode,
+              "the robot is still moving, and could not join the trajectory without going back: "
+              "set replace, or wait until it is at rest"};
+    case Reason::base_lacks_axis:
+      return {invalid_argument,
+              fmt::format("the base has no '{}' joint, and the pose is {:.3g} away along that axis",
+                          base_axis_names.at(static_cast<std::size_t>(diagnostic.limit)),
+                          diagnostic.value)};
+    case Reason::overridden:
+      return {wrong_mode,
+              "the device would move at its own speed, which a speed override below 1 forbids"};
+    case Reason::slowed_at_ends:
+      return slowed("it begins or ends in motion, and the robot had to speed up or slow down");
+    case Reason::slowed_by_velocity: return slowed(limit_of_joint("velocity"));
+    case Reason::slowed_by_acceleration: return slowed(limit_of_joint("acceleration"));
+    case Reason::slowed_by_jerk: return slowed(limit_of_joint("jerk"));
+    case Reason::slowed_by_shared_limit: return slowed("of a limit that its joints share");
+    case Reason::slowed_by_override: return slowed("of the speed override");
+    case Reason::slowed_by_robot:
+      return slowed("it waited for the robot, which was behind or whose feedback was late");
     case Reason::halted: return {stopped, "the robot was halted"};
     case Reason::overtaken_by_stop: return {stopped, "a stop came after this command"};
     case Reason::replaced: return {stopped, "a newer command replaced it"};
@@ -79,6 +108,31 @@ Words words_for(const Diagnostic& diagnostic, std::size_t robot, Services& servi
       return {stopped, fmt::format("the loop stalled for {:.3g} s", diagnostic.value)};
     case Reason::engine_stopping: return {stopped, "the engine is stopping"};
     case Reason::predecessor_failed: return {stopped, "the trajectory ahead of it failed"};
+    case Reason::successor_cancelled:
+      return {stopped,
+              "the trajectory behind it was cancelled too late for it to stop at its own end"};
+    case Reason::no_plan:
+      return {failed, "no profile was found for a move of that length at those limits"};
+    case Reason::out_of_reach:
+      return {
+          failed,
+          "the TCP cannot keep to its line: it is at the edge of its reach, or at a singularity"};
+    case Reason::joint_at_end:
+      return {failed,
+              fmt::format("it cannot go on, since joint '{}' would pass the end of its range",
+                          joint.name)};
+    case Reason::blocked:
+      return {failed, fmt::format("tracking error: joint '{}' is {:.4g} {} behind its path, and "
+                                  "has not moved on for {:.2g} s",
+                                  joint.name, diagnostic.value, unit, diagnostic.limit)};
+    case Reason::not_arrived:
+      return {failed, "the robot did not arrive: " + too_far("its goal", "")};
+    case Reason::not_at_rest:
+      return {failed, "the robot did not come to rest: " + too_far("its goal", "")};
+    case Reason::pose_not_reached:
+      return {failed,
+              fmt::format("the base did not arrive: it is {:.4g} m and {:.4g} rad from the pose",
+                          diagnostic.value, diagnostic.limit)};
     case Reason::tracking_error: return {failed, "tracking error: " + too_far("its path", "")};
     case Reason::waypoint_position: return {failed, too_far("a waypoint's position", "")};
     case Reason::waypoint_velocity: return {failed, too_far("a waypoint's velocity", "/s")};
@@ -94,8 +148,22 @@ Result explain(Outcome outcome, const Diagnostic& diagnostic, std::size_t robot,
   const bool disabled_for_exit = diagnostic.reason == Reason::disabled && services.stopping;
   Words words = words_for(disabled_for_exit ? Diagnostic{Reason::engine_stopping} : diagnostic,
                           robot, services);
-  if (outcome == Outcome::aborted && words.cause == Cause::not_ready) words.cause = Cause::stopped;
+  if (outcome == Outcome::aborted && words.cause != Cause::failed) words.cause = Cause::stopped;
+  if (outcome == Outcome::done) {
+    return {outcome, Cause::none, std::move(words.text),
+            Value::record({{"duration_s", diagnostic.value},
+                           {"slowed_by_s", diagnostic.value - diagnostic.limit}})};
+  }
   return {outcome, words.cause, std::move(words.text)};
+}
+
+std::vector<Problem> problems_of(std::size_t robot, Services& services) {
+  std::vector<Problem> problems = services.devices.at(robot)->problems();
+  if (const auto [why, since_ns] = services.devices[robot]->motion_failure(); !why.ok()) {
+    problems.push_back(
+        {LogLevel::warning, "motion_failed", words_for(why, robot, services).text, since_ns});
+  }
+  return problems;
 }
 
 Reason obstacle_in(std::uint64_t flags) {

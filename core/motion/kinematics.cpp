@@ -3,19 +3,18 @@
 #include <array>
 #include <cmath>
 
-#include <Eigen/Eigenvalues>
 #include <Eigen/Geometry>
 
 namespace tactus::core {
 namespace {
 
+using Eigen::Matrix3d;
 using Eigen::Quaterniond;
 using Eigen::Vector3d;
-using Vector6d = Eigen::Matrix<double, 6, 1>;
-using Matrix6d = Eigen::Matrix<double, 6, 6>;
 
-// Singular values below this are damped, so no joint moves faster than 25 times the twist.
-constexpr double damping_threshold = 0.04;
+constexpr double position_damping = 2e-3;
+// For an orientation that comes second, which should give way before it makes any joint race.
+constexpr double orientation_damping = 0.05;
 
 Vector3d to_eigen(const Vector& v) noexcept { return {v.x, v.y, v.z}; }
 Quaterniond to_eigen(const Quaternion& q) noexcept { return {q.w, q.x, q.y, q.z}; }
@@ -41,6 +40,24 @@ Pose compose(const Pose& first, const Pose& second) noexcept {
                     to_eigen(first.position) + rotation * to_eigen(second.position));
 }
 
+Pose inverse(const Pose& pose) noexcept {
+  const Quaterniond back = to_eigen(pose.orientation).conjugate();
+  return from_eigen(back, back * -to_eigen(pose.position));
+}
+
+Twist difference(const Pose& from, const Pose& to) noexcept {
+  const Eigen::AngleAxisd turn(to_eigen(to.orientation) * to_eigen(from.orientation).conjugate());
+  return {from_eigen(Vector3d(turn.axis() * turn.angle())),
+          from_eigen(Vector3d(to_eigen(to.position) - to_eigen(from.position)))};
+}
+
+Pose advanced(const Pose& pose, const Twist& twist, double time_s) noexcept {
+  const Vector3d turn = to_eigen(twist.angular) * time_s;
+  return from_eigen(
+      Quaterniond(Eigen::AngleAxisd(turn.norm(), turn.normalized())) * to_eigen(pose.orientation),
+      to_eigen(pose.position) + to_eigen(twist.linear) * time_s);
+}
+
 TcpState base_tcp(const Pose& base, const Twist& body_twist, const Pose& tool) noexcept {
   const Quaterniond rotation = to_eigen(base.orientation);
   const Vector3d angular = to_eigen(body_twist.angular);
@@ -58,6 +75,13 @@ double component_of(const Twist& twist, BaseAxis axis) noexcept {
                               twist.angular.z};
   return components[static_cast<std::size_t>(axis)];
 }
+
+/// What each link's unit velocity does to the TCP.
+struct Kinematics::Jacobian {
+  Pose tcp;
+  std::array<Vector3d, max_joints> angular;
+  std::array<Vector3d, max_joints> linear;
+};
 
 Kinematics::Kinematics(const Chain& chain, const std::vector<Joint>& joints)
     : flange_(compose({identity_pose.orientation, chain.offsets.back()}, chain.flange)) {
@@ -101,29 +125,71 @@ Pose Kinematics::walk(std::span<const double> position, const Pose& tool,
   return {tcp, {from_eigen(angular), from_eigen(linear + angular.cross(to_eigen(tcp.position)))}};
 }
 
-void Kinematics::add_inverse(std::span<const double> position, const Twist& twist, const Pose& tool,
-                             std::span<double> velocity) const noexcept {
-  std::array<Vector6d, max_joints> columns;  // of the Jacobian
+Pose Kinematics::pose(std::span<const double> position, const Pose& tool) const noexcept {
+  return jacobian(position, tool).tcp;
+}
+
+Kinematics::Jacobian Kinematics::jacobian(std::span<const double> position,
+                                          const Pose& tool) const noexcept {
+  Jacobian jacobian;
   std::size_t count = 0;
-  const Pose tcp = walk(position, tool, [&](std::uint32_t, const Vector3d& w, const Vector3d& v) {
-    columns[count++] << w, v;
+  jacobian.tcp = walk(position, tool, [&](std::uint32_t, const Vector3d& w, const Vector3d& v) {
+    jacobian.angular[count] = w;
+    jacobian.linear[count++] = v;
   });
-  Matrix6d gram = Matrix6d::Zero();
-  for (Vector6d& column : std::span(columns).first(count)) {
-    column.tail<3>() += column.head<3>().cross(to_eigen(tcp.position));
-    gram.noalias() += column * column.transpose();
+  for (std::size_t i = 0; i < count; ++i) {
+    jacobian.linear[i] += jacobian.angular[i].cross(to_eigen(jacobian.tcp.position));
+  }
+  return jacobian;
+}
+
+// Damped least squares, by blocks: the position is met first, and the orientation by the motions
+// that leave the position alone. With light damping for both, that is the inverse of the whole.
+void Kinematics::add_solution(const Jacobian& jacobian, const Twist& twist, bool turning,
+                              std::span<double> velocity) const noexcept {
+  const auto damping = [](double size) { return Matrix3d(Matrix3d::Identity() * size * size); };
+  Matrix3d linear = damping(position_damping);
+  Matrix3d mixed = Matrix3d::Zero();
+  for (std::size_t i = 0; i < links_.size(); ++i) {
+    linear += jacobian.linear[i] * jacobian.linear[i].transpose();
+    mixed += jacobian.angular[i] * jacobian.linear[i].transpose();
+  }
+  const Matrix3d linear_inverse = linear.inverse();
+  const Matrix3d turn_per_shift = mixed * linear_inverse;
+  Matrix3d free = damping(holds_orientation() ? position_damping : orientation_damping);
+  for (std::size_t i = 0; i < links_.size(); ++i) {
+    const Vector3d turn = jacobian.angular[i] - turn_per_shift * jacobian.linear[i];
+    free += turn * turn.transpose();
   }
 
-  Vector6d wanted;
-  wanted << to_eigen(twist.angular), to_eigen(twist.linear);
-  const Eigen::SelfAdjointEigenSolver<Matrix6d> solver(gram);
-  Vector6d weights = Vector6d::Zero();
-  for (int i = 0; i < 6; ++i) {
-    const Vector6d direction = solver.eigenvectors().col(i);
-    weights += direction * direction.dot(wanted) /
-               std::max(solver.eigenvalues()[i], damping_threshold * damping_threshold);
+  const Vector3d turn_left = to_eigen(twist.angular) - turn_per_shift * to_eigen(twist.linear);
+  const Vector3d angular_weights =
+      turning ? Vector3d(free.inverse() * turn_left) : Vector3d::Zero();
+  const Vector3d linear_weights =
+      linear_inverse * to_eigen(twist.linear) - turn_per_shift.transpose() * angular_weights;
+  for (std::size_t i = 0; i < links_.size(); ++i) {
+    velocity[links_[i].joint] +=
+        jacobian.linear[i].dot(linear_weights) + jacobian.angular[i].dot(angular_weights);
   }
-  for (std::size_t i = 0; i < count; ++i) velocity[links_[i].joint] += columns[i].dot(weights);
+}
+
+void Kinematics::add_inverse(std::span<const double> position, const Twist& twist, const Pose& tool,
+                             std::span<double> velocity) const noexcept {
+  add_solution(jacobian(position, tool), twist, true, velocity);
+}
+
+bool Kinematics::reach(std::span<double> position, const Pose& goal,
+                       const Pose& tool) const noexcept {
+  constexpr int most_rounds = 8;
+  constexpr int turning_rounds = 2;  // for an orientation that comes second
+  for (int round = 0;; ++round) {
+    const Jacobian here = jacobian(position, tool);
+    const Twist left = difference(here.tcp, goal);
+    const bool turning = holds_orientation() || round < turning_rounds;
+    const double error = length(left.linear) + (turning ? length(left.angular) / 10 : 0);
+    if (error < 1e-10 || round == most_rounds) return error < 1e-5;
+    add_solution(here, left, turning, position);
+  }
 }
 
 }  // namespace tactus::core

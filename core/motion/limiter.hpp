@@ -1,40 +1,39 @@
-// The one limiter that every set-point passes, as pure functions of one joint.
-//
-// Time is discrete: a velocity holds for a whole cycle, and position is its exact sum. So the
-// differences of the positions obey the same limits as the velocities do.
+// The one limiter that every set-point passes, as pure functions of one joint. A state's velocity
+// is that of its last cycle, and its acceleration the change from the cycle before.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
+#include "core/motion/braking.hpp"
 
 namespace tactus::core {
 
-struct Limits {
-  double lower = 0;
-  double upper = 0;
-  double velocity = 0;
-  double acceleration = 0;
+struct Interval {
+  double lowest = 0;
+  double highest = 0;
+
+  double nearest(double value) const noexcept { return std::min(std::max(value, lowest), highest); }
 };
 
-struct JointState {
-  double position = 0;
-  double velocity = 0;
-};
-
-/// Lets a command that is exactly at a limit pass despite rounding.
-inline constexpr double rounding_allowance = 1 + 1e-9;
-
-/// The highest speed for the next cycle from which a joint can still stop within the distance.
-inline double stopping_speed(double distance, double acceleration, double period_s) noexcept {
-  if (distance <= 0) return 0;
-  // Braking from a speed between n and n + 1 steps takes n + 1 cycles.
-  const double step = acceleration * period_s;
-  const double n = std::floor((std::sqrt(1 + 8 * distance / (step * period_s)) - 1) / 2);
-  return distance / (period_s * (n + 1)) + step * n / 2;
+/// The velocities that the acceleration and jerk limits allow in the next cycle.
+inline Interval reachable_velocities(const JointState& joint, const Limits& limits,
+                                     double period_s) noexcept {
+  const double most = limits.acceleration * rounding_allowance;
+  const double change = limits.jerk * period_s * rounding_allowance;
+  return {joint.velocity + std::clamp(joint.acceleration - change, -most, most) * period_s,
+          joint.velocity + std::clamp(joint.acceleration + change, -most, most) * period_s};
 }
 
-/// As much of a velocity as the velocity limit and the ends of the range allow. A joint that is
-/// outside its range may only move towards it.
+/// The next velocity on the way to a goal, such that the jerk limit still lets it level off there.
+/// The goal's velocity is that for the next cycle.
+inline double velocity_towards(const JointState& goal, const JointState& joint, double jerk,
+                               double period_s) noexcept {
+  const double gap = goal.velocity - goal.acceleration * period_s - joint.velocity;
+  if (std::abs(gap) <= jerk * period_s * period_s) return goal.velocity;
+  const double closing = std::copysign(stopping_speed(std::abs(gap), jerk, period_s), gap);
+  return joint.velocity + (goal.acceleration + closing) * period_s;
+}
+
+/// As much of a velocity as the velocity limit and the ends of the range allow, jerk aside. A joint
+/// that is outside its range may only move towards it.
 inline double permitted_velocity(double wanted, double position, const Limits& limits,
                                  double period_s) noexcept {
   if (std::isnan(wanted)) return 0;
@@ -47,9 +46,47 @@ inline double permitted_velocity(double wanted, double position, const Limits& l
   return wanted < 0 && speed > 0 ? -speed : speed;
 }
 
+/// Whether a joint with a jerk limit could take that velocity and still stop inside its range.
+inline bool can_stop_in_range(double velocity, const JointState& joint, const Limits& limits,
+                              double period_s) noexcept {
+  const JointState next{0, velocity, (velocity - joint.velocity) / period_s};
+  const double fastest =
+      std::abs(velocity) + next.acceleration * next.acceleration / (2 * limits.jerk);
+  const double surely_enough = fastest * (2 * (limits.acceleration / limits.jerk + period_s) +
+                                          fastest / (2 * limits.acceleration));
+  const auto fits = [&](const JointState& forwards, double room) {
+    if (room > surely_enough) return true;
+    const double travel = braking_travel(forwards, limits.acceleration, limits.jerk, period_s);
+    return forwards.velocity * period_s + std::max(travel, 0.0) <= std::max(room, 0.0) + 1e-13;
+  };
+  return fits(next, limits.upper - joint.position) &&
+         fits(mirrored(next), joint.position - limits.lower);
+}
+
+inline double limit_velocity_and_jerk(double wanted, const JointState& joint, const Limits& limits,
+                                      double period_s) noexcept {
+  const Interval reachable = reachable_velocities(joint, limits, period_s);
+  const auto towards = [&](double goal) {
+    return velocity_towards({0, goal}, joint, limits.jerk, period_s);
+  };
+  double velocity =
+      reachable.nearest(Interval{towards(-limits.velocity), towards(limits.velocity)}.nearest(
+          std::isnan(wanted) ? 0 : wanted));
+  if (!can_stop_in_range(velocity, joint, limits, period_s)) {
+    // Braking was enough in the last cycle, so it is now.
+    double too_much = std::exchange(velocity, reachable.nearest(towards(0)));
+    for (int halving = 0; halving < 36; ++halving) {
+      const double middle = (velocity + too_much) / 2;
+      (can_stop_in_range(middle, joint, limits, period_s) ? velocity : too_much) = middle;
+    }
+  }
+  return std::abs(velocity) * period_s < 1e-13 && reachable.nearest(0) == 0 ? 0 : velocity;
+}
+
 /// The velocity for the next cycle: the wanted one if that is legal, else the nearest that is.
 inline double limit_velocity(double wanted, const JointState& joint, const Limits& limits,
                              double period_s) noexcept {
+  if (limits.limits_jerk()) return limit_velocity_and_jerk(wanted, joint, limits, period_s);
   const double step = limits.acceleration * period_s * rounding_allowance;
   return std::clamp(permitted_velocity(wanted, joint.position, limits, period_s),
                     joint.velocity - step, joint.velocity + step);
@@ -66,37 +103,51 @@ inline JointState step_at_velocity(double wanted, const JointState& joint, const
                                    double period_s) noexcept {
   const double velocity = limit_velocity(wanted, joint, limits, period_s);
   // The velocity has braked in time, so this only takes off rounding.
-  return {keep_in_range(joint.position + velocity * period_s, joint, limits), velocity};
+  return {keep_in_range(joint.position + velocity * period_s, joint, limits), velocity,
+          (velocity - joint.velocity) / period_s};
 }
 
-/// One cycle towards a target. A target that moves is met at once where the limits allow; any other
-/// is chased as fast as it can be without overshooting.
-inline JointState step_to_position(const JointState& target, const JointState& joint,
-                                   const Limits& limits, double period_s) noexcept {
+/// The velocity with which to meet a target, or to chase it without overshooting.
+inline double chasing_velocity(const JointState& target, const JointState& joint,
+                               const Limits& limits, double period_s) noexcept {
+  const double direct = (target.position - joint.position) / period_s;
+  const double gap = (direct - target.velocity) * period_s;
+  if (!limits.limits_jerk()) {
+    if (std::abs(gap) <= limits.acceleration * period_s * period_s) return direct;
+    return target.velocity +
+           std::copysign(stopping_speed(std::abs(gap), limits.acceleration, period_s), gap);
+  }
+  if (target.velocity == 0 && target.acceleration == 0) {
+    if (std::abs(gap) < 1e-11) return velocity_towards({}, joint, limits.jerk, period_s);
+    Limits up_to_target = limits;
+    (gap > 0 ? up_to_target.upper : up_to_target.lower) = target.position;
+    return limit_velocity(std::copysign(unlimited, gap), joint, up_to_target, period_s);
+  }
+  if (std::abs(gap) <= limits.jerk * period_s * period_s * period_s / 4) return direct;
+  // Slower than the acceleration can be reversed, so that it does not ring.
+  const double gain_per_s = limits.jerk / (4 * (limits.acceleration + limits.jerk * period_s));
+  return velocity_towards({0, target.velocity + gain_per_s * gap, target.acceleration}, joint,
+                          limits.jerk, period_s);
+}
+
+/// One cycle towards a target. A target that moves is met at once where the limits allow.
+inline JointState step_to_position(JointState target, const JointState& joint, const Limits& limits,
+                                   double period_s) noexcept {
   if (std::isnan(target.position)) return step_at_velocity(0, joint, limits, period_s);
   constexpr double farthest = 1e12;  // keeps the arithmetic finite
-  const double goal =
+  const double goal = target.position =
       keep_in_range(std::clamp(target.position, -farthest, farthest), joint, limits);
-  const double direct = (goal - joint.position) / period_s;
-  const double gap = (direct - target.velocity) * period_s;
-  const double one_step = limits.acceleration * period_s * period_s;
-  const double wanted =
-      std::abs(gap) <= one_step
-          ? direct
-          : target.velocity +
-                std::copysign(stopping_speed(std::abs(gap), limits.acceleration, period_s), gap);
-
-  JointState next = step_at_velocity(wanted, joint, limits, period_s);
+  JointState next =
+      step_at_velocity(chasing_velocity(target, joint, limits, period_s), joint, limits, period_s);
   if (std::abs(next.position - goal) <= 1e-15 * (1 + std::abs(goal))) next.position = goal;
   return next;
 }
 
-/// Whether the very next set-point could be this position.
-inline bool is_one_step_away(double position, const JointState& joint, const Limits& limits,
-                             double period_s) noexcept {
-  const double direct = (position - joint.position) / period_s;
-  const double limited = limit_velocity(direct, joint, limits, period_s);
-  return std::abs(limited - direct) <= 1e-9 * limits.velocity;
+/// Whether the very next set-point could have this velocity.
+inline bool is_legal_next(double velocity, const JointState& joint, const Limits& limits,
+                          double period_s) noexcept {
+  return std::abs(limit_velocity(velocity, joint, limits, period_s) - velocity) <=
+         1e-9 * limits.velocity;
 }
 
 }  // namespace tactus::core

@@ -1,106 +1,190 @@
 #include "core/motion/point_to_point.hpp"
 
-#include <tactus/field.hpp>
+#include <optional>
+
+#ifdef WITH_CLOUD_CLIENT
+#error "Ruckig's cloud client plans over the network, which the loop must never do"
+#endif
+#include <ruckig/ruckig.hpp>
 
 namespace tactus::core {
 namespace {
 
-double braking_travel(double velocity, double acceleration) noexcept {
-  return velocity * std::abs(velocity) / (2 * acceleration);
+using Profile = ruckig::Trajectory<1>;
+
+constexpr double no_distance = 1e-12;
+
+/// One joint's way to rest, with positions counted from its start.
+struct Move {
+  JointState start;
+  double distance = 0;
+  double speed = 0;
+  double acceleration = 0;
+  double jerk = 0;
+
+  bool plan(Profile& profile, std::optional<double> duration_s = {}) const noexcept {
+    ruckig::InputParameter<1> input;
+    input.current_position = {0};
+    input.current_velocity = {start.velocity};
+    input.current_acceleration = {jerk < unlimited ? start.acceleration : 0};
+    input.target_position = {distance};
+    input.max_velocity = {speed};
+    input.max_acceleration = {acceleration};
+    input.max_jerk = {jerk};
+    input.minimum_duration = duration_s;
+    return ruckig::Ruckig<1>().calculate(input, profile) == ruckig::Result::Working;
+  }
+};
+
+JointState state_at(const Profile& profile, double time_s) noexcept {
+  std::array<double, 1> position{};
+  std::array<double, 1> velocity{};
+  std::array<double, 1> acceleration{};
+  profile.at_time(time_s, position, velocity, acceleration);
+  return {position[0], velocity[0], acceleration[0]};
 }
 
-Trapezoid profile_of(const PointToPoint::Leg& leg, double top_speed) noexcept {
-  return {leg.start, leg.goal, top_speed, leg.acceleration};
+bool goes_backwards(const Profile& profile, double distance) noexcept {
+  constexpr int samples = 12;
+  for (int i = 1; i < samples; ++i) {
+    const double velocity = state_at(profile, profile.get_duration() * i / samples).velocity;
+    if (velocity * std::copysign(1.0, distance) < -1e-9) return true;
+  }
+  return false;
+}
+
+/// The joint's move on a clock at that rate, and whether it can be gentle and still not overshoot.
+std::pair<Move, bool> move_in_motion(const Servo& servo, const PointToPoint::Goal& goal,
+                                     std::size_t joint, double rate, double period_s) noexcept {
+  const Limits& limits = servo.limits();
+  JointState now = servo.reference();
+  now = {now.position, now.velocity / rate, now.acceleration / (rate * rate)};
+  const double distance = goal.position[joint] - now.position;
+  // A set-point's velocity is a cycle's mean, and so half a cycle old.
+  const double velocity = std::clamp(now.velocity + now.acceleration * period_s * rate / 2,
+                                     -limits.velocity, limits.velocity);
+  JointState start{0, velocity * now.velocity > 0 ? velocity : 0,
+                   std::clamp(now.acceleration, -limits.acceleration, limits.acceleration)};
+  if (!limits.limits_jerk() && start.acceleration * start.velocity <= 0) {
+    // Easing off hard braking would carry the joint through standstill and back.
+    const double most = std::sqrt(2 * limits.ramp_jerk * std::abs(start.velocity));
+    start.acceleration = std::clamp(start.acceleration, -most, most);
+  }
+
+  // A joint that is already moving may need all of its acceleration to stop in time.
+  const double share = now.velocity == 0 ? goal.acceleration_share : 1;
+  Move move{start, distance, goal.speed[joint], limits.acceleration * share,
+            limits.ramp_jerk * (limits.limits_jerk() ? 1 : share)};
+  const double ahead = std::copysign(1.0, start.velocity) * distance;
+  const double needed = stopping_distance(start, move.acceleration, move.jerk, 1e-4);
+  const bool fits = std::abs(now.velocity) <= move.speed * (1 + 1e-6) &&
+                    std::abs(now.acceleration) <= limits.acceleration * (1 + 1e-6) &&
+                    (start.velocity == 0 || needed + std::abs(start.velocity) * 2e-4 <= ahead);
+  if (!fits && !limits.limits_jerk()) move.jerk = unlimited;
+  return {move, fits};
 }
 
 }  // namespace
 
-Trapezoid::Trapezoid(const JointState& start, double goal, double top_speed,
-                     double acceleration) noexcept
-    : start_(start), goal_(goal) {
-  // The cruise heads from where braking at once would end towards the goal.
-  const double beyond = goal - start.position - braking_travel(start.velocity, acceleration);
-  const double direction = std::copysign(1.0, beyond);
-  const double distance = direction * (goal - start.position);
-  const double velocity = direction * start.velocity;
-  const double peak = std::sqrt(std::max(acceleration * distance + velocity * velocity / 2, 0.0));
-  const double speed = std::min(top_speed, peak);
+struct PointToPoint::Leg {
+  double start = 0;
+  double goal = 0;
+  double scale = 0;  // of the profile; zero for a joint that stays
+  Profile profile;
+};
 
-  cruise_velocity_ = direction * speed;
-  ramp_s_ = speed == velocity ? 0 : std::abs(speed - velocity) / acceleration;
-  brake_s_ = speed == 0 ? 0 : speed / acceleration;
-  const double cruise = distance - (velocity + speed) / 2 * ramp_s_ - speed / 2 * brake_s_;
-  duration_s_ = ramp_s_ + (speed < peak ? std::max(cruise / speed, 0.0) : 0) + brake_s_;
-}
+PointToPoint::PointToPoint(std::size_t joint_count) : legs_(joint_count) {}
+PointToPoint::~PointToPoint() = default;
 
-double Trapezoid::position_at(double time_s) const noexcept {
-  const double left_s = duration_s_ - time_s;
-  if (left_s <= 0) return goal_;
-  if (left_s < brake_s_) return goal_ - cruise_velocity_ * left_s * left_s / (2 * brake_s_);
-  const double change = cruise_velocity_ - start_.velocity;
-  if (time_s < ramp_s_) {
-    return start_.position + (start_.velocity + change * time_s / (2 * ramp_s_)) * time_s;
+bool PointToPoint::plan(const Servos& servos, const Goal& goal, double rate) noexcept {
+  straight_ = true;
+  for (std::size_t i = 0; i < legs_.size(); ++i) {
+    const JointState& now = servos[i].reference();
+    legs_[i].start = now.position;
+    legs_[i].goal = goal.joints[i] ? goal.position[i] : now.position;
+    legs_[i].scale = 0;
+    const bool moving =
+        now.velocity != 0 || (servos[i].limits().limits_jerk() && now.acceleration != 0);
+    straight_ = straight_ && !(goal.joints[i] && moving);
   }
-  return start_.position + cruise_velocity_ * time_s - change * ramp_s_ / 2;
-}
-
-void PointToPoint::plan(double period_s) noexcept {
-  if (std::ranges::all_of(legs_, [](const Leg& leg) { return leg.start.velocity == 0; })) {
-    plan_from_rest();
-  } else {
-    plan_in_motion(period_s);
-  }
+  first_rate_ = rate;
   duration_s_ = 0;
-  for (const Trapezoid& profile : profiles_) {
-    duration_s_ = std::max(duration_s_, profile.duration_s());
+  return straight_ ? plan_from_rest(servos, goal) : plan_in_motion(servos, goal);
+}
+
+// One profile for the joint that goes farthest, scaled to each of the others.
+bool PointToPoint::plan_from_rest(const Servos& servos, const Goal& goal) noexcept {
+  Move move{.speed = unlimited, .acceleration = unlimited, .jerk = unlimited};
+  for (const Leg& leg : legs_)
+    move.distance = std::max(move.distance, std::abs(leg.goal - leg.start));
+  if (move.distance < no_distance) return true;
+
+  JointValues direction;
+  for (std::size_t i = 0; i < legs_.size(); ++i) {
+    direction[i] = legs_[i].scale = (legs_[i].goal - legs_[i].start) / move.distance;
+    if (direction[i] == 0) continue;
+    const Limits& limits = servos[i].limits();
+    const double size = std::abs(direction[i]);
+    const double share = goal.acceleration_share;
+    move.speed = std::min(move.speed, goal.speed[i] / size);
+    move.acceleration = std::min(move.acceleration, limits.acceleration * share / size);
+    move.jerk = std::min(move.jerk, limits.ramp_jerk * (limits.limits_jerk() ? 1 : share) / size);
   }
+  move.speed =
+      std::min(move.speed, shared_headroom(servos.shared_limits(), direction) / rounding_allowance);
+  if (!move.plan(legs_.front().profile)) return false;
+  duration_s_ = legs_.front().profile.get_duration();
+  return true;
+}
+
+bool PointToPoint::plan_in_motion(const Servos& servos, const Goal& goal) noexcept {
+  // A slow clock stretches braking too, so its rate rises until no joint overshoots because of it.
+  std::array<Move, max_joints> moves;
+  JointSet fitting;
+  for (first_rate_ = std::max(first_rate_, 0.01);; first_rate_ = std::min(first_rate_ * 1.5, 1.0)) {
+    for (std::size_t i = 0; i < legs_.size(); ++i) {
+      if (!goal.joints[i]) continue;
+      const auto [move, fits] = move_in_motion(servos[i], goal, i, first_rate_, servos.period_s());
+      moves[i] = move;
+      fitting[i] = fits;
+    }
+    if (fitting == goal.joints || first_rate_ == 1) break;
+  }
+
+  for (std::size_t i = 0; i < legs_.size(); ++i) {
+    const Move& move = moves[i];
+    if (!goal.joints[i] || (move.start.velocity == 0 && move.start.acceleration == 0 &&
+                            std::abs(move.distance) < no_distance)) {
+      continue;
+    }
+    if (!move.plan(legs_[i].profile)) return false;
+    legs_[i].scale = 1;
+    duration_s_ = std::max(duration_s_, legs_[i].profile.get_duration());
+  }
+  // The quicker joints take as long as the slowest, unless that would take them past their goal.
+  for (std::size_t i = 0; i < legs_.size(); ++i) {
+    Leg& leg = legs_[i];
+    if (leg.scale == 0 || !fitting[i] || leg.profile.get_duration() == duration_s_) continue;
+    Profile stretched;
+    if (moves[i].plan(stretched, duration_s_) && stretched.get_duration() <= duration_s_ + 1e-9 &&
+        !goes_backwards(stretched, moves[i].distance)) {
+      leg.profile = stretched;
+    }
+  }
+  return true;
 }
 
 void PointToPoint::sample(double time_s, std::span<double> position) const noexcept {
-  for (std::size_t i = 0; i < profiles_.size(); ++i) position[i] = profiles_[i].position_at(time_s);
-}
-
-// One profile, in fractions of the whole way, scaled to each joint's distance.
-void PointToPoint::plan_from_rest() noexcept {
-  constexpr double negligible = 1e-12;
-  double speed = unlimited;
-  double acceleration = unlimited;
-  for (const Leg& leg : legs_) {
-    const double distance = std::max(std::abs(leg.goal - leg.start.position), negligible);
-    speed = std::min(speed, leg.top_speed / distance);
-    acceleration = std::min(acceleration, leg.acceleration / distance);
-  }
+  const bool ended = time_s >= duration_s_;
+  const double along = straight_ && !ended ? state_at(legs_.front().profile, time_s).position : 0;
   for (std::size_t i = 0; i < legs_.size(); ++i) {
     const Leg& leg = legs_[i];
-    const double distance = std::abs(leg.goal - leg.start.position);
-    profiles_[i] = distance < negligible
-                       ? Trapezoid({leg.goal, 0}, leg.goal, leg.top_speed, leg.acceleration)
-                       : Trapezoid(leg.start, leg.goal, speed * distance, acceleration * distance);
-  }
-}
-
-// Each joint keeps its full acceleration, and cruises as slowly as the slowest joint lets it.
-void PointToPoint::plan_in_motion(double period_s) noexcept {
-  double slowest_s = 0;
-  for (Leg& leg : legs_) {
-    // A set-point's velocity is a cycle's mean, so while braking it is half a step too high.
-    const double speed = std::abs(leg.start.velocity);
-    const double ahead = std::copysign(1.0, leg.start.velocity) * (leg.goal - leg.start.position);
-    if (braking_travel(speed, leg.acceleration) > ahead) {
-      const double needed = std::sqrt(2 * leg.acceleration * std::max(ahead, 0.0));
-      leg.start.velocity = std::copysign(std::max(speed - leg.acceleration * period_s / 2, needed),
-                                         leg.start.velocity);
+    if (ended || leg.scale == 0 || (!straight_ && time_s >= leg.profile.get_duration())) {
+      position[i] = leg.goal;
+    } else {
+      position[i] =
+          leg.start + (straight_ ? leg.scale * along : state_at(leg.profile, time_s).position);
     }
-    slowest_s = std::max(slowest_s, profile_of(leg, leg.top_speed).duration_s());
-  }
-  for (std::size_t i = 0; i < legs_.size(); ++i) {
-    double too_slow = 0;
-    double fast_enough = legs_[i].top_speed;
-    for (int halving = 0; halving < 32; ++halving) {
-      const double speed = (too_slow + fast_enough) / 2;
-      (profile_of(legs_[i], speed).duration_s() > slowest_s ? too_slow : fast_enough) = speed;
-    }
-    profiles_[i] = profile_of(legs_[i], fast_enough);
   }
 }
 

@@ -1,56 +1,47 @@
 #pragma once
 
-#include <cstddef>
-#include <span>
-#include <vector>
+#include <memory>
 
-#include "core/motion/limiter.hpp"
+#include "core/motion/path.hpp"
+#include "core/motion/servos.hpp"
 
 namespace tactus::core {
 
-/// One joint's way to rest at a goal, from any velocity: ramp, cruise, brake.
-class Trapezoid {
+/// A timed path to rest at a goal, with all joints arriving together. From rest it is a straight
+/// line in joint space. Ruckig works out the profiles.
+class PointToPoint final : public Path {
  public:
-  Trapezoid() = default;
-  Trapezoid(const JointState& start, double goal, double top_speed, double acceleration) noexcept;
+  struct Goal {
+    JointSet joints;
+    JointValues position{};
+    JointValues speed{};  // above zero, and within the limits
+    double acceleration_share = 1;
 
-  double duration_s() const noexcept { return duration_s_; }
-  double position_at(double time_s) const noexcept;
-
- private:
-  JointState start_;
-  double goal_ = 0;
-  double cruise_velocity_ = 0;
-  double ramp_s_ = 0;
-  double brake_s_ = 0;
-  double duration_s_ = 0;
-};
-
-/// Moves all joints so that they arrive together; from rest, along a straight line.
-class PointToPoint {
- public:
-  struct Leg {
-    JointState start;
-    double goal = 0;
-    double top_speed = 0;  // above zero
-    double acceleration = 0;
+    bool operator==(const Goal&) const = default;
   };
 
-  explicit PointToPoint(std::size_t joint_count) : legs_(joint_count), profiles_(joint_count) {}
+  explicit PointToPoint(std::size_t joint_count);
+  PointToPoint(const PointToPoint&) = delete;
+  PointToPoint& operator=(const PointToPoint&) = delete;
+  ~PointToPoint();
 
-  /// Fill these in, then plan.
-  std::span<Leg> legs() noexcept { return legs_; }
-  void plan(double period_s) noexcept;
+  /// From the servos' references, for a clock that should run at `rate`. False if there is no plan.
+  bool plan(const Servos& servos, const Goal& goal, double rate) noexcept;
 
+  /// For the clock to start with. It is higher than was asked if the robot must brake hard.
+  double first_rate() const noexcept { return first_rate_; }
   double duration_s() const noexcept { return duration_s_; }
-  void sample(double time_s, std::span<double> position) const noexcept;
+  void sample(double time_s, std::span<double> position) const noexcept override;
 
  private:
-  void plan_from_rest() noexcept;
-  void plan_in_motion(double period_s) noexcept;
+  struct Leg;
+
+  bool plan_from_rest(const Servos& servos, const Goal& goal) noexcept;
+  bool plan_in_motion(const Servos& servos, const Goal& goal) noexcept;
 
   std::vector<Leg> legs_;
-  std::vector<Trapezoid> profiles_;
+  bool straight_ = false;  // then every joint follows the first leg's profile, scaled
+  double first_rate_ = 1;
   double duration_s_ = 0;
 };
 

@@ -2,61 +2,126 @@
 
 namespace tactus::core {
 
-Limits limits_of(const Joint& joint, OperationalMode mode) noexcept {
-  if (mode == OperationalMode::manual_reduced_speed) {
-    return {joint.lower, joint.upper, joint.reduced_velocity, joint.reduced_acceleration};
-  }
-  return {joint.lower, joint.upper, joint.velocity, joint.acceleration};
-}
-
 Servo::Servo(const Joint& joint, OperationalMode mode, double period_s)
-    : limits_(limits_of(joint, mode)),
-      period_s_(period_s),
+    : period_s_(period_s),
       takes_position_(joint.takes != Takes::velocity),
       travel_(joint.delay_s, period_s),
       tolerance_(joint.tolerance),
-      delay_s_(joint.delay_s) {}
+      delay_s_(joint.delay_s) {
+  set_limits(limits_of(joint, mode));
+}
+
+void Servo::set_limits(const Limits& limits) noexcept {
+  limits_ = limits;
+  if (limits.jerk * period_s_ > 2 * limits.acceleration) limits_.jerk = unlimited;  // never binds
+}
+
+void Servo::measure(const JointState& measured, bool fresh, double age_s) noexcept {
+  measured_ = measured;
+  sent_before_ = sent_;
+  travel_.add(sent_.velocity * period_s_);
+  unseen_travel_ = fresh ? travel_.in_flight() + sent_.velocity * age_s
+                         : unseen_travel_ + sent_.velocity * period_s_;
+}
 
 void Servo::restart() noexcept {
-  reference_ = {measured_.position, 0};
-  velocity_ = 0;
+  reference_ = {measured_.position};
+  sent_ = sent_before_ = {};
+  by_position_ = false;
+  unseen_travel_ = 0;
   travel_.clear();
+}
+
+void Servo::freeze() noexcept {
+  reference_ = {reference_.position};
+  sent_ = sent_before_ = {};
+}
+
+bool Servo::at_rest() const noexcept {
+  // With a jerk limit, the acceleration takes a cycle of its own to reach zero.
+  return sent_.velocity == 0 && reference_.velocity == 0 &&
+         (!limits_.limits_jerk() || (sent_.acceleration == 0 && reference_.acceleration == 0));
 }
 
 void Servo::follow_velocity(double wanted) noexcept {
   by_position_ = false;
   // A joint that takes only velocity is not pulled back to a position, so it cannot creep.
-  if (!takes_position_) reference_ = {predicted_position(), velocity_};
-  reference_ = step_at_velocity(wanted, reference_, limits_, period_s_);
-  velocity_ = reference_.velocity;
-  travel_.add(velocity_ * period_s_);
+  if (!takes_position_) reference_ = {predicted_position(), sent_.velocity, sent_.acceleration};
+  sent_ = reference_ = step_at_velocity(wanted, reference_, limits_, period_s_);
 }
 
-void Servo::follow_position(const JointState& target) noexcept {
-  by_position_ = true;
+void Servo::follow_position(const JointState& target, double speed_share) noexcept {
+  if (!std::exchange(by_position_, true)) parked_ = false, stuck_s_ = creep_ = 0;
   const double error = following_error();
+  Limits limits = limits_;
+  limits.velocity *= speed_share;
+  reference_ = step_to_position(target, reference_, limits, period_s_);
+  if (takes_position_) {
+    sent_ = reference_;
+  } else {
+    send_velocity(reference_.velocity + correction(error));
+  }
+}
+
+void Servo::follow_position_fading(const JointState& target, double kept_share) noexcept {
+  const double feedback = sent_.velocity - reference_.velocity;
   reference_ = step_to_position(target, reference_, limits_, period_s_);
-  velocity_ = takes_position_
-                  ? reference_.velocity
-                  : limit_velocity(reference_.velocity + correction(error),
-                                   {predicted_position(), velocity_}, limits_, period_s_);
-  travel_.add(velocity_ * period_s_);
+  if (takes_position_) {
+    sent_ = reference_;
+  } else {
+    send_velocity(reference_.velocity + feedback * kept_share);
+  }
+}
+
+void Servo::slow_down(double share) noexcept {
+  sent_before_.position = predicted_position();
+  sent_ = step_at_velocity(sent_.velocity * share, sent_before_, limits_, period_s_);
+}
+
+void Servo::send_velocity(double wanted) noexcept {
+  sent_.position = predicted_position();
+  wanted = velocity_towards({0, wanted, reference_.acceleration}, sent_, limits_.jerk, period_s_);
+  sent_ = step_at_velocity(wanted, sent_, limits_, period_s_);
 }
 
 JointState Servo::setpoint() const noexcept {
   if (takes_position_) return reference_;
-  return {std::clamp(reference_.position, limits_.lower, limits_.upper), velocity_};
+  return {std::clamp(reference_.position, limits_.lower, limits_.upper), sent_.velocity,
+          sent_.acceleration};
 }
 
-double Servo::correction(double error) const noexcept {
-  if (reference_.velocity == 0 && std::abs(error) <= tolerance_ / 2) return 0;
+double Servo::correction(double error) noexcept {
+  const bool at_goal = reference_.velocity == 0;
+  // Parked sooner than it is woken, so that noise does not keep it busy.
+  parked_ = at_goal && std::abs(error) <= tolerance_ * (parked_ ? 0.9 : 0.5);
+  if (parked_ || !at_goal) stuck_s_ = creep_ = 0;
+  if (parked_) return 0;
   // This gain stays stable even if the true delay is three times the declared one.
-  const double gain_per_s = std::min(0.5 / (delay_s_ + period_s_), 20.0);
+  const double gain_per_s =
+      std::min({0.5 / (delay_s_ + period_s_), 20.0, limits_.jerk / (4 * limits_.acceleration)});
   // Gentle enough to brake from, and a blocked joint is not driven at full speed.
   const double speed =
-      std::min({gain_per_s * std::abs(error), std::sqrt(limits_.acceleration * std::abs(error)),
-                limits_.velocity / 2});
-  return std::copysign(speed, error);
+      std::min(gain_per_s * std::abs(error), std::sqrt(limits_.acceleration * std::abs(error))) +
+      (at_goal ? creep(error) : 0);
+  return std::copysign(std::min(speed, limits_.velocity / 2), error);
+}
+
+// Friction, or a driver that rounds speeds down, can hold a joint just short of its goal. While it
+// does not move, the speed asked of it rises.
+double Servo::creep(double error) noexcept {
+  constexpr double most_share = 0.15;  // of the velocity limit
+  constexpr double rise_s = 0.6;
+  if (creep_ * error < 0) creep_ = stuck_s_ = 0;
+  if (std::abs(measured_.position - stuck_at_) > tolerance_ / 4) {
+    stuck_at_ = measured_.position;
+    stuck_s_ = 0;
+  }
+  stuck_s_ += period_s_;
+  if (stuck_s_ > 0.1 + 2 * (delay_s_ + period_s_)) {
+    const double most = most_share * limits_.velocity;
+    creep_ = std::copysign(std::min(std::abs(creep_) + most * period_s_ / rise_s, most), error);
+  }
+  return std::abs(creep_);
 }
 
 }  // namespace tactus::core

@@ -1,33 +1,31 @@
 #pragma once
 
-#include <tactus/description.hpp>
-#include <tactus/robot_state.hpp>
-
-#include <cstddef>
-#include <vector>
-
 #include "core/motion/delay_line.hpp"
 #include "core/motion/limiter.hpp"
 
 namespace tactus::core {
 
-Limits limits_of(const Joint& joint, OperationalMode mode) noexcept;
-
 /// One joint's way from what a motion wants to a legal set-point, whichever kind the hardware
-/// takes. In each cycle call measure(), then exactly one of restart() and the two follow().
+/// takes. In each cycle call measure(), then exactly one of restart() and the follow functions.
 class Servo {
  public:
   Servo(const Joint& joint, OperationalMode mode, double period_s);
 
-  void measure(const JointState& measured) noexcept { measured_ = measured; }
+  /// A measurement that is not `fresh` is the same one as in the last cycle.
+  void measure(const JointState& measured, bool fresh = true, double age_s = 0) noexcept;
   /// At rest, where the joint is.
   void restart() noexcept;
   /// At rest, at the last set-point.
-  void freeze() noexcept { velocity_ = reference_.velocity = 0; }
+  void freeze() noexcept;
   void follow_velocity(double wanted) noexcept;
-  void follow_position(const JointState& target) noexcept;
+  /// At no more than that share of the velocity limit.
+  void follow_position(const JointState& target, double speed_share = 1) noexcept;
+  /// For a stop: keeps only that share of the last feedback term, so it makes up no lost ground.
+  void follow_position_fading(const JointState& target, double kept_share) noexcept;
+  /// Afterwards, for a joint that takes only velocity: scales this cycle's, as far as is legal.
+  void slow_down(double share) noexcept;
   /// Only at rest.
-  void set_limits(const Limits& limits) noexcept { limits_ = limits; }
+  void set_limits(const Limits& limits) noexcept;
 
   /// For the device.
   JointState setpoint() const noexcept;
@@ -41,27 +39,33 @@ class Servo {
   /// Whether a position is being asked of the joint, so that it can fall behind.
   bool holds_position() const noexcept { return takes_position_ || by_position_; }
 
-  bool at_rest() const noexcept { return velocity_ == 0 && reference_.velocity == 0; }
-  /// How far the joint is behind its reference, beyond what the delay explains.
+  bool at_rest() const noexcept;
+  /// How far the joint is behind its reference, beyond what the delay and the age explain.
   double following_error() const noexcept { return reference_.position - predicted_position(); }
 
  private:
-  /// Where the joint will be once the set-points in flight have taken effect.
-  double predicted_position() const noexcept { return measured_.position + travel_.in_flight(); }
-  double correction(double error) const noexcept;
+  /// Where the joint will be once the set-points that it was sent have taken effect.
+  double predicted_position() const noexcept { return measured_.position + unseen_travel_; }
+  void send_velocity(double wanted) noexcept;
+  double correction(double error) noexcept;
+  double creep(double error) noexcept;
 
   Limits limits_;
   JointState reference_;
   JointState measured_;
-  double velocity_ = 0;  // the set-point's
+  JointState sent_;         // for a joint that takes only velocity; its position is not used
+  JointState sent_before_;  // in the last cycle
   double period_s_;
   bool takes_position_;
   bool by_position_ = false;
+  bool parked_ = false;  // near enough to a goal to be left alone
+  double unseen_travel_ = 0;
   DelayLine travel_;
   double tolerance_;
   double delay_s_;
+  double stuck_at_ = 0;
+  double stuck_s_ = 0;
+  double creep_ = 0;
 };
-
-using Servos = std::vector<Servo>;
 
 }  // namespace tactus::core

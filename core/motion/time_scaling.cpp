@@ -1,101 +1,208 @@
 #include "core/motion/time_scaling.hpp"
 
+#include <boost/container/static_vector.hpp>
+
 namespace tactus::core {
 namespace {
 
-constexpr double grid_s = 0.005;
-constexpr double most_nodes = 200'000;  // beyond two a segment
+constexpr double longest_cell_s = 0.005;
+constexpr double fewest_cells = 800;
+constexpr double most_cells = 200'000;  // beyond two per segment
 
-double square(double x) { return x * x; }
-
-/// The clock stands still at an end of the spline, unless every joint does.
-double end_rate(const Spline& spline, std::size_t waypoint) {
-  for (std::size_t joint = 0; joint < spline.joint_count(); ++joint) {
-    if (std::abs(spline.knot(waypoint, joint).velocity) > 1e-9) return 0;
+/// The acceleration limits in one cell, as bounds on x, the squared rate, at its two ends.
+///
+/// With x linear in between, a joint's acceleration q'' x + q' x' / 2 is a parabola. It is within
+/// the limit if its three Bernstein coefficients are, and each of those is linear in the two x.
+class CellBounds {
+ public:
+  CellBounds(const Spline& spline, const GridCell& cell, std::span<const Limits> limits, double top)
+      : top_(top) {
+    const double begin = cell.begin_s - spline.times_s()[cell.segment];
+    const double length = cell.end_s - cell.begin_s;
+    for (std::size_t joint = 0; joint < limits.size(); ++joint) {
+      const Polynomial piece = spline.piece(cell.segment, joint);
+      const auto weights = [&](double share) {
+        const double bend = piece.acceleration(begin + share * length);
+        const double slope = piece.velocity(begin + share * length) / (2 * length);
+        return std::pair{bend * (1 - share) - slope, bend * share + slope};
+      };
+      const auto first = weights(0);
+      const auto middle = weights(0.5);
+      const auto last = weights(1);
+      const double limit = limits[joint].acceleration * (1 + 1e-10);
+      add(first.first, first.second, limit);
+      add(2 * middle.first - (first.first + last.first) / 2,
+          2 * middle.second - (first.second + last.second) / 2, limit);
+      add(last.first, last.second, limit);
+    }
   }
-  return 1;
-}
+
+  double highest_at_end(double at_begin) const { return tightest_at_end(at_begin).first; }
+
+  /// The highest from which some x at the end, up to `at_end`, can be reached.
+  double highest_at_begin(double at_end) const {
+    double x = top_;
+    for (std::size_t round = 0; round <= 2 * bounds_.size(); ++round) {
+      const auto [reachable, rising] = tightest_at_end(x);
+      const double next = std::min(reachable, at_end);
+      const auto falling = std::ranges::min_element(
+          bounds_, {}, [&](const Bound& bound) { return bound.at_begin(next); });
+      if (falling == bounds_.end() || falling->at_begin(next) >= x * (1 - 1e-12)) break;
+      // One joint must slow down faster than another can: go to where their two bounds meet.
+      const double crossing = rising != nullptr && reachable < at_end
+                                  ? falling->begin * rising->end - falling->end * rising->begin
+                                  : 0;
+      x = crossing > 0 ? std::min(x, (falling->limit * rising->end + falling->end * rising->limit) /
+                                         crossing)
+                       : falling->at_begin(next);
+    }
+    return x;
+  }
+
+ private:
+  /// begin x0 - end x1 is within plus and minus the limit.
+  struct Bound {
+    double begin;
+    double end;
+    double limit;
+
+    double at_begin(double x1) const { return (limit + end * x1) / begin; }
+    double at_end(double x0) const { return (limit + begin * x0) / end; }
+  };
+
+  void add(double begin, double end, double limit) {
+    if (begin * end < 0) {
+      bounds_.push_back({std::abs(begin), std::abs(end), limit});
+    } else {
+      // Near a joint's turning point. Trading one end against the other there would stall the
+      // clock.
+      top_ = std::min(top_, limit / std::abs(begin + end));
+    }
+  }
+
+  std::pair<double, const Bound*> tightest_at_end(double at_begin) const {
+    std::pair<double, const Bound*> tightest{top_, nullptr};
+    for (const Bound& bound : bounds_) {
+      if (const double x = bound.at_end(at_begin); x < tightest.first) tightest = {x, &bound};
+    }
+    return tightest;
+  }
+
+  double top_;
+  boost::container::static_vector<Bound, 3 * max_joints> bounds_;
+};
 
 }  // namespace
 
-// With x the squared rate, a joint's speed is |q'| sqrt(x) and its acceleration q'' x + q' x' / 2.
-// A backward pass brakes in time, and a forward pass speeds up no faster than allowed.
-TimeScaling::TimeScaling(const Spline& spline, std::span<const Limits> limits) {
-  lay_out(spline);
-  nodes_.front().rate = end_rate(spline, 0);
-  nodes_.back().rate = end_rate(spline, spline.times_s().size() - 1);
-
-  for (std::size_t i = nodes_.size() - 1; i-- > 0;) {
-    double ceiling = 1;
-    const double braking = reachable(spline, limits, i, nodes_[i + 1].rate, ceiling);
-    nodes_[i].rate = std::min({nodes_[i].rate, braking, ceiling});
-    nodes_[i + 1].rate = std::min(nodes_[i + 1].rate, ceiling);
-  }
-  for (std::size_t i = 0; i + 1 < nodes_.size(); ++i) {
-    if (double ceiling = 1; nodes_[i + 1].rate > nodes_[i].rate) {
-      nodes_[i + 1].rate =
-          std::min(nodes_[i + 1].rate, reachable(spline, limits, i, nodes_[i].rate, ceiling));
-    }
-  }
-
-  for (Node& node : nodes_) node.rate = std::sqrt(node.rate);
-  for (std::size_t i = 1; i < nodes_.size(); ++i) {
-    const Node& before = nodes_[i - 1];
-    const double mean_rate = (before.rate + nodes_[i].rate) / 2;
-    nodes_[i].real_time_s =
-        before.real_time_s + (nodes_[i].spline_time_s - before.spline_time_s) / mean_rate;
-  }
-}
-
-void TimeScaling::lay_out(const Spline& spline) {
+TimeScaling::TimeScaling(const Spline& spline, const TimingRules& rules) : spline_(spline) {
   const std::vector<double>& times_s = spline.times_s();
-  const double step_s = std::max(grid_s, times_s.back() / most_nodes);
-  for (std::size_t segment = 0; segment + 1 < times_s.size(); ++segment) {
+  const double cell_s = std::max(std::min(longest_cell_s, times_s.back() / fewest_cells),
+                                 times_s.back() / most_cells);
+  for (std::size_t segment = 0; segment < spline.last(); ++segment) {
     const double length_s = times_s[segment + 1] - times_s[segment];
-    const int parts = std::max(2, static_cast<int>(length_s / step_s));
+    const int parts = std::max(2, static_cast<int>(length_s / cell_s));
     for (int part = 0; part < parts; ++part) {
-      nodes_.push_back({times_s[segment] + length_s * part / parts, 0, 1, segment});
+      const double end_s = part + 1 == parts ? times_s[segment + 1]
+                                             : times_s[segment] + length_s * (part + 1) / parts;
+      grid_.push_back({segment, grid_.empty() ? 0 : grid_.back().end_s, end_s, unlimited, true});
+      survey(grid_.back(), rules);
     }
   }
-  nodes_.push_back({times_s.back(), 0, 1, times_s.size() - 2});
+  if (bottleneck_.rate >= rules.rate * (1 - 1e-5)) bottleneck_ = {};
 }
 
-double TimeScaling::reachable(const Spline& spline, std::span<const Limits> limits,
-                              std::size_t interval, double other_end, double& ceiling) const {
-  const std::size_t segment = nodes_[interval].segment;
-  const double begin = nodes_[interval].spline_time_s - spline.times_s()[segment];
-  const double end = nodes_[interval + 1].spline_time_s - spline.times_s()[segment];
-  const double span = 2 * (end - begin);
-  double highest = 1;
-  for (std::size_t joint = 0; joint < limits.size(); ++joint) {
-    const Cubic piece = spline.piece(segment, joint);
+void TimeScaling::survey(GridCell& cell, const TimingRules& rules) {
+  const double begin = cell.begin_s - spline_.times_s()[cell.segment];
+  const double end = cell.end_s - spline_.times_s()[cell.segment];
+  const auto note = [&](Bottleneck::Kind kind, std::size_t joint, double rate) {
+    if (rate < bottleneck_.rate) bottleneck_ = {kind, joint, rate};
+    // The passes may take a bend faster than it could be held, by slowing down within it.
+    if (kind != Bottleneck::Kind::acceleration) cell.top_rate = std::min(cell.top_rate, rate);
+  };
+  const auto peak = [](double one, double other) {
+    return std::max(std::abs(one), std::abs(other));
+  };
+  std::array<JointValues, 2> velocities;
+  for (std::size_t joint = 0; joint < spline_.joint_count(); ++joint) {
+    const Polynomial piece = spline_.piece(cell.segment, joint);
+    const Limits& limits = rules.limits[joint];
     const double speed = piece.peak_speed(begin, end);
-    const double bend = piece.peak_acceleration(begin, end);
-    if (speed == 0) continue;
-    const Limits& limit = limits[joint];
-    ceiling = std::min(ceiling, square(limit.velocity / speed));
-    if (bend > 0) ceiling = std::min(ceiling, limit.acceleration / bend);
-    highest =
-        std::min(highest, (speed * other_end + span * limit.acceleration) / (speed + span * bend));
+    velocities[0][joint] = piece.velocity(begin);
+    velocities[1][joint] = piece.velocity(end);
+    if (speed < 1e-9) continue;
+    cell.dwells = false;
+    note(Bottleneck::Kind::velocity, joint, limits.velocity / speed);
+    note(Bottleneck::Kind::acceleration, joint,
+         std::sqrt(limits.acceleration / peak(piece.acceleration(begin), piece.acceleration(end))));
+    if (!limits.limits_jerk()) continue;
+    note(Bottleneck::Kind::jerk, joint,
+         std::cbrt(limits.jerk / peak(piece.jerk(begin), piece.jerk(end))));
   }
-  return highest;
+  for (const JointValues& velocity : velocities) {
+    note(Bottleneck::Kind::shared_limit, 0, shared_headroom(rules.shared_limits, velocity));
+  }
 }
 
-TimeScaling::Place TimeScaling::advance(const Place& from, double real_time_s) const noexcept {
-  const Node& last = nodes_.back();
-  if (real_time_s >= last.real_time_s) return {from.node, last.segment, last.spline_time_s};
-
-  // Nearly always the same interval or the next; a search bounds the work when it is neither.
-  auto next = nodes_.begin() + static_cast<std::ptrdiff_t>(from.node) + 1;
-  if (next->real_time_s <= real_time_s) ++next;
-  if (next->real_time_s <= real_time_s) {
-    next = std::ranges::upper_bound(next, nodes_.end(), real_time_s, {}, &Node::real_time_s);
+std::vector<double> TimeScaling::top_rates(const TimingRules& rules, double linger_s) const {
+  std::vector<double> own;
+  own.reserve(grid_.size());
+  for (const GridCell& cell : grid_) {
+    own.push_back(std::min(cell.top_rate, cell.dwells ? rules.rate : rules.top_rate));
   }
-  const Node& node = *(next - 1);
-  const double elapsed_s = real_time_s - node.real_time_s;
-  const double rate_per_s = (next->rate - node.rate) / (next->real_time_s - node.real_time_s);
-  return {static_cast<std::size_t>(next - nodes_.begin()) - 1, node.segment,
-          node.spline_time_s + (node.rate + rate_per_s * elapsed_s / 2) * elapsed_s};
+  std::vector<double> rates = own;
+  for (std::size_t slow = 0; linger_s > 0 && slow < own.size(); ++slow) {
+    const double reach_s = linger_s * own[slow];
+    for (std::size_t i = slow + 1;
+         i < own.size() && own[i] > own[slow] && grid_[i].begin_s < grid_[slow].end_s + reach_s;
+         ++i) {
+      rates[i] = std::min(rates[i], own[slow]);
+    }
+    for (std::size_t i = slow;
+         i-- > 0 && own[i] > own[slow] && grid_[i].end_s > grid_[slow].begin_s - reach_s;) {
+      rates[i] = std::min(rates[i], own[slow]);
+    }
+  }
+  return rates;
+}
+
+// A backward pass finds at each node the highest squared rate from which the rest can be done, and
+// a forward pass stays as near to that as it can.
+Timing TimeScaling::quickest(const TimingRules& rules, double linger_s) const {
+  const std::vector<double> tops = top_rates(rules, linger_s);
+  const auto bounds_of = [&](std::size_t cell) {
+    return CellBounds(spline_, grid_[cell], rules.limits, tops[cell] * tops[cell]);
+  };
+  std::vector<double> highest(grid_.size() + 1);
+  std::vector<double> after_highest(grid_.size());
+  highest.back() = rules.to_rest && spline_.is_moving_at(spline_.last()) ? 0 : unlimited;
+  for (std::size_t cell = grid_.size(); cell-- > 0;) {
+    const CellBounds bounds = bounds_of(cell);
+    highest[cell] = bounds.highest_at_begin(highest[cell + 1]);
+    after_highest[cell] = bounds.highest_at_end(highest[cell]);
+  }
+
+  double x = rules.from_rest && spline_.is_moving_at(0) ? 0 : highest.front();
+  std::vector<Timing::Node> nodes{{0, 0, std::sqrt(x)}};
+  nodes.reserve(highest.size());
+  for (std::size_t cell = 0; cell < grid_.size(); ++cell) {
+    x = std::min(highest[cell + 1],
+                 x == highest[cell] ? after_highest[cell] : bounds_of(cell).highest_at_end(x));
+    const Timing::Node before = nodes.back();
+    const double rate = std::sqrt(x);
+    nodes.push_back(
+        {before.time_s + 2 * (grid_[cell].end_s - grid_[cell].begin_s) / (before.rate + rate),
+         grid_[cell].end_s, rate});
+  }
+  // Where the rate is steady, one long piece has less rounding than many short ones.
+  std::size_t kept = 1;
+  for (std::size_t i = 1; i < nodes.size(); ++i) {
+    const bool steady = i + 1 < nodes.size() && nodes[kept - 1].rate == nodes[i].rate &&
+                        nodes[i].rate == nodes[i + 1].rate;
+    if (!steady) nodes[kept++] = nodes[i];
+  }
+  nodes.resize(kept);
+  nodes.shrink_to_fit();
+  return Timing(std::move(nodes));
 }
 
 }  // namespace tactus::core

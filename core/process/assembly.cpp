@@ -37,6 +37,7 @@ Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
     services.robots.push_back(
         {robot.name, robot.plugin.info.name, services.devices.back()->instance().description()});
     config.tighten_limits(robot, services.robots.back().description.joints);
+    services.devices.back()->set_limits(services.robots.back().description.joints);
   }
 
   cycle.emplace(services.robots, services.period_ns, now_ns);
@@ -45,6 +46,7 @@ Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
     const bool simulated = device.description().simulated;
     Policy policy = policy_from(config.robots[i].settings, settings, simulated);
     if (!simulated && !config.may_enable_real_robots) policy.starts_enabled = false;
+    services.start_tolerances.push_back(policy.start_tolerance);
     cycle->add_robot(policy, {device.handle(), device.plugin().read, device.plugin().write},
                      services.devices[i]->shared());
   }

@@ -7,6 +7,7 @@
 
 #include "core/control/loop_thread.hpp"
 #include "core/delivery/dispatcher.hpp"
+#include "core/delivery/explain.hpp"
 #include "core/services/services.hpp"
 
 namespace tactus::core {
@@ -34,9 +35,14 @@ class FrontendHost final : public Engine {
   void stream(std::size_t robot, ClientId client, const StreamCommand& command) override;
   void reject_stream(std::size_t robot, std::string reason) override;
   RobotState state(std::size_t robot) const override { return dispatcher_.state(robot); }
-  std::vector<Problem> problems(std::size_t robot) const override { return host(robot).problems(); }
+  std::vector<Problem> problems(std::size_t robot) const override {
+    return problems_of(robot, services_);
+  }
   std::optional<std::vector<double>> signal(std::size_t robot, std::size_t index) const override {
     return host(robot).signal(index);
+  }
+  std::optional<double> signal_age_s(std::size_t robot, std::size_t index) const override {
+    return host(robot).signal_age_s(index);
   }
   Value parameter(std::size_t robot, std::size_t index) const override {
     return host(robot).parameter(index);

@@ -45,6 +45,15 @@ Result result_from(std::uint32_t outcome, const char* reason, const tactus_value
                                    : Result{Outcome::aborted, Cause::failed, why};
 }
 
+void copy_limits(const Joint& from, tactus_joint& to) {
+  to.lower = from.lower;
+  to.upper = from.upper;
+  to.velocity = from.velocity;
+  to.acceleration = from.acceleration;
+  to.tolerance = from.tolerance;
+  if (TACTUS_HAS(tactus_joint, &to, jerk)) to.jerk = from.jerk;
+}
+
 }  // namespace
 
 DeviceHost::DeviceHost(std::size_t number, std::string name, const tactus_device_plugin& plugin,
@@ -58,7 +67,11 @@ DeviceHost::DeviceHost(std::size_t number, std::string name, const tactus_device
       host_(make_host(period_ns)) {
   device_ = std::make_unique<DeviceInstance>(plugin, host_, settings);
   declared_ = device_->description();
-  for (const Signal& signal : declared_.signals) signals_.emplace_back(signal.length);
+  limited_joints_ = declared_.joints;
+  for (const Signal& signal : declared_.signals) {
+    signals_.emplace_back(signal.length);
+    signal_times_ns_.emplace_back(0);
+  }
   for (const Field& parameter : declared_.parameters)
     parameters_.push_back(parameter.default_value);
   loads_.resize(declared_.chains.size());
@@ -98,6 +111,13 @@ tactus_host DeviceHost::make_host(std::int64_t period_ns) {
           [](void* context, std::uint64_t id, std::uint32_t outcome, const char* reason,
              const tactus_value* result) noexcept {
             self(context).requests_.answer(id, result_from(outcome, reason, result));
+          },
+      .objection = [](void* context,
+                      std::uint64_t id) noexcept { return self(context).requests_.objection(id); },
+      .joint_limits =
+          [](void* context, std::uint32_t index, tactus_joint* joint) noexcept {
+            const std::vector<Joint>& joints = self(context).limited_joints_;
+            if (index < joints.size()) copy_limits(joints[index], *joint);
           }};
 }
 
@@ -106,9 +126,24 @@ void DeviceHost::log(LogLevel level, std::string_view text) const {
 }
 
 void DeviceHost::store_signal(std::size_t index, std::span<const double> values) noexcept {
+  if (index >= signals_.size() || values.size() != signals_[index].size()) return;
   // Of two writes at the same instant, either may stand.
-  if (index < signals_.size() && values.size() == signals_[index].size())
-    signals_[index].try_write(values);
+  if (signals_[index].try_write(values)) signal_times_ns_[index] = rt::MonotonicClock::now_ns();
+}
+
+std::optional<double> DeviceHost::signal_age_s(std::size_t index) const {
+  const std::int64_t time_ns = signal_times_ns_.at(index);
+  if (time_ns == 0) return std::nullopt;
+  return static_cast<double>(rt::MonotonicClock::now_ns() - time_ns) * 1e-9;
+}
+
+const Joint* DeviceHost::tightened_joint() const {
+  const auto limits = [](const Joint& joint) {
+    return std::tuple(joint.lower, joint.upper, joint.velocity, joint.acceleration, joint.jerk);
+  };
+  const auto found =
+      std::ranges::mismatch(limited_joints_, declared_.joints, {}, limits, limits).in1;
+  return found != limited_joints_.end() ? &*found : nullptr;
 }
 
 Value DeviceHost::parameter(std::size_t index) const {
@@ -149,6 +184,11 @@ void DeviceHost::change_load(std::int32_t chain, const std::function<void(ChainL
 Troubles DeviceHost::troubles() {
   const std::scoped_lock lock(mutex_);
   return shared_.troubles.read();
+}
+
+MotionFailure DeviceHost::motion_failure() {
+  const std::scoped_lock lock(mutex_);
+  return shared_.motion_failure.read();
 }
 
 std::vector<Problem> DeviceHost::problems() {

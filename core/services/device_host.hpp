@@ -27,10 +27,16 @@ class DeviceHost {
   SharedState& shared() { return shared_; }
   void log(LogLevel level, std::string_view text) const;
 
+  /// Before the device starts: its joints as the config has left them.
+  void set_limits(const std::vector<Joint>& joints) { limited_joints_ = joints; }
+  /// The first joint of which the config has tightened a limit, or null.
+  const Joint* tightened_joint() const;
+
   std::optional<std::vector<double>> signal(std::size_t index) const {
     return signals_.at(index).read();
   }
   void store_signal(std::size_t index, std::span<const double> values) noexcept;
+  std::optional<double> signal_age_s(std::size_t index) const;
   Value parameter(std::size_t index) const;
   void store_parameter(std::size_t index, const Value& value);
 
@@ -39,6 +45,7 @@ class DeviceHost {
   void change_load(std::int32_t chain, const std::function<void(ChainLoad&)>& change);
 
   Troubles troubles();
+  MotionFailure motion_failure();
   std::vector<Problem> problems();
   /// Counts and explains a stream command that never reached the loop.
   void reject_stream(std::string reason) {
@@ -59,6 +66,8 @@ class DeviceHost {
   NoticeBus& notices_;
   RequestQueue& requests_;
   std::deque<rt::SharedArray> signals_;
+  std::deque<std::atomic<std::int64_t>> signal_times_ns_;
+  std::vector<Joint> limited_joints_;
 
   mutable std::mutex mutex_;  // guards what follows, and this side of the exchanges in shared_
   std::vector<Value> parameters_;

@@ -25,7 +25,8 @@ void RequestQueue::submit(DeviceInstance& device, DeviceRequest request, Complet
     return;
   }
   const auto deadline = request.moves ? Clock::time_point::max() : Clock::now() + patience;
-  unanswered_.emplace(request.id, Unanswered{&device, deadline, std::move(done)});
+  unanswered_.emplace(request.id, Unanswered{&device, deadline, std::move(done), request.voided_by,
+                                             request.stop_epoch});
   queue_.push_back(std::move(request));
   wake_.notify_one();
 }
@@ -38,6 +39,18 @@ void RequestQueue::answer(std::uint64_t id, const Result& result) {
   if (!entry.empty()) entry.mapped().done(result);
 }
 
+const char* RequestQueue::objection(std::uint64_t id, Clock::time_point now) {
+  // So early that one which is sent now is still answered in time.
+  constexpr std::chrono::seconds margin{2};
+  const std::scoped_lock lock(mutex_);
+  const auto found = unanswered_.find(id);
+  if (found == unanswered_.end()) return "its caller has been told that it failed";
+  const Unanswered& request = found->second;
+  if (request.voided_by != nullptr && request.voided_by->epoch() != request.stop_epoch)
+    return "a stop came first";
+  return now > request.deadline - margin ? "the device was busy for too long" : nullptr;
+}
+
 void RequestQueue::serve() {
   std::unique_lock lock(mutex_);
   for (std::size_t left = queue_.size(); left > 0 && !queue_.empty(); --left) {
@@ -46,7 +59,9 @@ void RequestQueue::serve() {
     DeviceInstance& device = *unanswered_.at(request.id).device;
     lock.unlock();
     calling_ = &device;
-    if (!device.request(request.kind, request.id, request.index, request.value)) {
+    if (const char* why = objection(request.id)) {
+      answer(request.id, {Outcome::aborted, Cause::failed, why});
+    } else if (!device.request(request.kind, request.id, request.index, request.value)) {
       answer(request.id, {Outcome::refused, Cause::unsupported, "the device takes no requests"});
     }
     calling_ = nullptr;

@@ -10,6 +10,8 @@
 #include <map>
 #include <mutex>
 
+#include "core/control/shared_state.hpp"
+
 namespace tactus::core {
 
 class DeviceInstance;
@@ -19,7 +21,9 @@ struct DeviceRequest {
   std::uint32_t kind = 0;
   std::uint32_t index = 0;
   Value value;
-  bool moves = false;  // then it has no deadline: a stop ends it
+  bool moves = false;                   // then it has no deadline: a stop ends it
+  const StopFlag* voided_by = nullptr;  // for one that needs the robot enabled
+  std::uint64_t stop_epoch = 0;         // when it was submitted
 };
 
 /// The service thread: hands requests to devices, and sees that each gets exactly one answer.
@@ -39,6 +43,8 @@ class RequestQueue {
   void submit(DeviceInstance& device, DeviceRequest request, Completion done);
   /// Ignores an id that has had its answer.
   void answer(std::uint64_t id, const Result& result);
+  /// Why a request must no longer be carried out, or null if it may.
+  const char* objection(std::uint64_t id, Clock::time_point now = Clock::now());
 
   /// Hands over what is queued.
   void serve();
@@ -54,6 +60,8 @@ class RequestQueue {
     DeviceInstance* device;
     Clock::time_point deadline;
     Completion done;
+    const StopFlag* voided_by;
+    std::uint64_t stop_epoch;
   };
 
   std::mutex mutex_;

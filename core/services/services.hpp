@@ -6,10 +6,12 @@
 #include <memory>
 #include <vector>
 
+#include "core/control/policy.hpp"
 #include "core/services/clients.hpp"
 #include "core/services/device_host.hpp"
 #include "core/services/notice_bus.hpp"
 #include "core/services/request_queue.hpp"
+#include "core/services/trajectory_ledger.hpp"
 
 namespace tactus::core {
 
@@ -22,6 +24,8 @@ struct Services {
   NoticeBus notices;
   RequestQueue requests;
   std::vector<std::unique_ptr<DeviceHost>> devices;  // by robot
+  std::vector<Tolerance> start_tolerances;           // by robot
+  TrajectoryLedger trajectories;
   std::atomic<std::uint64_t> next_id{1};  // of requests, trajectories and journal entries
   std::atomic<bool> stopping{false};
 };

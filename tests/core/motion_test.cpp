@@ -66,7 +66,7 @@ TEST_P(OnJoints, JogFreespaceGoesStraightAndArrivesTogether) {
     return jog->has_value();
   });
   EXPECT_THAT(**jog, is_done());
-  EXPECT_NEAR(cycles, 1650, 3);
+  EXPECT_NEAR(cycles, 1670, 3) << "1.6 s at speed, 50 ms to reach it, and a 20 ms ramp";
   EXPECT_THAT(state().joint_position, is_near({0.8, -0.2, 0}));
 }
 
@@ -100,7 +100,8 @@ TEST_P(OnJoints, RepeatingAJogToOneTargetDoesNotOvershootIt) {
 TEST_P(OnJoints, JogJointRunsForItsTimeoutAndThenBrakes) {
   set_mode(CommandMode::jog);
   EXPECT_THAT(call(JogJoint{{0.5, -0.25, 0}, 1, true}), is_done());
-  EXPECT_THAT(state().joint_position, is_near({0.5, -0.25, 0}, 1e-6));
+  EXPECT_THAT(state().joint_position, is_near({0.495, -0.2475, 0}, 6e-4))
+      << "the start is ramped, which costs 10 ms, and the stop is not";
 }
 
 TEST_P(OnJoints, JogCartesianMovesTheTcpInAStraightLine) {
@@ -109,7 +110,7 @@ TEST_P(OnJoints, JogCartesianMovesTheTcpInAStraightLine) {
   const Pose before = state().kin_chain_tcp[0];
   EXPECT_THAT(call(JogCartesian{{{0, Twist{.linear = {0, 0.05, 0}}}}, 1, true}), is_done());
   const Pose after = state().kin_chain_tcp[0];
-  EXPECT_NEAR(after.position.y - before.position.y, 0.05, 1e-4);
+  EXPECT_NEAR(after.position.y - before.position.y, 0.0495, 3e-4);
   EXPECT_NEAR(after.position.x, before.position.x, 1e-4);
   EXPECT_NEAR(after.orientation.z, before.orientation.z, 1e-4);
 }

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <random>
 
+#include "core/loader/description_check.hpp"
 #include "rig.hpp"
 
 namespace tactus::core {
@@ -35,7 +36,7 @@ class Dice {
   std::mt19937 generator_;
 };
 
-Description random_arm(Dice& dice) {
+Description random_arm(Dice& dice, bool limits_jerk = false) {
   Description arm = test_arm();
   for (Joint& joint : arm.joints) {
     joint.takes = static_cast<Takes>(1 + dice.below(3));
@@ -43,6 +44,7 @@ Description random_arm(Dice& dice) {
     joint.upper = dice.between(0.01, 0.5);
     joint.velocity = dice.between(0.5, 4);
     joint.acceleration = std::pow(10, dice.between(0, 2.5));
+    if (limits_jerk) joint.jerk = joint.acceleration * std::pow(10, dice.between(0.7, 2));
   }
   return arm;
 }
@@ -73,9 +75,10 @@ Command random_motion(Dice& dice, Rig& rig) {
     auto waypoints = random_waypoints(dice, rig.plant.description, rig.state().joint_position);
     if (dice.below(4) == 0) waypoints.back().velocity = dice.wild_numbers(0.5);
     if (dice.below(8) == 0) waypoints.back().time_s = dice.wild(10);
-    return QueueTrajectory{{}, waypoints};
+    return QueueTrajectory{.waypoints = waypoints, .replace = dice.below(2) == 0, .retime = wait};
   }
-  switch (dice.below(3)) {
+  switch (dice.below(4)) {
+    case 2: return MoveToPose{{0.9 - std::abs(dice.wild(0.02)), dice.wild(0.1), 0}, {}, 0, wait};
     case 0:
       return JogFreespace{dice.wild_numbers(0.1), wait ? Numbers{} : Numbers(3, dice.wild(0.5)),
                           wait};
@@ -93,6 +96,8 @@ Command random_control(Dice& dice) {
     case 2: return SetSpeedRatio{dice.wild(10)};
     case 3: return SetOperationalMode{static_cast<OperationalMode>(dice.below(6))};
     case 4: return CancelTrajectory{static_cast<TrajectoryId>(dice.below(300)), dice.below(2) == 0};
+    case 5:
+    case 6: return SetSpeedOverride{dice.below(4) == 0 ? dice.wild(1) : 1};
     default: return Halt{};
   }
 }
@@ -102,7 +107,8 @@ INSTANTIATE_TEST_SUITE_P(Seed, Seeded, testing::Range(1U, 17U));
 
 TEST_P(Seeded, AnySequenceOfCommandsKeepsTheLimitsAndGetsOneResultEach) {
   Dice dice(GetParam());
-  Rig rig(random_arm(dice), random_rate(dice));
+  const Description arm = random_arm(dice, GetParam() % 2 == 0);
+  Rig rig(arm, random_rate(dice));
   std::vector<Rig::Future> futures;
   int moving = 0;
   for (int turn = 0; turn < 300 && !HasFatalFailure(); ++turn) {
@@ -156,27 +162,140 @@ TEST_P(Seeded, AnyLegalStreamPassesUnchanged) {
   }
 }
 
-TEST_P(Seeded, APreparedTrajectoryNeverNeedsTheLimiter) {
-  Dice dice(GetParam());
-  const Description arm = random_arm(dice);
-  std::vector<Limits> limits;
-  limits.reserve(arm.joints.size());
-  for (const Joint& joint : arm.joints) limits.push_back(limits_of(joint, OperationalMode::cobot));
-  constexpr double period_s = 0.001;
-  for (int round = 0; round < 5; ++round) {
-    const Trajectory trajectory(random_waypoints(dice, arm, Numbers(3)), limits);
-    std::array<JointState, 3> joints{};
-    Trajectory::Place place;
-    for (int cycle = 1; cycle * period_s < trajectory.duration_s() + 3 * period_s; ++cycle) {
-      std::array<double, 3> position{};
-      place = trajectory.sample(place, cycle * period_s, position);
-      for (std::size_t i = 0; i < 3; ++i) {
-        const double velocity = (position[i] - joints[i].position) / period_s;
-        ASSERT_NEAR(limit_velocity(velocity, joints[i], limits[i], period_s), velocity, 1e-6);
-        joints[i] = {position[i], velocity};
-      }
+/// Every joint takes a position, so the plant shows each set-point exactly.
+Description exact_arm(Dice& dice, bool limits_jerk) {
+  Description arm = random_arm(dice, limits_jerk);
+  for (Joint& joint : arm.joints) {
+    joint.takes = Takes::both;
+    joint.acceleration = std::clamp(joint.acceleration, 5.0, 60.0);
+    if (limits_jerk) joint.jerk = joint.acceleration * dice.between(15, 60);
+  }
+  return arm;
+}
+
+Trace path_of(const Description& arm, const std::vector<Waypoint>& waypoints) {
+  const std::vector<Limits> limits = limits_of(complete(arm), OperationalMode::cobot);
+  const Spline spline(waypoints, limits);
+  Trace path;
+  for (std::size_t segment = 0; segment < spline.last(); ++segment) {
+    const double length_s = spline.times_s()[segment + 1] - spline.times_s()[segment];
+    for (int part = 0; part <= 200; ++part) {
+      const auto at = [&](std::size_t joint) {
+        return spline.piece(segment, joint).position(length_s * part / 200);
+      };
+      path.push_back({at(0), at(1), at(2)});
     }
   }
+  return path;
+}
+
+TEST_P(Seeded, NoSpeedRatioOrOverrideTakesATrajectoryOffItsPath) {
+  Dice dice(GetParam());
+  const Description arm = exact_arm(dice, GetParam() % 2 == 0);
+  const std::vector<Waypoint> waypoints = random_waypoints(dice, arm, Numbers(3));
+  Rig rig(arm);
+  rig.set_mode(CommandMode::trajectory);
+  rig.call(SetSpeedRatio{dice.between(0.5, 1)});
+  const Rig::Future end = rig.queue(waypoints);
+  const Trace trace = rig.trace_until([&] {
+    if (dice.below(100) == 0)
+      rig.submit(SetSpeedOverride{std::clamp(dice.between(-0.2, 1.5), 0.0, 1.0)});
+    return end->has_value();
+  });
+  EXPECT_THAT(**end, is_done());
+  EXPECT_LT(distance_from(path_of(arm, waypoints), trace), 1e-4);
+  EXPECT_THAT(rig.position(), is_near(waypoints.back().position));
+}
+
+TEST_P(Seeded, AStopIsOnThePathOrElseTheQuickest) {
+  Dice dice(GetParam());
+  const Description arm = exact_arm(dice, GetParam() % 2 == 0);
+  for (int round = 0; round < 4; ++round) {
+    const std::vector<Waypoint> waypoints = random_waypoints(dice, arm, Numbers(3));
+    Rig rig(arm);
+    rig.set_mode(CommandMode::trajectory);
+    rig.queue(waypoints);
+    rig.step(dice.below(static_cast<int>(waypoints.back().time_s * 1000) + 20));
+    const JointArray before = rig.plant.setpoint.velocity;
+    rig.step();
+    double quickest_s = 0;
+    for (std::size_t i = 0; i < 3; ++i) {
+      const double velocity = rig.plant.setpoint.velocity[i];
+      quickest_s =
+          std::max(quickest_s, stopping_time_s({0, velocity, (velocity - before[i]) * 1000},
+                                               limits_of(arm.joints[i], OperationalMode::cobot)));
+    }
+    rig.submit(Halt{});
+    const Trace stop = rig.trace_until([&] { return rig.at_rest(); });
+    const double taken_s = static_cast<double>(stop.size() - 1) / 1000;
+    EXPECT_LE(taken_s, 2 * quickest_s + 0.004);
+    if (distance_from(path_of(arm, waypoints), stop) > 1e-4) {
+      EXPECT_TRUE(taken_s < quickest_s + 0.004 || taken_s > 2 * quickest_s - 0.004)
+          << taken_s << " s, and the quickest is " << quickest_s;
+    }
+  }
+}
+
+TEST_P(Seeded, AReplacementThatGoesOnNeverStopsOrReverses) {
+  Dice dice(GetParam());
+  Rig rig(GetParam() % 2 == 0 ? with_jerk(test_arm(), 400) : test_arm());
+  rig.go_to({-0.9, -0.9, 0}, CommandMode::trajectory);
+  const Rig::Future first = rig.queue({{0, {-0.9, -0.9, 0}}, {3, {0.5, 0, 0}}});
+  rig.step(600 + dice.below(900));
+  const Numbers seen = rig.position();
+  rig.step(dice.below(40));  // the client takes a moment
+  const Waypoint goal{dice.between(3.5, 4.5),
+                      {dice.between(0.5, 0.9), dice.between(0, 0.9), dice.between(0, 0.3)}};
+  std::vector<Waypoint> waypoints{{0, seen}, goal};
+  if (dice.below(3) == 0) waypoints = {goal};
+  const Rig::Future second = rig.send({.waypoints = waypoints, .replace = true});
+  double slowest = unlimited;
+  const Trace trace = rig.trace_until([&] {
+    if (rig.plant.position[0] < 0.3) slowest = std::min(slowest, rig.plant.velocity[0]);
+    return second->has_value();
+  });
+  EXPECT_THAT(**first, is_aborted(Cause::stopped, "replaced"));
+  EXPECT_THAT(**second, is_done());
+  EXPECT_GT(slowest, 0.02);
+  for (std::size_t joint = 0; joint < 3; ++joint) EXPECT_LT(travel_back(trace, joint), 1e-5);
+  EXPECT_THAT(rig.position(), is_near(goal.position));
+}
+
+TEST_P(Seeded, NothingIsDoneUnlessTheRobotIsAtItsGoal) {
+  Dice dice(GetParam());
+  Description arm =
+      test_arm(GetParam() % 2 == 0 ? Takes::velocity : Takes::position, dice.between(0, 0.1));
+  for (Joint& joint : arm.joints) joint.tolerance = 0.01;
+  Rig rig(arm, "[loop]\nrate_hz = 200");
+  Plant& plant = rig.plant;
+  plant.stamps = true;
+  int done = 0;
+  for (int round = 0; round < 6; ++round) {
+    const bool healthy = round % 3 == 0;
+    plant.gain = !healthy && dice.below(3) == 0 ? 0 : dice.between(0.85, 1.1);
+    plant.obstacle = healthy ? 9 : std::ranges::max(rig.position()) + dice.between(0, 0.2);
+    plant.lag_s = dice.between(0, 0.2);
+    plant.noise = dice.between(0, 0.001);
+    plant.cycles_per_sample = 1 + dice.below(15);
+    const Numbers goal{dice.between(-0.5, 0.5), dice.between(-0.5, 0.5), dice.between(-0.5, 0.5)};
+    const bool by_jog = dice.below(2) == 0;
+    rig.set_mode(by_jog ? CommandMode::jog : CommandMode::trajectory);
+    const Rig::Future end = by_jog ? rig.submit(JogFreespace{goal, {}, true})
+                                   : rig.send({.waypoints = {{0.5, goal}}, .retime = true});
+    const Result result = rig.await(end);
+    if (healthy) {
+      EXPECT_THAT(result, is_done()) << "round " << round;
+    }
+    done += result.ok() ? 1 : 0;
+    if (result.ok()) {
+      EXPECT_THAT(rig.position(), is_near(goal, 0.01 + plant.noise));
+    }
+    rig.step(200);
+    if (result.ok()) {
+      EXPECT_THAT(rig.position(), is_near(goal, 0.02)) << "it was not at rest";
+    }
+  }
+  EXPECT_GE(done, 2);
 }
 
 }  // namespace

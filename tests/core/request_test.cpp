@@ -91,6 +91,62 @@ TEST_F(Requests, OneThatIsDroppedOrIgnoredFails) {
   EXPECT_THAT(await(ignored), is_aborted(Cause::failed, "did not answer"));
 }
 
+TEST_F(Requests, OneThatNeedsTheRobotEnabledNeverRunsAfterAStop) {
+  for (const Command& stop : {Command(Halt{}), Command(Disable{})}) {
+    const Future handed_over = submit(RunAction{"fire"});
+    const Request shot = next_request();
+    submit(RunAction{"say", Value::record({{"text", "hello"}})});
+    const Request harmless = next_request();
+    const Future queued = submit(RunAction{"fire"});
+    EXPECT_TRUE(plant.setpoint.permits(shot));
+    submit(stop);
+    EXPECT_STREQ(shot.objection(), "a stop came first");
+    EXPECT_FALSE(plant.setpoint.permits(shot));
+    EXPECT_TRUE(plant.setpoint.permits(harmless));
+    EXPECT_THAT(await(queued), is_aborted(Cause::failed, "a stop came first"));
+    EXPECT_TRUE(plant.requests.empty());
+  }
+}
+
+TEST_F(Requests, OneIsObjectedToBeforeAndAfterItIsReportedFailed) {
+  submit(RunAction{"fire"});
+  const Request shot = next_request();
+  RequestQueue& requests = assembly().services.requests;
+  const auto now = RequestQueue::Clock::now();
+  EXPECT_THAT(requests.objection(shot.id(), now + std::chrono::seconds(9)), HasSubstr("too long"));
+  requests.fail_overdue(now + std::chrono::seconds(11));
+  EXPECT_THAT(shot.objection(), HasSubstr("told that it failed"));
+}
+
+TEST_F(Requests, ASignalHasAnAgeOnceItHasAValue) {
+  EXPECT_FALSE(engine().signal_age_s(0, 1));
+  plant.host->publish_signal("battery", {12});
+  const double first_s = engine().signal_age_s(0, 1).value();
+  step(10);
+  EXPECT_GT(engine().signal_age_s(0, 1).value(), first_s);
+}
+
+TEST(MovingAction, KeepsTheConfigsLimitsOrIsRefused) {
+  Description arm = talkative_arm();
+  arm.actions.push_back({"stroll", "", {}, Action::Effect::moves, true});
+  Rig rig(arm, "limits.b.velocity = 0.3\ngoal_tolerance_rad = 0.05");
+  EXPECT_THAT(rig.call(RunAction{"dash"}), is_refused(Cause::unsupported, "joint \"b\""));
+  rig.submit(RunAction{"stroll"});
+  rig.step(3);
+  EXPECT_EQ(rig.plant.requests.size(), 1U);
+  EXPECT_EQ(rig.plant.host->limits_of(1).velocity, 0.3);
+  EXPECT_EQ(rig.plant.host->limits_of(1).tolerance, 0.05);
+}
+
+TEST_F(Requests, ASpeedOverrideStopsAndForbidsAMovingAction) {
+  const Future dash = submit(RunAction{"dash"});
+  const Request request = next_request();
+  call(SetSpeedOverride{0.5});
+  EXPECT_FALSE(plant.setpoint.permits(request));
+  EXPECT_THAT(**dash, is_aborted(Cause::stopped, "speed override"));
+  EXPECT_THAT(call(RunAction{"dash"}), is_refused(Cause::wrong_mode, "speed override"));
+}
+
 TEST_F(Requests, AMovingActionGetsTheRobotAtRestAndGivesItBackWhereItIs) {
   set_mode(CommandMode::jog);
   call(JogJoint{{1, 0, 0}, 10});

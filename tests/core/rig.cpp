@@ -1,6 +1,7 @@
 #include "rig.hpp"
 
 #include <cmath>
+#include <random>
 
 #include "core/motion/servo.hpp"
 #include "core/text/log.hpp"
@@ -28,38 +29,76 @@ class PlantDevice final : public Device {
 
   void read(Feedback& feedback) override {
     manual_now_ns += plant_.read_takes_ns;
-    history_[plant_.reads % history_.size()] = {plant_.position, plant_.velocity};
-    const auto& [position, velocity] = history_[(plant_.reads + 1) % history_.size()];
-    if (plant_.reads++ % plant_.cycles_per_sample == 0) {
-      std::copy_n(position.begin(), feedback.joint_count, feedback.position);
-      std::copy_n(velocity.begin(), feedback.joint_count, feedback.velocity);
+    history_[plant_.reads % history_.size()] = {plant_.position, plant_.velocity, plant_.pose,
+                                                heard_ns_};
+    const Sample& sample = history_[(plant_.reads + 1) % history_.size()];
+    if (plant_.reads++ % plant_.cycles_per_sample == 0 && !plant_.in_gap) {
+      for (std::size_t i = 0; i < feedback.joint_count; ++i) {
+        feedback.position[i] = sample.position[i] + plant_.noise * noise_(random_);
+        feedback.velocity[i] = sample.velocity[i] + 20 * plant_.noise * noise_(random_);
+      }
+      feedback.base_pose = sample.pose.pose();
+      feedback.measured_ns = plant_.stamps ? feedback.now_ns : 0;
+      feedback.acknowledged_ns = plant_.stamps ? sample.heard_ns : 0;
     }
     feedback.homing_required = plant_.homing_required ? 1 : 0;
     if (plant_.status != Status::ok) report(feedback, plant_.status, "the plant says so");
   }
 
   void write(const Setpoint& setpoint) override {
-    plant_.setpoint.drive = drive_of(setpoint);
-    plant_.setpoint.action_id = setpoint.action_id;
-    plant_.setpoint.reset_count = setpoint.reset_count;
-    for (std::size_t i = 0; i < setpoint.joint_count; ++i) {
-      plant_.setpoint.position[i] = setpoint.position[i];
-      plant_.setpoint.velocity[i] = setpoint.velocity[i];
-      plant_.velocity[i] = plant_.gain * setpoint.velocity[i];
-      if (plant_.description.joints[i].takes == Takes::velocity) {
-        plant_.position[i] += plant_.velocity[i] * period_s_;
-      } else if (plant_.gain != 0 && drive_of(setpoint) == Drive::follow) {
-        plant_.position[i] = setpoint.position[i];
-      }
+    Target& target = plant_.setpoint;
+    target.drive = drive_of(setpoint);
+    target.action_id = setpoint.action_id;
+    target.reset_count = setpoint.reset_count;
+    std::copy_n(setpoint.position, setpoint.joint_count, target.position.begin());
+    std::copy_n(setpoint.velocity, setpoint.joint_count, target.velocity.begin());
+    if (!plant_.in_gap) heard_ = target, heard_ns_ = setpoint.now_ns;
+
+    std::array<double, base_axis_names.size()> travel{};
+    for (std::size_t i = 0; const Joint& joint : plant_.description.joints) {
+      const double before = plant_.position[i];
+      move(i, joint);
+      travel.at(static_cast<std::size_t>(joint.base_axis)) = plant_.position[i++] - before;
     }
+    plant_.pose = support::advance(plant_.pose, {travel[1], travel[2], travel[6]});
   }
 
   void serve(Request& request) override { plant_.requests.push_back(std::move(request)); }
 
  private:
+  struct Sample {
+    JointArray position{};
+    JointArray velocity{};
+    support::PlanarPose pose;
+    std::int64_t heard_ns = 1;
+  };
+
+  void move(std::size_t i, const Joint& joint) {
+    double& position = plant_.position[i];
+    double& velocity = plant_.velocity[i];
+    const double share = period_s_ / (period_s_ + plant_.lag_s);
+    if (joint.takes == Takes::velocity) {
+      double wanted = plant_.gain * heard_.velocity[i];
+      if (plant_.speed_step > 0) wanted -= std::fmod(wanted, plant_.speed_step);
+      velocity = std::lerp(velocity, wanted, share);
+      position += velocity * period_s_;
+    } else if (plant_.gain != 0 && heard_.drive == Drive::follow) {
+      velocity = (heard_.position[i] - position) * share / period_s_;
+      if (plant_.lag_s == 0) velocity = plant_.in_gap ? 0 : heard_.velocity[i];
+      position = std::lerp(position, heard_.position[i], share);
+    } else {
+      velocity = 0;
+    }
+    if (position > plant_.obstacle) position = plant_.obstacle, velocity = 0;
+  }
+
   Plant& plant_;
   double period_s_;
-  std::vector<std::pair<JointArray, JointArray>> history_;
+  std::vector<Sample> history_;
+  Target heard_;
+  std::int64_t heard_ns_ = 1;
+  std::minstd_rand random_;
+  std::uniform_real_distribution<double> noise_{-1, 1};
 };
 
 class Probe final : public Frontend {
@@ -93,6 +132,39 @@ Description test_arm(Takes takes, double delay_s) {
   const Vector link{0.3, 0, 0};
   arm.chains = {{"arm", {0, 1, 2}, {3, Vector{0, 0, 1}}, {{}, link, link, link}}};
   return arm;
+}
+
+Description six_joint_arm() {
+  Description arm{.simulated = true, .chains = {{"arm"}}};
+  const std::array ranges{2.97, 2.0, 2.4, 3.14, 2.09, 6.28};
+  const std::array speeds{3.0, 3.0, 3.0, 4.0, 4.0, 6.0};
+  for (std::uint32_t i = 0; i < 6; ++i) {
+    arm.joints.push_back({.name = "j" + std::to_string(i + 1),
+                          .lower = -ranges.at(i),
+                          .upper = ranges.at(i),
+                          .velocity = speeds.at(i),
+                          .acceleration = i < 3 ? 20.0 : 40.0});
+    arm.chains[0].joints.push_back(i);
+  }
+  arm.chains[0].axes = {{0, 0, 1}, {0, 1, 0}, {0, 1, 0}, {1, 0, 0}, {0, 1, 0}, {1, 0, 0}};
+  arm.chains[0].offsets = {{0, 0, 0.15}, {0.03, 0, 0.18}, {0, 0, 0.34}, {0.12, 0, 0.04},
+                           {0.22, 0, 0}, {0.05, 0, 0},    {0.03, 0, 0}};
+  return arm;
+}
+
+Description test_base(bool sideways, double delay_s) {
+  Description base{.simulated = true};
+  base.joints = {Joint::base(BaseAxis::forward, 1, 2.5, delay_s),
+                 Joint::base(BaseAxis::turn, 3, 10, delay_s)};
+  if (sideways) base.joints.push_back(Joint::base(BaseAxis::left, 1, 2.5, delay_s));
+  for (Joint& joint : base.joints)
+    joint.tolerance = joint.type == JointType::revolute ? 0.02 : 0.01;
+  return base;
+}
+
+Description with_jerk(Description robot, double jerk) {
+  for (Joint& joint : robot.joints) joint.jerk = jerk;
+  return robot;
 }
 
 Rig::Rig(Description description, const std::string& config) : plant{std::move(description)} {
@@ -137,8 +209,9 @@ void Rig::check_setpoint(const Target& previous) {
   const Target& now = plant.setpoint;
   const double period_s = 1 / engine().info().rate_hz;
   // A blocked joint's set-point drops back to it.
-  const bool continuous = plant.gain != 0 && now.drive == Drive::follow &&
-                          previous.drive == Drive::follow && !after_stall_;
+  const bool continuous = plant.gain != 0 && plant.obstacle == unlimited &&
+                          now.drive == Drive::follow && previous.drive == Drive::follow &&
+                          !after_stall_;
   after_stall_ = false;
   const OperationalMode mode = assembly_->services.devices[0]->shared().operational_mode.get();
   for (std::size_t i = 0; const Joint& joint : engine().robots()[0].description.joints) {
@@ -146,7 +219,14 @@ void Rig::check_setpoint(const Target& previous) {
     const double position = now.position[i];
     const double velocity = now.velocity[i];
     ASSERT_TRUE(std::isfinite(position));
-    ASSERT_LE(std::abs(velocity), now.drive == Drive::follow ? limits.velocity : 0);
+    ASSERT_LE(std::abs(velocity), now.drive == Drive::follow ? limits.velocity * (1 + 1e-12) : 0);
+    const double acceleration = (velocity - previous.velocity[i]) / period_s;
+    const double jerk =
+        std::abs(acceleration - std::exchange(acceleration_[i], acceleration)) / period_s;
+    if (continuous && was_continuous_) {
+      ASSERT_LE(jerk, limits.jerk * slack) << "joint " << i;
+      peak_jerk = std::max(peak_jerk, jerk);
+    }
     if (continuous) {
       ASSERT_GE(position, std::min(limits.lower, previous.position[i]));
       ASSERT_LE(position, std::max(limits.upper, previous.position[i]));
@@ -157,6 +237,9 @@ void Rig::check_setpoint(const Target& previous) {
     }
     ++i;
   }
+  was_continuous_ = continuous;
+  // Feedback terms can pass a shared limit for a moment, while a joint brakes as hard as it can.
+  ASSERT_GE(shared_headroom(plant.description.shared_limits, now.velocity), 0.99);
 }
 
 int Rig::step_until(const std::function<bool()>& condition) {
@@ -204,15 +287,90 @@ void Rig::stream_position(const Numbers& values) {
 }
 
 Rig::Future Rig::queue(std::vector<Waypoint> waypoints, bool start, Result* accepted) {
+  return send({{}, std::move(waypoints), start}, accepted);
+}
+
+Rig::Future Rig::send(command::QueueTrajectory trajectory, Result* accepted) {
   auto finished = std::make_shared<std::optional<Result>>();
-  const Result result =
-      call(command::QueueTrajectory{{}, std::move(waypoints), start, filling(finished)});
+  trajectory.on_finished = filling(finished);
+  const Result result = call(std::move(trajectory));
   if (accepted != nullptr) {
     *accepted = result;
   } else {
     EXPECT_THAT(result, is_done());
   }
   return finished;
+}
+
+void Rig::go_to(const Numbers& position, CommandMode then) {
+  set_mode(CommandMode::jog);
+  ASSERT_THAT(call(command::JogFreespace{position, {}, true}), is_done());
+  set_mode(then);
+}
+
+Numbers Rig::position() const {
+  return {plant.position.begin(), plant.position.begin() + plant.description.joints.size()};
+}
+
+Pose Rig::tcp() {
+  const Description& robot = engine().robots()[0].description;
+  return Kinematics(robot.chains.back(), robot.joints).pose(plant.position, identity_pose);
+}
+
+Trace Rig::trace_until(const std::function<bool()>& condition) {
+  Trace trace;
+  step_until([&] {
+    trace.push_back(position());
+    return condition();
+  });
+  return trace;
+}
+
+double distance_from(const Trace& path, const Trace& points) {
+  constexpr std::size_t most_points = 60;
+  double farthest = 0;
+  for (std::size_t p = 0; p < points.size(); p += 1 + points.size() / most_points) {
+    const double* point = points[p].data();
+    const std::size_t count = points[p].size();
+    double nearest = unlimited;
+    for (std::size_t k = 1; k < path.size(); ++k) {
+      const double* from = path[k - 1].data();
+      const double* to = path[k].data();
+      double along = 0;
+      double length = 1e-30;
+      double offset = 0;
+      for (std::size_t i = 0; i < count; ++i) {
+        along += (point[i] - from[i]) * (to[i] - from[i]);
+        length += (to[i] - from[i]) * (to[i] - from[i]);
+        offset += (point[i] - from[i]) * (point[i] - from[i]);
+      }
+      const double share = along < 0 ? 0 : along > length ? 1 : along / length;
+      const double squared = offset - share * (2 * along - share * length);
+      if (squared < nearest) nearest = squared;
+    }
+    farthest = std::max(farthest, nearest);
+  }
+  return std::sqrt(farthest);
+}
+
+double travel_back(const Trace& trace, std::size_t joint) {
+  double highest = -unlimited;
+  double back = 0;
+  for (const Numbers& position : trace) {
+    highest = std::max(highest, position[joint]);
+    back = std::max(back, highest - position[joint]);
+  }
+  return back;
+}
+
+std::vector<Waypoint> sampled(const std::function<Numbers(double)>& curve, double duration_s,
+                              int segments) {
+  std::vector<Waypoint> waypoints;
+  for (int i = 0; i <= segments; ++i) {
+    const double time_s = duration_s * i / segments;
+    waypoints.push_back({time_s, curve(time_s)});
+  }
+  return waypoints;
 }
 
 bool Rig::at_rest() const {

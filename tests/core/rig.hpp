@@ -2,6 +2,7 @@
 #pragma once
 
 #include <tactus/blocking_device.hpp>
+#include <tactus/support/odometry.hpp>
 
 #include <gmock/gmock.h>
 
@@ -13,9 +14,16 @@
 
 #include "core/process/assembly.hpp"
 
+namespace tactus {
+inline void PrintTo(const Result& result, std::ostream* out) {
+  *out << name_of(result.outcome) << ", " << name_of(result.cause) << ": " << result.reason;
+}
+}  // namespace tactus
+
 namespace tactus::core {
 
 using Numbers = std::vector<double>;
+using Trace = std::vector<Numbers>;
 using testing::DoubleNear;
 using testing::Each;
 using testing::ElementsAre;
@@ -28,14 +36,27 @@ inline constexpr auto silent = static_cast<LogLevel>(TACTUS_LOG_ERROR + 1);
 /// links.
 Description test_arm(Takes takes = Takes::both, double delay_s = 0);
 
-/// The world behind the test device. It follows set-points exactly, and reports after the delay
-/// that its joints declare.
+/// A small industrial arm with a spherical wrist, like sim_arm's.
+Description six_joint_arm();
+/// At 1 m/s and 3 rad/s, braking in under half a second.
+Description test_base(bool sideways, double delay_s = 0);
+Description with_jerk(Description robot, double jerk);
+
+/// The world behind the test device. Unless told otherwise it follows set-points exactly, and
+/// reports after the delay that its joints declare.
 struct Plant {
   Description description;
   JointArray position{};
   JointArray velocity{};
-  double gain = 1;  // of a joint that takes velocity; 0 blocks any joint
+  support::PlanarPose pose;     // of a base
+  double gain = 1;              // of a joint that takes velocity; 0 blocks any joint
+  double lag_s = 0;             // the time constant with which it follows
+  double speed_step = 0;        // velocities are rounded down to a multiple of this
+  double obstacle = unlimited;  // that no joint gets past
+  double noise = 0;
   std::size_t cycles_per_sample = 1;
+  bool stamps = false;  // says when each measurement was taken
+  bool in_gap = false;  // nothing gets through, either way
   Status status = Status::ok;
   bool homing_required = false;
   std::int64_t read_takes_ns = 0;
@@ -72,6 +93,17 @@ class Rig {
   void stream_position(const Numbers& values);
   /// Returns the future of its end; `accepted` gets the first result.
   Future queue(std::vector<Waypoint> waypoints, bool start = true, Result* accepted = nullptr);
+  Future send(command::QueueTrajectory trajectory, Result* accepted = nullptr);
+  /// By a jog, and then in that mode.
+  void go_to(const Numbers& position, CommandMode then = CommandMode::jog);
+  /// Where the plant is, and where its TCP is.
+  Numbers position() const;
+  Pose tcp();
+  /// The plant's positions in each cycle from now until the condition holds.
+  Trace trace_until(const std::function<bool()>& condition);
+  Trace trace_until(const Future& future) {
+    return trace_until([&] { return future->has_value(); });
+  }
 
   Engine& engine() { return *assembly_->frontends.front(); }
   Assembly& assembly() { return *assembly_; }
@@ -85,6 +117,7 @@ class Rig {
   std::vector<Notice> notices;
   std::uint64_t states_seen = 0;
   bool frontend_hangs = false;
+  double peak_jerk = 0;  // of any set-point since it was last zeroed
 
  private:
   void check_setpoint(const Target& previous);
@@ -92,11 +125,19 @@ class Rig {
   std::optional<Assembly> assembly_;
   std::uint64_t stream_seqno_ = 0;
   bool after_stall_ = false;
+  JointArray acceleration_{};
+  bool was_continuous_ = false;
 };
 
+/// The farthest that any of the points is from the line through those of the path.
+double distance_from(const Trace& path, const Trace& points);
+/// The farthest that the joint ever is below a position that it has had.
+double travel_back(const Trace& trace, std::size_t joint);
+/// Evenly timed waypoints of a function of time.
+std::vector<Waypoint> sampled(const std::function<Numbers(double)>& curve, double duration_s,
+                              int segments);
+
 MATCHER_P3(is_result, outcome, cause, words, "") {
-  *result_listener << "it is " << name_of(arg.outcome) << ", " << name_of(arg.cause) << ": "
-                   << arg.reason;
   return arg.outcome == outcome && arg.cause == cause &&
          arg.reason.find(words) != std::string::npos;
 }

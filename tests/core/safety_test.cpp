@@ -134,6 +134,7 @@ TEST_F(Moving, AFaultIsLatchedAndCannotBeResetWhileItsCauseRemains) {
 
 TEST_F(Moving, OneResetIsEnoughForAFaultThatTheDeviceLatches) {
   plant.status = Status::estop;
+  step();
   const Future reset = submit(ResetErrors{});
   step(50);
   EXPECT_TRUE(has(flag::estop_other));
@@ -141,6 +142,37 @@ TEST_F(Moving, OneResetIsEnoughForAFaultThatTheDeviceLatches) {
   plant.status = Status::ok;
   EXPECT_THAT(await(reset), is_done());
   expect_to_stay_in_halt();
+}
+
+TEST_F(Moving, AResetDoesNotReleaseAStopThatTheDeviceMadeAfterIt) {
+  for (const int cycles_between : {0, 100}) {
+    plant.status = cycles_between == 0 ? Status::ok : Status::fault;
+    step(200);
+    const Future reset = submit(ResetErrors{});
+    step(cycles_between);
+    plant.status = Status::estop;
+    step(200);
+    plant.status = Status::ok;
+    EXPECT_THAT(await(reset), is_aborted(Cause::stopped, "a stop came after"));
+    step(200);
+    EXPECT_TRUE(has(flag::estop));
+    EXPECT_THAT(call(ResetErrors{}), is_done());
+  }
+}
+
+TEST_F(Moving, AStopSaysWhetherItReachedTheRobot) {
+  plant.stamps = true;
+  EXPECT_EQ(call(Halt{}).value["confirmed"], true);
+
+  plant.in_gap = true;
+  Result stop = call(EmergencyStop{});
+  EXPECT_THAT(stop, is_result(Outcome::done, Cause::none, "has not confirmed it"));
+  EXPECT_EQ(stop.value["confirmed"], false);
+
+  plant.status = Status::offline;
+  stop = call(Disable{});
+  EXPECT_THAT(stop, is_result(Outcome::done, Cause::none, "offline: the plant says so"));
+  EXPECT_EQ(stop.value["confirmed"], false);
 }
 
 TEST_F(Moving, AnOutageEndsMotionWhichRestartsFromTheMeasuredPosition) {

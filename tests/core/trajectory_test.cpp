@@ -124,6 +124,7 @@ TEST_P(Trajectories, AWaypointsTolerancesAreChecked) {
 
   plant.gain = 0;
   EXPECT_THAT(await(queue(waypoints)), is_aborted(Cause::failed, "a waypoint's position"));
+  step_until([&] { return at_rest(); });
   waypoints[2].position_tolerance = {};
   EXPECT_THAT(await(queue(waypoints)), is_aborted(Cause::failed, "a waypoint's velocity"));
 }
@@ -141,8 +142,11 @@ TEST_P(Trajectories, SpeedRatioIsSampledAtSubmission) {
 TEST_P(Trajectories, WrongOnesAreRefusedWithTheirCause) {
   const auto wrong = [](const char* words) { return is_refused(Cause::invalid_argument, words); };
   const Waypoint start{0, {0, 0, 0}};
-  EXPECT_THAT(refusal_of({start}), wrong("1 waypoints"));
-  EXPECT_THAT(refusal_of({{0.1, {0, 0, 0}}, {1, {0, 0, 0}}}), wrong("waypoint 0: its time is 0.1"));
+  EXPECT_THAT(refusal_of({}), wrong("0 waypoints"));
+  EXPECT_THAT(refusal_of({{-0.1, {0, 0, 0}}, {1, {0, 0, 0}}}),
+              wrong("waypoint 0: its time is -0.1"));
+  EXPECT_THAT(refusal_of({{0.1, {0.5, 0, 0}}}), wrong("from the robot to waypoint 0"));
+  EXPECT_THAT(call(QueueTrajectory{{"a", "a"}, {{0, {0, 0}}}}), wrong("once each"));
   EXPECT_THAT(refusal_of({start, start}), wrong("waypoint 1: its time"));
   EXPECT_THAT(refusal_of({start, {std::nan(""), {0, 0, 0}}}), wrong("its time is nan"));
   EXPECT_THAT(refusal_of({start, {1, {0, 0}}}), wrong("has 2 values"));

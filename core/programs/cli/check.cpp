@@ -30,13 +30,16 @@ std::string as_toml(const Section& section) {
 std::string limits_as_toml(const PluginSection& robot, const std::vector<Joint>& joints) {
   std::string text = "\n[" + robot.key + ".limits]\n";
   const auto finite = [](double limit) { return std::isfinite(limit) ? Value(limit) : Value(); };
+  const auto given = [](double limit) { return limit > 0 ? Value(limit) : Value(); };
   for (const Joint& joint : joints) {
     const Value limits = Value::record({{"lower", finite(joint.lower)},
                                         {"upper", finite(joint.upper)},
                                         {"velocity", joint.velocity},
                                         {"acceleration", joint.acceleration},
+                                        {"jerk", given(joint.jerk)},
                                         {"reduced_velocity", joint.reduced_velocity},
-                                        {"reduced_acceleration", joint.reduced_acceleration}});
+                                        {"reduced_acceleration", joint.reduced_acceleration},
+                                        {"reduced_jerk", given(joint.reduced_jerk)}});
     text += fmt::format("{} = {}\n", is_identifier(joint.name) ? joint.name : quote(joint.name),
                         to_toml(limits, whole));
   }

@@ -74,6 +74,8 @@ void read_limits(const YamlValue& limits, bool endless, Joint& joint) {
   joint.velocity = positive_number(limits["velocity"]);
   joint.acceleration = positive_number(limits["acceleration"]);
   joint.effort = optional_limit(limits, "effort", largest, "1e9");
+  joint.jerk = optional_limit(limits, "jerk", largest, "1e9");
+  joint.reduced_jerk = optional_limit(limits, "reduced_jerk", largest, "1e9");
   joint.reduced_velocity = optional_limit(limits, "reduced_velocity", joint.velocity, "'velocity'");
   joint.reduced_acceleration =
       optional_limit(limits, "reduced_acceleration", joint.acceleration, "'acceleration'");

@@ -28,7 +28,7 @@ class Unruly final : public Device {
   }
 
   void start() override {
-    if (habit_ == "fail_to_start") throw std::runtime_error("the serial dispatcher is taken");
+    if (habit_ == "fail_to_start") throw std::runtime_error("the serial port is taken");
   }
 
   void read(Feedback& /*feedback*/) override {

@@ -1,0 +1,105 @@
+#include "core/control/stream.hpp"
+
+namespace tactus::core {
+
+Stream::Stream(MotionContext& context)
+    : context_(context),
+      timeout_s_(std::max(context.policy.stream_timeout_s, 1.5 * context.policy.period_s())),
+      smoother_(context.servos.size(), context.policy.period_s(), 0.9 * timeout_s_) {
+  for (std::size_t i = 0; const Joint& joint : context.robot.joints) {
+    base_joints_[i++] = joint.base_axis != BaseAxis::none;
+  }
+}
+
+void Stream::take(const LoopCommand& command, bool is_first) noexcept {
+  by_position_ = command.kind == LoopCommand::Kind::stream_position;
+  if (is_first) smoother_.begin(context_.servos.reference_positions());
+  context_.follower.leave();
+  for (std::size_t i = 0; i < context_.servos.size(); ++i) {
+    constexpr double farthest = 1e12;  // keeps the arithmetic finite
+    const Servo& servo = context_.servos[i];
+    double value = std::clamp(command.values[i], -farthest, farthest);
+    value = by_position_ ? keep_in_range(value, servo.reference(), servo.limits())
+                         : value * command.speed_ratio;
+    changed_[i] = std::exchange(values_[i], value) != value;
+  }
+  seqno_ = command.seqno;
+  taken_at_ns_ = context_.now_ns;
+  fresh_ = true;
+}
+
+Ending Stream::step() noexcept {
+  if (static_cast<double>(context_.now_ns - taken_at_ns_) * 1e-9 > timeout_s_) {
+    return Diagnostic{.reason = Reason::stream_stale, .limit = timeout_s_};
+  }
+  if (!by_position_) {
+    follow_velocities();
+  } else if (context_.policy.stream_smoothing) {
+    follow_smoothly();
+  } else {
+    follow_positions();
+  }
+  fresh_ = false;
+  return std::nullopt;
+}
+
+void Stream::follow_velocities() noexcept {
+  Servos& servos = context_.servos;
+  JointValues wanted;
+  // With a jerk limit, steering would level off at each sample of a stream that is still rising.
+  bool legal = fresh_ && changed_.any();
+  for (std::size_t i = 0; i < servos.size(); ++i) {
+    wanted[i] = values_[i] * context_.pace();
+    legal = legal &&
+            is_legal_next(wanted[i], servos[i].setpoint(), servos[i].limits(), servos.period_s());
+  }
+  if (legal && servos.headroom(wanted, servos.all()) >= 1) {
+    for (std::size_t i = 0; i < servos.size(); ++i) servos[i].follow_velocity(wanted[i]);
+    return;
+  }
+  // A base keeps its arc whatever is asked of the joints that ride on it.
+  servos.steer(wanted, base_joints_);
+  servos.steer(wanted, ~base_joints_);
+}
+
+std::optional<double> Stream::legal_step(std::size_t joint) const noexcept {
+  const Servo& servo = context_.servos[joint];
+  const double period_s = context_.servos.period_s();
+  const double velocity = (values_[joint] - servo.reference().position) / period_s;
+  const bool legal = fresh_ && (changed_[joint] || velocity == 0) &&
+                     is_legal_next(velocity, servo.reference(), servo.limits(), period_s);
+  return legal ? std::optional(velocity) : std::nullopt;
+}
+
+// A fresh legal step passes as it is. Any other target is taken to be standing still, since
+// guessing at its velocity could overshoot it.
+void Stream::follow_positions() noexcept {
+  for (std::size_t i = 0; i < context_.servos.size(); ++i) {
+    Servo& servo = context_.servos[i];
+    JointState target{values_[i]};
+    if (const auto velocity = legal_step(i)) {
+      target = {values_[i], *velocity,
+                (*velocity - servo.reference().velocity) / context_.servos.period_s()};
+    }
+    servo.follow_position(target, context_.speed_override);
+  }
+}
+
+void Stream::follow_smoothly() noexcept {
+  Servos& servos = context_.servos;
+  if (fresh_) smoother_.add(values_);
+  bool passes = smoother_.at_loop_rate();
+  for (std::size_t i = 0; passes && i < servos.size(); ++i) passes = legal_step(i).has_value();
+  if (passes) smoother_.catch_up();
+  smoother_.advance();
+  if (passes) {
+    follow_positions();
+    return;
+  }
+  for (std::size_t i = 0; i < servos.size(); ++i) {
+    servos[i].follow_position(smoother_.target(i, servos[i].reference(), servos[i].limits()),
+                              context_.speed_override);
+  }
+}
+
+}  // namespace tactus::core

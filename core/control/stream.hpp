@@ -1,0 +1,40 @@
+#pragma once
+
+#include <vector>
+
+#include "core/control/loop_command.hpp"
+#include "core/control/motion_context.hpp"
+#include "core/motion/stream_smoother.hpp"
+
+namespace tactus::core {
+
+/// Follows the newest position or velocity command until it goes stale.
+class Stream {
+ public:
+  explicit Stream(MotionContext& context);
+
+  void take(const LoopCommand& command, bool is_first) noexcept;
+  Ending step() noexcept;
+  std::uint64_t seqno() const noexcept { return seqno_; }
+  bool by_position() const noexcept { return by_position_; }
+
+ private:
+  /// The velocity that would take a joint to the newest position in this cycle, if that is legal.
+  std::optional<double> legal_step(std::size_t joint) const noexcept;
+  void follow_velocities() noexcept;
+  void follow_positions() noexcept;
+  void follow_smoothly() noexcept;
+
+  MotionContext& context_;
+  double timeout_s_;
+  StreamSmoother smoother_;
+  JointSet base_joints_;
+  JointValues values_{};
+  JointSet changed_;  // by the newest command
+  std::int64_t taken_at_ns_ = 0;
+  std::uint64_t seqno_ = 0;
+  bool fresh_ = false;  // a command has come since the last step
+  bool by_position_ = false;
+};
+
+}  // namespace tactus::core

@@ -1,0 +1,88 @@
+#include "core/control/tracking.hpp"
+
+namespace tactus::core {
+namespace {
+
+// Shares of the tracking tolerance: behind by the first the plan begins to slow, and by the second
+// it stands still.
+constexpr double slowing_from = 0.3;
+constexpr double waiting_from = 0.8;
+constexpr double pace_recovery_per_s = 2;
+// Wheels and their drivers lag by up to this, on top of the delay that a device declares.
+constexpr double wheel_lag_s = 0.25;
+constexpr double speed_memory_s = 0.5;
+
+}  // namespace
+
+Tracking::Tracking(MotionContext& context) : context_(context) {
+  late_s_ = std::max(0.15, 2 * context.policy.period_s());
+  for (const Joint& joint : context.robot.joints) {
+    watches_.push_back({.tolerance = context.policy.tracking_tolerance.of(joint)});
+    late_s_ = std::max(late_s_, 1.5 * joint.delay_s);
+  }
+}
+
+void Tracking::reset() noexcept {
+  if (std::exchange(idle_, true)) return;
+  context_.tracking_pace = 1;
+  for (Watch& watch : watches_)
+    watch = {.tolerance = watch.tolerance, .recent_speed = watch.recent_speed};
+}
+
+Ending Tracking::check(bool plan_can_wait) noexcept {
+  const double period_s = context_.servos.period_s();
+  idle_ = false;
+  double pace = std::min(context_.tracking_pace + pace_recovery_per_s * period_s,
+                         2 - context_.feedback_age_s / late_s_);
+  Ending ending;
+  for (std::size_t i = 0; i < watches_.size(); ++i) {
+    Servo& servo = context_.servos[i];
+    Watch& watch = watches_[i];
+    const double velocity = servo.reference().velocity;
+    if (velocity != 0) watch.heading = std::copysign(1.0, velocity);
+    watch.recent_speed =
+        std::max(std::abs(velocity), watch.recent_speed * (1 - period_s / speed_memory_s));
+    if (!servo.holds_position()) continue;
+
+    const double behind = servo.following_error() * watch.heading;
+    pace =
+        std::min(pace, (waiting_from - behind / watch.tolerance) / (waiting_from - slowing_from));
+    const Ending failure = check_joint(i, behind, plan_can_wait);
+    if (!failure) continue;
+    if (!ending) ending = failure;
+    // Left with its far target, it would carry on through the stop, or leap when it is freed.
+    if (servo.takes_position()) servo.restart();
+  }
+  context_.tracking_pace = plan_can_wait ? std::clamp(pace, 0.0, 1.0) : 1;
+  return ending;
+}
+
+Ending Tracking::check_joint(std::size_t joint, double behind, bool plan_can_wait) noexcept {
+  const Servo& servo = context_.servos[joint];
+  const double period_s = context_.servos.period_s();
+  Watch& watch = watches_[joint];
+
+  // The declared delay is only an estimate, and one old measurement proves nothing.
+  const double error = std::abs(servo.following_error());
+  const double allowed =
+      watch.tolerance +
+      watch.recent_speed * (servo.delay_s() + (servo.takes_position() ? 0 : wheel_lag_s));
+  watch.astray_s = error > allowed ? watch.astray_s + period_s : 0;
+  if (watch.astray_s > servo.delay_s())
+    return Diagnostic{Reason::tracking_error, joint, error, allowed};
+
+  const double position = servo.measured().position;
+  const bool awaited = plan_can_wait && context_.speed_override > 0 &&
+                       behind > std::max(slowing_from * watch.tolerance,
+                                         std::min(2 * servo.tolerance(), 0.7 * watch.tolerance));
+  if (!awaited || (position - watch.stuck_at) * watch.heading > servo.tolerance()) {
+    watch.stuck_at = position;
+    watch.stuck_s = 0;
+  }
+  watch.stuck_s += period_s;
+  if (watch.stuck_s > patience_s(servo, period_s))
+    return Diagnostic{Reason::blocked, joint, error, watch.stuck_s};
+  return std::nullopt;
+}
+
+}  // namespace tactus::core

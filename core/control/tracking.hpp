@@ -1,0 +1,43 @@
+#pragma once
+
+#include <vector>
+
+#include "core/control/motion_context.hpp"
+
+namespace tactus::core {
+
+/// How long a joint that should be moving may stand still.
+inline double patience_s(const Servo& servo, double period_s) noexcept {
+  return 1.2 + 3 * (servo.delay_s() + period_s);
+}
+
+/// Compares the robot with its set-points. It slows the plan for a robot that is behind or whose
+/// feedback is late, and fails the motion for one that is blocked or astray.
+class Tracking {
+ public:
+  explicit Tracking(MotionContext& context);
+
+  /// Once in each cycle of a motion. Sets the context's tracking pace.
+  Ending check(bool plan_can_wait) noexcept;
+  /// Between motions.
+  void reset() noexcept;
+
+ private:
+  struct Watch {
+    double tolerance = 0;
+    double heading = 0;  // the sign of the reference's last velocity
+    double recent_speed = 0;
+    double astray_s = 0;
+    double stuck_s = 0;
+    double stuck_at = 0;
+  };
+
+  Ending check_joint(std::size_t joint, double behind, bool plan_can_wait) noexcept;
+
+  MotionContext& context_;
+  std::vector<Watch> watches_;
+  double late_s_ = 0;  // the age from which feedback counts as late
+  bool idle_ = true;
+};
+
+}  // namespace tactus::core

@@ -1,0 +1,32 @@
+#include "core/motion/timing.hpp"
+
+namespace tactus::core {
+
+JointState Timing::at(double time_s) const noexcept {
+  if (time_s >= duration_s()) return {nodes_.back().spline_time_s, nodes_.back().rate};
+  last_node_ = interval_of(nodes_, &Node::time_s, time_s, last_node_);
+  const Polynomial curve = piece(last_node_);
+  const double into_s = time_s - nodes_[last_node_].time_s;
+  return {curve.position(into_s), curve.velocity(into_s), curve.acceleration(into_s)};
+}
+
+double Timing::time_at(double spline_time_s) const noexcept {
+  last_node_ = interval_of(nodes_, &Node::spline_time_s, spline_time_s, last_node_);
+  const Polynomial curve = piece(last_node_);
+  double early_s = 0;
+  double late_s = nodes_[last_node_ + 1].time_s - nodes_[last_node_].time_s;
+  for (int halving = 0; halving < 44; ++halving) {
+    const double middle_s = (early_s + late_s) / 2;
+    (curve.position(middle_s) < spline_time_s ? early_s : late_s) = middle_s;
+  }
+  return nodes_[last_node_].time_s + early_s;
+}
+
+void Timing::stretch(double factor) noexcept {
+  for (Node& node : nodes_) {
+    node.time_s *= factor;
+    node.rate /= factor;
+  }
+}
+
+}  // namespace tactus::core
