@@ -45,6 +45,7 @@ Json state_schema() {
       {"trajectory_current_waypoint", integer},
       {"config_seqno", integer},
       {"speed_ratio", number},
+      {"speed_override", number},
       {"owner", integer},
       {"rejected_commands", integer},
   });

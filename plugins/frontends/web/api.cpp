@@ -55,7 +55,7 @@ Response response_to(const Refusal& refusal) {
           .allow = refusal.allow()};
 }
 
-Api::Api(Engine& engine, const Notices& notices)
+Api::Api(Engine& engine, Notices& notices)
     : engine_(engine), notices_(notices), client_(engine.open_client("web (HTTP)")) {}
 
 Api::~Api() { engine_.close_client(client_); }
@@ -64,7 +64,8 @@ void Api::serve(const Route& route, std::string_view body,
                 std::chrono::steady_clock::time_point now, const Respond& respond) const {
   if (route.kind != Route::Kind::command) return respond(read(route, now));
   try {
-    submit(engine_, client_, order_from_body(route.robot, route.command, body, engine_.robots()),
+    submit(engine_, notices_, client_,
+           order_from_body(route.robot, route.command, body, engine_.robots()),
            [respond](const Result& result) { respond({status_of(result), view::result(result)}); });
   } catch (const Refusal& refusal) {
     respond(response_to(refusal));

@@ -22,7 +22,7 @@ class Api {
   /// Called once, at once or later on another thread.
   using Respond = std::function<void(Response)>;
 
-  Api(Engine& engine, const Notices& notices);
+  Api(Engine& engine, Notices& notices);
   Api(const Api&) = delete;
   Api& operator=(const Api&) = delete;
   ~Api();
@@ -34,7 +34,7 @@ class Api {
   Response read(const Route& route, std::chrono::steady_clock::time_point now) const;
 
   Engine& engine_;
-  const Notices& notices_;
+  Notices& notices_;
   ClientId client_;
 };
 

@@ -5,16 +5,22 @@
 
 #include <cstddef>
 #include <optional>
+#include <string_view>
+
+#include "notices.hpp"
 
 namespace tactus::web {
 
 struct Order {
-  std::optional<std::size_t> robot;  // none: every robot
+  std::optional<std::size_t> robot;  // none: every robot, which only a stop can be for
+  std::string_view name;             // static
   Command command;
   bool until_finished = false;  // of a trajectory: the result tells how it ended
 };
 
-/// An order for every robot is done if all are, and otherwise has the first other result.
-void submit(Engine& engine, ClientId client, Order order, Completion done);
+/// A stop of every robot is done if all are, and confirmed if all are.
+/// Two kinds of result become notices: the end of a trajectory that nobody waits for, and any other
+/// command that is done with a remark, such as a stop that was not confirmed.
+void submit(Engine& engine, Notices& notices, ClientId client, Order order, Completion done);
 
 }  // namespace tactus::web

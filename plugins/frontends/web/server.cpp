@@ -16,7 +16,7 @@ namespace tactus::web {
 
 class Server::Listener {
  public:
-  Listener(const ServerOptions& options, Engine& engine, const Notices& notices)
+  Listener(const ServerOptions& options, Engine& engine, Notices& notices)
       : site_{options, engine, notices}, acceptor_(site_.io), pause_(site_.io) {
     listen();
     accept();
@@ -89,7 +89,7 @@ class Server::Listener {
   std::thread thread_;
 };
 
-Server::Server(const ServerOptions& options, Engine& engine, const Notices& notices)
+Server::Server(const ServerOptions& options, Engine& engine, Notices& notices)
     : listener_(std::make_unique<Listener>(options, engine, notices)) {}
 
 Server::~Server() = default;

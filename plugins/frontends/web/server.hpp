@@ -25,7 +25,7 @@ struct ServerOptions {
 class Server {
  public:
   /// Throws if it cannot listen.
-  Server(const ServerOptions& options, Engine& engine, const Notices& notices);
+  Server(const ServerOptions& options, Engine& engine, Notices& notices);
   Server(const Server&) = delete;
   Server& operator=(const Server&) = delete;
   ~Server();

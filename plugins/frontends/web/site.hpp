@@ -45,7 +45,7 @@ class Ticket {
 struct Site {
   ServerOptions options;
   Engine& engine;
-  const Notices& notices;
+  Notices& notices;
   Api api{engine, notices};
   Feed feed{engine};
   std::atomic<std::size_t> connections = 0;

@@ -36,7 +36,7 @@ const std::string& Feed::statistics(Clock::time_point now) {
   return statistics_;
 }
 
-Stream::Stream(Engine& engine, Feed& feed, const Notices& notices, Options options, Reply reply,
+Stream::Stream(Engine& engine, Feed& feed, Notices& notices, Options options, Reply reply,
                Clock::time_point now)
     : engine_(engine),
       feed_(feed),
@@ -73,7 +73,7 @@ void Stream::receive(std::string_view text, Clock::time_point now) {
     sample->command.seqno = ++sample_seqno_;
     engine_.stream(sample->robot, client_, sample->command);
   } else {
-    submit(engine_, client_, std::get<Order>(std::move(message.content)), answer);
+    submit(engine_, notices_, client_, std::get<Order>(std::move(message.content)), answer);
   }
 }
 

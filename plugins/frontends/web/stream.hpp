@@ -57,7 +57,7 @@ class Stream {
   /// Takes the message with a command's result, on any thread, perhaps after the stream has gone.
   using Reply = std::function<void(std::string)>;
 
-  Stream(Engine& engine, Feed& feed, const Notices& notices, Options options, Reply reply,
+  Stream(Engine& engine, Feed& feed, Notices& notices, Options options, Reply reply,
          Clock::time_point now);
   Stream(const Stream&) = delete;
   Stream& operator=(const Stream&) = delete;
@@ -77,7 +77,7 @@ class Stream {
  private:
   Engine& engine_;
   Feed& feed_;
-  const Notices& notices_;
+  Notices& notices_;
   Clock::duration silence_timeout_;
   Reply reply_;
   ClientId client_;

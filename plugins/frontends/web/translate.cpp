@@ -40,11 +40,19 @@ std::vector<double> joint_velocities(Arguments& in, const Description& robot) {
   return velocity;
 }
 
-Vector optional_vector(Arguments& in, const char* name) {
-  if (in.find(name) == nullptr) return {};
+Vector vector_from(Arguments& in, const char* name) {
   const std::vector<double> xyz = in.numbers(name);
   if (xyz.size() != 3) in.wrong(name, "three numbers: x, y and z");
   return {xyz[0], xyz[1], xyz[2]};
+}
+
+Vector optional_vector(Arguments& in, const char* name) {
+  return in.find(name) != nullptr ? vector_from(in, name) : Vector{};
+}
+
+std::int32_t optional_chain(Arguments& in) {
+  if (in.find("chain") == nullptr) return 0;
+  return static_cast<std::int32_t>(in.count("chain", std::numeric_limits<std::int32_t>::max()));
 }
 
 template <typename Plain>
@@ -65,6 +73,10 @@ Command set_speed_ratio(Arguments& in, const Description& /*robot*/) {
   return command::SetSpeedRatio{in.number("ratio")};
 }
 
+Command set_speed_override(Arguments& in, const Description& /*robot*/) {
+  return command::SetSpeedOverride{in.number("ratio")};
+}
+
 Command jog_joint(Arguments& in, const Description& robot) {
   command::JogJoint jog;
   jog.velocity = joint_velocities(in, robot);
@@ -82,15 +94,26 @@ Command jog_freespace(Arguments& in, const Description& /*robot*/) {
 }
 
 Command jog_cartesian(Arguments& in, const Description& /*robot*/) {
-  constexpr auto last_chain = std::numeric_limits<std::int32_t>::max();
-  const auto chain = in.find("chain") != nullptr ? in.count("chain", last_chain) : 0;
   command::JogCartesian jog;
-  Twist& twist = jog.velocity[static_cast<std::int32_t>(chain)];
+  Twist& twist = jog.velocity[optional_chain(in)];
   twist.linear = optional_vector(in, "linear");
   twist.angular = optional_vector(in, "angular");
   jog.timeout_s = in.number("timeout_s");
   jog.wait = in.flag("wait");
   return jog;
+}
+
+Command move_to_pose(Arguments& in, const Description& /*robot*/) {
+  command::MoveToPose move;
+  move.position = vector_from(in, "position");
+  if (in.find("orientation") != nullptr) {
+    const std::vector<double> wxyz = in.numbers("orientation");
+    if (wxyz.size() != 4) in.wrong("orientation", "four numbers: w, x, y and z");
+    move.orientation = Quaternion{wxyz[0], wxyz[1], wxyz[2], wxyz[3]};
+  }
+  move.chain = optional_chain(in);
+  move.wait = in.flag("wait");
+  return move;
 }
 
 Waypoint waypoint_from(const Json& json, std::size_t index) {
@@ -111,6 +134,8 @@ Command queue_trajectory(Arguments& in, const Description& /*robot*/) {
   for (const Json& waypoint : in.list("waypoints")) {
     trajectory.waypoints.push_back(waypoint_from(waypoint, trajectory.waypoints.size()));
   }
+  trajectory.replace = in.flag("replace");
+  trajectory.retime = in.flag("retime");
   return trajectory;
 }
 
@@ -157,9 +182,11 @@ constexpr auto verbs = std::to_array<Verb>({
     {"set_mode", set_mode},
     {"set_operational_mode", set_operational_mode},
     {"set_speed_ratio", set_speed_ratio},
+    {"set_speed_override", set_speed_override},
     {"jog_joint", jog_joint},
     {"jog_freespace", jog_freespace},
     {"jog_cartesian", jog_cartesian},
+    {"move_to_pose", move_to_pose},
     {"home", plain<command::Home>},
     {"queue_trajectory", queue_trajectory},
     {"cancel_trajectory", cancel_trajectory},
@@ -180,10 +207,10 @@ Order order_from(std::optional<std::size_t> robot, const Verb& verb, const Json&
                  const std::vector<RobotInfo>& robots) {
   const Json nothing = Json::object();
   Arguments in(verb.is_stop ? nothing : arguments, std::string(verb.name));
-  if (verb.is_stop) return {robot, verb.read(in, {})};
+  if (verb.is_stop) return {robot, verb.name, verb.read(in, {})};
   if (!robot) refuse(std::string(verb.name) + " needs a 'robot'");
 
-  Order order{robot, verb.read(in, robots.at(*robot).description)};
+  Order order{robot, verb.name, verb.read(in, robots.at(*robot).description)};
   order.until_finished = verb.read == queue_trajectory && in.flag("wait");
   in.refuse_the_rest();
   return order;

@@ -49,9 +49,12 @@ Json status_json(const Engine& engine, std::size_t index) {
   Json& problems = json["problems"] = Json::array();
   for (const Problem& problem : engine.problems(index)) problems.push_back(problem_json(problem));
   Json& signals = json["signals"] = Json::object();
+  Json& ages = json["signal_ages_s"] = Json::object();
   for (std::size_t i = 0; i < description.signals.size(); ++i) {
+    const auto age_s = engine.signal_age_s(index, i);  // first, so that it never flatters the value
     const auto values = engine.signal(index, i);
     signals[description.signals[i].name] = values ? Json(*values) : Json();
+    ages[description.signals[i].name] = age_s ? Json(*age_s) : Json();
   }
   Json& parameters = json["parameters"] = Json::object();
   for (std::size_t i = 0; i < description.parameters.size(); ++i) {

@@ -134,6 +134,8 @@ void to_json(Json& json, const Joint& joint) {
   json["acceleration"] = joint.acceleration;
   json["reduced_velocity"] = joint.reduced_velocity;
   json["reduced_acceleration"] = joint.reduced_acceleration;
+  json["jerk"] = joint.jerk > 0 ? joint.jerk : unlimited;
+  json["reduced_jerk"] = joint.reduced_jerk > 0 ? joint.reduced_jerk : unlimited;
   json["effort"] = joint.effort;
   json["home"] = joint.home;
   json["delay_s"] = joint.delay_s;
@@ -141,6 +143,12 @@ void to_json(Json& json, const Joint& joint) {
   json["base_axis"] = joint.base_axis == BaseAxis::none
                           ? Json()
                           : Json(base_axis_names.at(static_cast<std::size_t>(joint.base_axis)));
+}
+
+void to_json(Json& json, const SharedLimit& limit) {
+  json["name"] = limit.name;
+  json["weights"] = limit.weights;
+  json["velocity"] = limit.velocity;
 }
 
 void to_json(Json& json, const Chain& chain) {
@@ -168,6 +176,7 @@ void to_json(Json& json, const Action& action) {
   json["meaning"] = action.meaning;
   json["arguments"] = action.arguments;
   json["effect"] = name_of(action.effect);
+  json["keeps_limits"] = action.keeps_limits;
 }
 
 void to_json(Json& json, const Event& event) {
@@ -183,6 +192,7 @@ void to_json(Json& json, const Description& description) {
   json["simulated"] = description.simulated;
   json["measures_effort"] = description.measures_effort;
   json["joints"] = description.joints;
+  json["shared_limits"] = description.shared_limits;
   json["chains"] = description.chains;
   json["signals"] = description.signals;
   json["parameters"] = description.parameters;
@@ -211,6 +221,7 @@ void to_json(Json& json, const RobotState& state) {
   json["trajectory_current_waypoint"] = state.trajectory_current_waypoint;
   json["config_seqno"] = state.config_seqno;
   json["speed_ratio"] = state.speed_ratio;
+  json["speed_override"] = state.speed_override;
   json["owner"] = state.owner;
   json["rejected_commands"] = state.rejected_commands;
 }

@@ -32,14 +32,14 @@ class Rig final : public Device {
     rig.signals = {{"silent", "Never published"}};
     rig.parameters = one_of_each;
     rig.parameters.push_back(Field::number("unread", "Never published").optional());
-    rig.actions = {
-        {"echo", "Returns its arguments, and emits them", one_of_each},
-        {"fail", "Fails"},
-        {"hold", "Answers at the next release"},
-        {"release", "Answers every hold, and returns how many there were"},
-        {"become",
-         "Changes the rig's condition",
-         {Field::text("condition", "Which").one_of({"well", "stuck", "faulty", "offline"})}}};
+    rig.actions = {{"echo", "Returns its arguments, and emits them", one_of_each},
+                   {"fail", "Fails"},
+                   {"hold", "Answers at the next release"},
+                   {"release", "Answers every hold, and returns how many there were"},
+                   {"become",
+                    "Changes the rig's condition",
+                    {Field::text("condition", "Which")
+                         .one_of({"well", "stuck", "faulty", "offline", "deaf", "reconnected"})}}};
     rig.events = {{"echoed", "The arguments of echo", one_of_each}};
     return rig;
   }
@@ -48,7 +48,10 @@ class Rig final : public Device {
     std::ranges::copy(position_, feedback.position);
     std::ranges::copy(velocity_, feedback.velocity);
     if (faulty_) report(feedback, Status::fault, "the rig is too hot");
-    if (offline_) report(feedback, Status::offline, "the rig is unplugged");
+    if (offline_ || reconnects_.exchange(false)) {
+      report(feedback, Status::offline, "the rig is unplugged");
+    }
+    feedback.acknowledged_ns = deaf_ ? 1 : 0;
   }
 
   void write(const Setpoint& setpoint) override {
@@ -72,6 +75,8 @@ class Rig final : public Device {
       stuck_ = condition == "stuck";
       faulty_ = condition == "faulty";
       offline_ = condition == "offline";
+      deaf_ = condition == "deaf";
+      reconnects_ = condition == "reconnected";
     }
     request.done(request.value());
   }
@@ -86,6 +91,8 @@ class Rig final : public Device {
   std::atomic<bool> stuck_{false};
   std::atomic<bool> faulty_{false};
   std::atomic<bool> offline_{false};
+  std::atomic<bool> deaf_{false};
+  std::atomic<bool> reconnects_{false};
 };
 
 }  // namespace

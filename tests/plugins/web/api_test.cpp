@@ -61,6 +61,21 @@ TEST_F(WebApi, ATwistKeepsItsAxes) {
   EXPECT_EQ(jog.velocity.at(1).angular.z, 6);
 }
 
+TEST_F(WebApi, APoseWithoutAnOrientationLeavesItToTheEngine) {
+  const auto move =
+      command_from<command::MoveToPose>("move_to_pose", R"({"position":[1,2,3],"chain":1})");
+  EXPECT_EQ(move.position.z, 3);
+  EXPECT_EQ(move.chain, 1);
+  EXPECT_FALSE(move.orientation);
+  EXPECT_FALSE(move.wait);
+}
+
+TEST_F(WebApi, ARobotShowsItsSharedLimitsAndNoAgeForASignalWithoutAValue) {
+  const std::string body = get("/api/robots/rover").body;
+  EXPECT_THAT(body, HasSubstr(R"([{"name":"left_wheel","velocity":0.5,"weights":[1.0,-0.25]}])"));
+  EXPECT_THAT(body, HasSubstr(R"("signal_ages_s":{"battery":null})"));
+}
+
 TEST_F(WebApi, BracketsInTextAreNotNesting) {
   const auto run = command_from<command::RunAction>(
       "run_action", R"({"name":"say","arguments":{"text":"\"[[[[[[[[[[[[[[[[[[[["}})");
@@ -78,6 +93,8 @@ TEST_F(WebApi, BadArgumentsAreNamedAndNeverReachTheEngine) {
       {"jog_joint", R"({"velocity":{"left":1},"timeout_s":1})", "there are forward, turn"},
       {"jog_freespace", R"({"position":[0,0],"max_speed":[1,1]})", "does not take 'max_speed'"},
       {"jog_cartesian", R"({"chain":4294967296,"timeout_s":1})", "at most"},
+      {"move_to_pose", R"({"position":[1,2]})", "x, y and z"},
+      {"move_to_pose", R"({"position":[1,2,3],"orientation":[0,0,1]})", "w, x, y and z"},
       {"set_mode", R"({"mode":"invalid_state"})", "one of halt, jog"},
       {"queue_trajectory", R"({"waypoints":[{"time_s":0}]})", "waypoint 0 needs 'position'"},
       {"cancel_trajectory", R"({"id":-1})", "a whole number"},

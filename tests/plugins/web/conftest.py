@@ -9,7 +9,7 @@ from socket import create_connection
 import pytest
 from websockets.sync.client import connect
 
-from harness.processes import wait_until
+from harness.processes import BUILD, wait_until
 
 # The joints of `table` have room to move for as long as any test may take.
 ROBOTS = """
@@ -91,11 +91,15 @@ class Web:
         wait_until(lambda: self.state(robot)["time_ns"] > before["time_ns"] + seconds * 1e9)
         assert self.state(robot)["joint_position"] == before["joint_position"]
 
+    def become(self, condition):
+        self.do("run_action", "rig", name="become", arguments={"condition": condition})
+
     def reset(self):
         assert self.post("/api/halt")[0] == 200
         for robot in self.get("/api/robots"):
             self.do("reset_errors", robot["name"])
             self.do("enable", robot["name"])
+            self.do("set_speed_override", robot["name"], ratio=1)
             self.wait_for_rest(robot["name"])
 
 
@@ -115,6 +119,15 @@ def web(shared_web):
 def start_web(programs):
     """Starts an engine for this test alone."""
     return lambda *robots, **settings: Web(programs, *robots, **settings)
+
+
+@pytest.fixture
+def web_with_rig(start_web):
+    """Also has `rig`, which misbehaves on request; see ../robot_raconteur/rig.cpp."""
+    folder = json.dumps(str(BUILD / "tests/plugins/robot_raconteur"))
+    web = start_web(f'plugin_path = [{folder}]\n{ROBOTS}[robots.rig]\nplugin = "raconteur_rig"\n')
+    wait_until(lambda: "ready" in web.flags("rig"))
+    return web
 
 
 @pytest.fixture

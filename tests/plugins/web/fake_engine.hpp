@@ -24,6 +24,7 @@ class FakeEngine final : public Engine {
   FakeEngine() {
     Description rover;
     rover.joints = {Joint::base(BaseAxis::forward, 1, 1, 0), Joint::base(BaseAxis::turn, 1, 1, 0)};
+    rover.shared_limits = {{"left_wheel", {1, -0.25}, 0.5}};
     rover.signals = {{"battery", "Charge"}};
     rover.parameters = {Field::text("password", "Not for the page").secret()};
     Description arm;

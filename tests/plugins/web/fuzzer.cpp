@@ -39,7 +39,7 @@ void check(const Response& response) {
 // Each message is either streamed or answered, once.
 void converse(FakeEngine& engine, const Route& found, std::string_view body) {
   Feed feed(engine);
-  const Notices notices(engine);
+  Notices notices(engine);
   std::size_t replies = 0;
   const auto reply = [&](const std::string& message) {
     require(nlohmann::json::accept(message));
@@ -56,7 +56,7 @@ void converse(FakeEngine& engine, const Route& found, std::string_view body) {
 // A request is answered once, and only a POST with the token commands anything.
 void request(FakeEngine& engine, const RequestHead& head, const Route& found,
              std::string_view body) {
-  const Notices notices(engine);
+  Notices notices(engine);
   int responses = 0;
   Api(engine, notices).serve(found, body, {}, [&](const Response& response) {
     check(response);

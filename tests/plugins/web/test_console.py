@@ -187,6 +187,47 @@ def test_the_emergency_stop_holds_every_robot_until_it_is_reset(visit, web):
     wait_until(lambda: "estop" in web.flags("table"))
 
 
+def test_a_stop_that_is_not_confirmed_stays_in_view_until_it_is_reset(visit, web_with_rig):
+    web = web_with_rig
+    page = visit(web.url, "rig")
+    doubts = page.locator("#stop-doubts")
+    web.become("deaf")
+    page.keyboard.press("Escape")
+    expect(page.locator("#toasts")).to_contain_text("NOT CONFIRMED: rig: the stop may not have")
+    expect(doubts).to_contain_text("rig: the stop may not have reached the robot")
+    expect(doubts).not_to_contain_text("table")
+    web.do("halt", "rig")  # by its end, both of the page's own stops have been answered
+    expect(page.locator(".events")).to_contain_text("halt")
+    button(page, "Reset").click()
+    expect(doubts).to_be_hidden()
+
+    web.do("halt", "rig")  # another client's stop shows too
+    expect(doubts).to_be_visible()
+    web.become("well")
+    web.do("set_mode", "rig", mode="jog")
+    expect(doubts).to_be_hidden()
+
+
+def test_a_failed_motion_shows_with_its_reason(visit, web_with_rig):
+    page = visit(web_with_rig.url, "rig")
+    web_with_rig.become("stuck")
+    web_with_rig.do("set_mode", "rig", mode="jog")
+    web_with_rig.do("jog_freespace", "rig", position=[1, 0])
+    expect(page.locator(".problems")).to_contain_text(re.compile("motion failed.*slide"))
+
+
+def test_a_speed_override_and_a_stale_signals_age_show(visit, web):
+    page = visit(web.url)
+    web.do("set_speed_override", ratio=0.25)
+    expect(page.locator(".problems")).to_contain_text("25%")
+    web.do("set_speed_override", ratio=0)
+    expect(card(page, "table")).to_contain_text("Paused")
+    web.do("set_speed_override", ratio=1)
+    expect(page.locator(".problems")).to_be_hidden()
+    expect(page.locator('[data-name="digital_in"]')).to_contain_text(re.compile("(s|min) old"))
+    expect(page.locator('[data-name="digital_out"]')).not_to_contain_text(" old")
+
+
 def test_a_robot_is_disabled_and_enabled(visit, web):
     page = visit(web.url)
     button(page, "Disable").click()

@@ -15,6 +15,14 @@ const NOT_CONNECTED = {
 };
 
 /**
+ * Whether it is the result of a stop that may not have reached its robot.
+ * @param {Result} result
+ */
+export function isUnconfirmedStop({ value }) {
+  return Object(value).confirmed === false;
+}
+
+/**
  * @typedef {object} Listener
  * @property {(message: any) => void} onMessage anything but a result
  * @property {() => void} onClose

@@ -1,12 +1,14 @@
 // Signals, parameters, actions and events, all made from the robot's description.
 import { el, group, panel, rebuilder, setText } from "./dom.js";
-import { plain, words } from "./format.js";
+import { age, plain, words } from "./format.js";
 import { fieldsForm } from "./forms.js";
 
 /** @typedef {import("./robot.js").Robot} Robot */
+/** @typedef {import("./types.js").Result} Result */
 /** @typedef {import("./types.js").View} View */
 
 const MAX_SHOWN_NUMBERS = 24;
+const STALE_SIGNAL_S = 2;
 
 /**
  * One line of a list. With a form it unfolds, and the form starts from the present value.
@@ -50,8 +52,13 @@ function signalEntry(robot, signal) {
   const field = { ...signal, type, default: null, optional: false, secret: false, choices: [] };
   const form = fieldsForm([field], "Write", (values) =>
     robot.command("write_signal", { name, values: [values[name]].flat() }));
-  return entry(signal, () => quantity(robot.status.signals[name], signal.unit),
-    signal.writable ? form : null, () => robot.status.signals);
+  const describe = () => {
+    const value = quantity(robot.status.signals[name], signal.unit);
+    // What was written stays true, however long ago that was.
+    const ageS = signal.writable ? 0 : robot.status.signal_ages_s[name] || 0;
+    return ageS > STALE_SIGNAL_S ? `${value} (${age(ageS)})` : value;
+  };
+  return entry(signal, describe, signal.writable ? form : null, () => robot.status.signals);
 }
 
 /**
@@ -94,11 +101,12 @@ function listPanel(title, entries) {
  */
 function noticeLine(robot, { kind, name, data, time_ns }) {
   const when = new Date((time_ns + robot.hello.unix_offset_ns) / 1e6);
-  const title = kind === "event" || kind === "problem" ? name : `${kind} ${name}`;
+  const title = ["event", "problem", "result"].includes(kind) ? name : `${kind} ${name}`;
+  const detail = kind === "result" ? /** @type {Result} */ (data).reason : data;
   return el("div", { class: kind === "problem" ? "warn" : "" },
     el("div", { class: "line" }, el("strong", {}, words(title)),
       el("time", { class: "meaning" }, when.toLocaleTimeString())),
-    el("div", { class: "data" }, data === null ? "" : plain(data)));
+    el("div", { class: "data" }, detail === null ? "" : plain(detail)));
 }
 
 /**

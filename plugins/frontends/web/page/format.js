@@ -33,6 +33,14 @@ export function duration(us) {
   return us >= 1e3 ? `${Number((us / 1e3).toPrecision(3))} ms` : `${Number(us.toFixed(1))} µs`;
 }
 
+/** @param {number} seconds */
+export function age(seconds) {
+  if (seconds < 10) return `${seconds.toFixed(1)} s old`;
+  if (seconds < 120) return `${Math.floor(seconds)} s old`;
+  if (seconds < 7200) return `${Math.floor(seconds / 60)} min old`;
+  return `${Math.floor(seconds / 3600)} h old`;
+}
+
 /** @param {string} name */
 export function words(name) {
   return name.replace(/_/g, " ");

@@ -1,5 +1,5 @@
 // Starts the console, and keeps what outlasts a connection: its state, the token and the stop.
-import { Connection } from "./connection.js";
+import { Connection, isUnconfirmedStop } from "./connection.js";
 import { byId, setText, toast } from "./dom.js";
 import { Session } from "./session.js";
 
@@ -39,12 +39,19 @@ function linkState() {
     : { text: "Offline", tone: "bad", warning: `The connection is lost; trying again. ${age}` };
 }
 
+/** @param {string[]} doubts */
+function showStopDoubts(doubts) {
+  byId("stop-doubts").hidden = doubts.length === 0;
+  setText(byId("stop-doubts"), ["STOP NOT CONFIRMED", ...doubts].join("\n"));
+}
+
 function draw() {
   const { text, tone, warning } = linkState();
   byId("link").className = `pill ${tone}`;
   setText(byId("link"), text);
   byId("banner").hidden = warning === "";
   setText(byId("banner"), warning);
+  showStopDoubts(session ? session.stopDoubts() : []);
   document.body.classList.toggle("stale", text !== "Live");
   if (session) session.draw();
 }
@@ -64,8 +71,10 @@ function drawSoon() {
 async function emergencyStop() {
   const stopping = connection.emergencyStop();
   if (session) session.releaseJog();
-  const { outcome, reason } = await stopping;
-  if (outcome !== "done") toast(`EMERGENCY STOP NOT CONFIRMED: ${reason}`);
+  const result = await stopping;
+  if (result.outcome !== "done" || isUnconfirmedStop(result)) {
+    toast(`EMERGENCY STOP NOT CONFIRMED: ${result.reason}`);
+  }
 }
 
 // It acts on the press: a second finger, or one that slides, makes no click. A click with no

@@ -1,4 +1,5 @@
 // What the page knows of one robot, and its way to command it.
+import { isUnconfirmedStop } from "./connection.js";
 import { toast } from "./dom.js";
 import { words } from "./format.js";
 
@@ -30,11 +31,17 @@ export class Robot {
     /** @type {import("./types.js").Notice[]} */
     this.notices = [];
     this.plottedJoint = 0;
+    this.watchedSinceNs = status.state.time_ns;
+    this.stopDoubt = ""; // why a stop may not have reached it
   }
 
   /** @param {import("./types.js").Status} status */
   takeStatus(status) {
+    const wasOffline = this.has("communication_failure");
     this.status = status;
+    const isBack = wasOffline && !this.has("communication_failure");
+    const isHalted = ["halt", "invalid_state"].includes(status.state.command_mode);
+    if (isBack || !isHalted) this.stopDoubt = "";
     const newest = this.history[this.history.length - 1];
     if (newest.time_ns === status.state.time_ns) return;
     this.history.push(status.state);
@@ -51,6 +58,12 @@ export class Robot {
 
   /** @param {import("./types.js").Notice} notice */
   takeNotice(notice) {
+    if (notice.kind === "result") {
+      const result = /** @type {import("./types.js").Result} */ (notice.data);
+      if (result.reason === "") return; // a trajectory that ended as planned
+      const isNews = notice.time_ns >= this.watchedSinceNs;
+      if (isNews && isUnconfirmedStop(result)) this.stopDoubt = result.reason;
+    }
     if (this.notices.unshift(notice) > MAX_NOTICES) this.notices.pop();
   }
 
@@ -82,18 +95,23 @@ export class Robot {
     if (this.has("error")) return is("Fault", "bad", "reset the fault first");
     if (!this.has("enabled")) return is("Disabled", "warn", "enable it first");
     if (!this.has("ready")) return is("Not ready", "warn", "it is not ready");
-    if (this.isMovedByAnother()) return is("In use", "busy", "another client is moving it");
+    const obstacle = this.isMovedByAnother() ? "another client is moving it" : "";
+    if (this.status.state.speed_override === 0) {
+      return is("Paused", "warn", obstacle || "its speed override is 0");
+    }
+    if (obstacle) return is("In use", "busy", obstacle);
     return this.status.state.owner === 0 ? is("Ready", "good") : is("Moving", "busy");
   }
 
   /**
-   * Sends a command, and tells the user if it was not done.
+   * Sends a command, and tells the user if it was not done, or is a stop that was not confirmed.
    * @param {string} command
    * @param {object} args
    */
   async command(command, args = {}) {
     const result = await this.connection.send(this.name, command, args);
     if (result.outcome !== "done") toast(`${this.name}: ${words(command)}: ${result.reason}`);
+    else if (isUnconfirmedStop(result)) toast(`${this.name}: STOP NOT CONFIRMED: ${result.reason}`);
     return result;
   }
 

@@ -51,6 +51,12 @@ export class Session {
     for (const view of [...this.cards, ...this.views]) view.update();
   }
 
+  /** Names each robot that a stop may not have reached, with the reason. */
+  stopDoubts() {
+    return this.joggers.map(({ robot }) => robot).filter(({ stopDoubt }) => stopDoubt !== "")
+      .map(({ name, stopDoubt }) => `${name}: ${stopDoubt}`);
+  }
+
   releaseJog() {
     if (this.chosen) this.chosen.releaseAll();
   }

@@ -1,11 +1,23 @@
 // The head of a robot's page: what state it is in, why, and the buttons that change that.
 import { el, rebuilder, setText } from "./dom.js";
-import { words } from "./format.js";
+import { plain, words } from "./format.js";
 
 /** @param {string} flag */
 function toneOf(flag) {
   if (/error|estop|failure/.test(flag)) return "bad";
   return flag === "homing_required" ? "warn" : "";
+}
+
+/**
+ * Shown among the problems, since it explains a robot that is slow or stands still.
+ * @param {number} ratio
+ */
+function overrideNotes(ratio) {
+  if (ratio >= 1) return [];
+  const reason = ratio === 0
+    ? "0%: all motion is paused until a client raises it"
+    : `${plain(100 * ratio)}%: all motion is slowed`;
+  return [{ level: "warning", title: "speed_override", reason }];
 }
 
 /**
@@ -30,7 +42,10 @@ function controls(robot, jogger) {
     jogger.releaseAll();
   };
   const enable = button("Enable", () => robot.command("enable"));
-  const reset = button("Reset", () => robot.command("reset_errors"));
+  const reset = button("Reset", () => {
+    robot.stopDoubt = "";
+    robot.command("reset_errors");
+  });
   const home = button("Home", async () => {
     if (await robot.enterMode("homing")) robot.command("home");
   });
@@ -38,7 +53,7 @@ function controls(robot, jogger) {
     button("Disable", () => stop("disable")), reset, button("Halt", () => stop("halt")));
 
   const update = () => {
-    const isLatched = robot.has("estop") || robot.has("error");
+    const isLatched = robot.has("estop") || robot.has("error") || robot.stopDoubt !== "";
     const isOnline = !robot.has("communication_failure");
     reset.classList.toggle("primary", isLatched);
     enable.classList.toggle("primary", isOnline && !isLatched && !robot.has("enabled"));
@@ -87,7 +102,7 @@ export function summaryView(robot, jogger) {
     setText(operation, words(state.operational_mode));
     setText(controller, words(state.controller_state));
     showFlags(robot.status.flags);
-    showProblems(robot.status.problems);
+    showProblems([...robot.status.problems, ...overrideNotes(state.speed_override)]);
     buttons.update();
   };
   return { element, update };

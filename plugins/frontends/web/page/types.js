@@ -68,6 +68,7 @@
  * @property {number[]} joint_position_command
  * @property {number[]} joint_velocity_command
  * @property {Pose[]} kin_chain_tcp
+ * @property {number} speed_override
  * @property {number} owner
  *
  * @typedef {object} Status
@@ -75,6 +76,7 @@
  * @property {string[]} flags
  * @property {{level: string, title: string, reason: string}[]} problems
  * @property {Record<string, number[] | null>} signals
+ * @property {Record<string, number | null>} signal_ages_s
  * @property {Record<string, unknown>} parameters
  *
  * @typedef {object} Notice

@@ -27,6 +27,7 @@ void to_json(Json& json, const Value& value);
 /// The default of a secret is left out.
 void to_json(Json& json, const Field& field);
 void to_json(Json& json, const Joint& joint);
+void to_json(Json& json, const SharedLimit& limit);
 void to_json(Json& json, const Chain& chain);
 void to_json(Json& json, const Signal& signal);
 void to_json(Json& json, const Action& action);
