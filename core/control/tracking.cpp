@@ -10,7 +10,7 @@ constexpr double waiting_from = 0.8;
 constexpr double pace_recovery_per_s = 2;
 // Wheels and their drivers lag by up to this, on top of the delay that a device declares.
 constexpr double wheel_lag_s = 0.25;
-constexpr double speed_memory_s = 0.5;
+constexpr double memory_s = 1;  // of the speeds and gaps that can have put a joint off its path
 
 }  // namespace
 
@@ -32,6 +32,8 @@ void Tracking::reset() noexcept {
 Ending Tracking::check(bool plan_can_wait) noexcept {
   const double period_s = context_.servos.period_s();
   idle_ = false;
+  const double kept = 1 - period_s / memory_s;
+  recent_age_s_ = std::max(context_.feedback_age_s, recent_age_s_ * kept);
   double pace = std::min(context_.tracking_pace + pace_recovery_per_s * period_s,
                          2 - context_.feedback_age_s / late_s_);
   Ending ending;
@@ -40,8 +42,7 @@ Ending Tracking::check(bool plan_can_wait) noexcept {
     Watch& watch = watches_[i];
     const double velocity = servo.reference().velocity;
     if (velocity != 0) watch.heading = std::copysign(1.0, velocity);
-    watch.recent_speed =
-        std::max(std::abs(velocity), watch.recent_speed * (1 - period_s / speed_memory_s));
+    watch.recent_speed = std::max(std::abs(servo.setpoint().velocity), watch.recent_speed * kept);
     if (!servo.holds_position()) continue;
 
     const double behind = servo.following_error() * watch.heading;
@@ -57,16 +58,30 @@ Ending Tracking::check(bool plan_can_wait) noexcept {
   return ending;
 }
 
+// The declared delay is only an estimate, and a gap holds up set-points as well as feedback. Joints
+// that share a limit share a motor, so one's lag shows in the other too.
+double Tracking::excused(std::size_t joint) const noexcept {
+  const Servo& servo = context_.servos[joint];
+  double speed = watches_[joint].recent_speed;
+  for (const SharedLimit& limit : context_.servos.shared_limits()) {
+    for (std::size_t other = 0; limit.weights[joint] != 0 && other < watches_.size(); ++other) {
+      speed = std::max(speed, std::min(watches_[other].recent_speed *
+                                           std::abs(limit.weights[other] / limit.weights[joint]),
+                                       servo.limits().velocity));
+    }
+  }
+  return speed * (servo.delay_s() + recent_age_s_ + (servo.takes_position() ? 0 : wheel_lag_s));
+}
+
 Ending Tracking::check_joint(std::size_t joint, double behind, bool plan_can_wait) noexcept {
   const Servo& servo = context_.servos[joint];
   const double period_s = context_.servos.period_s();
   Watch& watch = watches_[joint];
 
-  // The declared delay is only an estimate, and one old measurement proves nothing.
+  // One old measurement proves nothing, so the error must last.
   const double error = std::abs(servo.following_error());
   const double allowed =
-      watch.tolerance +
-      watch.recent_speed * (servo.delay_s() + (servo.takes_position() ? 0 : wheel_lag_s));
+      error > watch.tolerance ? watch.tolerance + excused(joint) : watch.tolerance;
   watch.astray_s = error > allowed ? watch.astray_s + period_s : 0;
   if (watch.astray_s > servo.delay_s())
     return Diagnostic{Reason::tracking_error, joint, error, allowed};

@@ -32,11 +32,14 @@ class Tracking {
     double stuck_at = 0;
   };
 
+  /// How much more than its tolerance a joint may be off.
+  double excused(std::size_t joint) const noexcept;
   Ending check_joint(std::size_t joint, double behind, bool plan_can_wait) noexcept;
 
   MotionContext& context_;
   std::vector<Watch> watches_;
   double late_s_ = 0;  // the age from which feedback counts as late
+  double recent_age_s_ = 0;
   bool idle_ = true;
 };
 

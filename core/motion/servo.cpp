@@ -94,7 +94,7 @@ double Servo::correction(double error) noexcept {
   const bool at_goal = reference_.velocity == 0;
   // Parked sooner than it is woken, so that noise does not keep it busy.
   parked_ = at_goal && std::abs(error) <= tolerance_ * (parked_ ? 0.9 : 0.5);
-  if (parked_ || !at_goal) stuck_s_ = creep_ = 0;
+  const double extra = creep(at_goal ? reference_.position - measured_.position : 0);
   if (parked_) return 0;
   // This gain stays stable even if the true delay is three times the declared one.
   const double gain_per_s =
@@ -102,16 +102,16 @@ double Servo::correction(double error) noexcept {
   // Gentle enough to brake from, and a blocked joint is not driven at full speed.
   const double speed =
       std::min(gain_per_s * std::abs(error), std::sqrt(limits_.acceleration * std::abs(error))) +
-      (at_goal ? creep(error) : 0);
+      extra;
   return std::copysign(std::min(speed, limits_.velocity / 2), error);
 }
 
 // Friction, or a driver that rounds speeds down, can hold a joint just short of its goal. While it
 // does not move, the speed asked of it rises.
-double Servo::creep(double error) noexcept {
+double Servo::creep(double offset) noexcept {
   constexpr double most_share = 0.15;  // of the velocity limit
   constexpr double rise_s = 0.6;
-  if (creep_ * error < 0) creep_ = stuck_s_ = 0;
+  if (std::abs(offset) <= 0.9 * tolerance_ || creep_ * offset < 0) creep_ = stuck_s_ = 0;
   if (std::abs(measured_.position - stuck_at_) > tolerance_ / 4) {
     stuck_at_ = measured_.position;
     stuck_s_ = 0;
@@ -119,7 +119,7 @@ double Servo::creep(double error) noexcept {
   stuck_s_ += period_s_;
   if (stuck_s_ > 0.1 + 2 * (delay_s_ + period_s_)) {
     const double most = most_share * limits_.velocity;
-    creep_ = std::copysign(std::min(std::abs(creep_) + most * period_s_ / rise_s, most), error);
+    creep_ = std::copysign(std::min(std::abs(creep_) + most * period_s_ / rise_s, most), offset);
   }
   return std::abs(creep_);
 }

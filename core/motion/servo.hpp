@@ -48,7 +48,7 @@ class Servo {
   double predicted_position() const noexcept { return measured_.position + unseen_travel_; }
   void send_velocity(double wanted) noexcept;
   double correction(double error) noexcept;
-  double creep(double error) noexcept;
+  double creep(double offset) noexcept;
 
   Limits limits_;
   JointState reference_;

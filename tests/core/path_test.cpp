@@ -111,7 +111,7 @@ TEST_P(Paths, NoRatioOrRampLengthensTheSlowingOfAJog) {
 TEST_P(Paths, TheOverrideActsAtOncePausesOnThePathAndResumes) {
   const Trace path = whole_circle();
   const Future end = queue(circle());
-  step(700);
+  step(550);
   const auto speed = [&] { return std::hypot(plant.velocity[0], plant.velocity[1]); };
   Trace trace;
   for (const double ratio : {0.5, 0.0, 0.25, 1.0}) {

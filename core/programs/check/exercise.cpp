@@ -110,7 +110,7 @@ class TrialMove {
   Probe& probe_;
   const std::vector<Joint>& joints_;
   const Report& report_;
-  core::Servos servos_;
+  std::vector<core::Servo> servos_;
   std::vector<core::JointState> setpoints_;
   std::vector<double> starts_;
   std::vector<double> steps_;
