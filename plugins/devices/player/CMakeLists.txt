@@ -1,6 +1,7 @@
 # A library, so that the tests and the simulator can link it.
 add_library(player_parts STATIC
-  device.cpp framing.cpp goal.cpp link.cpp odometer.cpp protocol.cpp settings.cpp)
+  device.cpp drivers.cpp framing.cpp goal.cpp link.cpp odometer.cpp odometry_reset.cpp protocol.cpp
+  settings.cpp)
 target_include_directories(player_parts PUBLIC .)
 target_link_libraries(player_parts PUBLIC tactus_support Boost::headers)
 set_target_properties(player_parts PROPERTIES CXX_VISIBILITY_PRESET hidden)

@@ -2,6 +2,8 @@
 
 #include <tactus/support/odometry.hpp>
 
+#include <algorithm>
+
 namespace tactus::player {
 namespace {
 
@@ -9,8 +11,16 @@ constexpr std::array<const char*, 6> coordinate_names{"x", "y", "z", "roll", "pi
 constexpr double farthest_m = 1e6;  // 1.x counts millimetres in 32 bits
 constexpr double overspeed_factor = 1.5;
 constexpr std::chrono::seconds longest_rest{3};
-constexpr double least_progress_m = 0.005;
-constexpr double least_progress_rad = 0.01;
+constexpr Distance least_progress{0.005, 0.01};
+constexpr double default_tolerance = 0.05;  // m and rad
+/// Drivers keep only the newest command, so this one must last for a cycle of the driver.
+constexpr std::chrono::milliseconds decoy_time{300};
+constexpr double decoy_offset_m = 0.002;
+
+std::optional<double> given_number(const Value& arguments, const char* name) {
+  const Value* given = arguments.find(name);
+  return given == nullptr || given->is_none() ? std::nullopt : std::optional(given->number());
+}
 
 Axes difference(const Axes& a, const Axes& b) {
   Axes result{};
@@ -32,33 +42,40 @@ Action Goal::action(const Settings& settings) {
     arguments.push_back(is_angle(slot) ? field.in("rad")
                                        : field.in("m").range(-farthest_m, farthest_m));
   }
-  arguments.push_back(Field::number("tolerance_m", "How near the position counts as arrived")
-                          .in("m")
-                          .range(0.001, 100)
-                          .defaults_to(0.05));
-  arguments.push_back(Field::number("tolerance_rad", "How near the angles count as arrived")
-                          .in("rad")
-                          .range(0.001, pi)
-                          .defaults_to(0.05));
+  const std::string unless_given = "; 0.05 if left out, or the joints' tolerance if that is wider";
+  arguments.push_back(
+      Field::number("tolerance_m", "How near the position counts as arrived" + unless_given)
+          .in("m")
+          .range(0.001, 100)
+          .optional());
+  arguments.push_back(
+      Field::number("tolerance_rad", "How near the angles count as arrived" + unless_given)
+          .in("rad")
+          .range(0.001, pi)
+          .optional());
   arguments.push_back(
       Field::number("timeout_s", "When to give up").in("s").range(0.1, 3600).defaults_to(60.0));
+  // No promise to keep the limits: a position command has no acceleration, and drivers ignore its
+  // speeds.
   return {"go_to_pose", "Have the Player driver steer to a pose, and wait until it arrives",
           std::move(arguments), Action::Effect::moves};
 }
 
-Goal::Goal(const Value& arguments, const Axes& max_speed, const State& start, Clock::time_point now)
+Goal::Goal(const Value& arguments, const Axes& max_speed, const State& start, Clock::time_point now,
+           Distance joint_tolerance)
     : pose_(start.pose),
       max_speed_(max_speed),
-      tolerance_m_(arguments["tolerance_m"].number()),
-      tolerance_rad_(arguments["tolerance_rad"].number()),
+      tolerance_{given_number(arguments, "tolerance_m")
+                     .value_or(std::max(default_tolerance, joint_tolerance.m)),
+                 given_number(arguments, "tolerance_rad")
+                     .value_or(std::max(default_tolerance, joint_tolerance.rad))},
       timeout_(arguments["timeout_s"].number()),
       started_(now),
       resting_pose_(start.pose),
       resting_since_(now) {
   for (std::size_t slot = 0; slot < pose_.size(); ++slot) {
-    const Value* given = arguments.find(coordinate_names[slot]);
-    if (given != nullptr && !given->is_none()) {
-      pose_[slot] = given->number();
+    if (const auto given = given_number(arguments, coordinate_names[slot])) {
+      pose_[slot] = *given;
       is_judged_[slot] = true;
     }
     if (is_angle(slot)) pose_[slot] = support::wrap_angle(pose_[slot]);
@@ -71,19 +88,36 @@ Command Goal::command(Dialect dialect) const {
       .pose = pose_, .speed = dialect == Dialect::v3 ? max_speed_ : Axes{}, .goes_to_pose = true};
 }
 
+Command Goal::fresh_command(Dialect dialect, Clock::time_point now) const {
+  Command fresh = command(dialect);
+  if (now - started_ < decoy_time) fresh.pose[axis::x] += decoy_offset_m;
+  return fresh;
+}
+
 bool Goal::is_reached(const State& state) const {
-  Axes error = difference(pose_, state.pose);
   Axes speed = state.speed;
-  for (std::size_t slot = 0; slot < error.size(); ++slot) {
-    if (!is_judged_[slot]) error[slot] = 0;
+  for (std::size_t slot = 0; slot < speed.size(); ++slot) {
     if (max_speed_[slot] == 0) speed[slot] = 0;  // a balancing base never stops pitching
   }
   // Arrived, rather than passing through: a second more would not cross the tolerance.
-  return linear_norm(error) <= tolerance_m_ && angular_norm(error) <= tolerance_rad_ &&
-         linear_norm(speed) <= tolerance_m_ && angular_norm(speed) <= tolerance_rad_;
+  return distance_from(state).is_within(tolerance_) && Distance::of(speed).is_within(tolerance_);
 }
 
 std::optional<std::string> Goal::check(const State& state, Clock::time_point now) {
+  const std::optional<std::string> problem = find_problem(state, now);
+  if (!problem) return std::nullopt;
+  return *problem + "; it is " + distance_from(state).text() + " from the pose";
+}
+
+Distance Goal::distance_from(const State& state) const {
+  Axes error = difference(pose_, state.pose);
+  for (std::size_t slot = 0; slot < error.size(); ++slot) {
+    if (!is_judged_[slot]) error[slot] = 0;
+  }
+  return Distance::of(error);
+}
+
+std::optional<std::string> Goal::find_problem(const State& state, Clock::time_point now) {
   Axes progress = difference(state.pose, resting_pose_);
   for (std::size_t slot = 0; slot < progress.size(); ++slot) {
     if (max_speed_[slot] == 0) {
@@ -93,7 +127,7 @@ std::optional<std::string> Goal::check(const State& state, Clock::time_point now
              (is_angle(slot) ? "max_turn_rate_rad_s" : "max_speed_m_s") + " allows";
     }
   }
-  if (linear_norm(progress) > least_progress_m || angular_norm(progress) > least_progress_rad) {
+  if (!Distance::of(progress).is_within(least_progress)) {
     resting_pose_ = state.pose;
     resting_since_ = now;
   }

@@ -5,6 +5,7 @@
 #include <sys/socket.h>
 
 #include <algorithm>
+#include <exception>
 #include <system_error>
 #include <thread>
 #include <utility>
@@ -20,13 +21,16 @@ constexpr std::uint32_t push_rate_hz = 50;
 /// Over half a minute of states at that rate.
 constexpr std::size_t max_backlog_size = 256 * 1024;
 constexpr std::size_t max_bases_named = 4;
-constexpr std::string_view segway_driver_of_1_5 = "rmpposition";
+constexpr auto receipt_period = 50ms;
 
 // The steps of stopping, which must be brief whatever the settings allow a request.
-constexpr auto earlier_reply_timeout = 200ms;
 constexpr auto power_off_timeout = 900ms;
+constexpr auto unanswered_power_off_time = 300ms;  // for a driver that never answers it
 constexpr auto close_timeout = 400ms;
 constexpr auto linger_time = 200ms;
+constexpr auto wake_connect_timeout = 300ms;
+constexpr auto wake_period = 100ms;
+constexpr int wake_commands = 3;
 
 /// Player leaves Nagle's algorithm on, so a delayed acknowledgement holds its next state back.
 void acknowledge_at_once(const support::TcpStream& stream) {
@@ -65,49 +69,72 @@ void Link::send(const Command& command) {
   stream_.send(frame(codec_.dialect(), codec_.encode_command(device_, command)));
 }
 
-void Link::ask(const Message& request) {
-  stream_.send(frame(codec_.dialect(), request));
-  pending_ = Pending{request, *codec_.query_of(request), Clock::now() + settings_.reply_timeout};
+void Link::seek_receipt(std::int64_t issued_ns) {
+  const Clock::time_point now = Clock::now();
+  if (now < next_receipt_ || awaits(Query::data_mode)) return;
+  next_receipt_ = now + receipt_period;
+  awaited_ns_ = std::max(awaited_ns_, issued_ns);
+  ask(codec_.data_mode_request(DataMode::push));
 }
 
 Link::News Link::receive() {
-  const Clock::time_point now = Clock::now();
-  News news;
-  for (std::size_t total = 0; !news.reply;) {  // a server may hang up right after it replies
-    acknowledge_at_once(stream_);
-    const std::string bytes = stream_.receive();
-    if (bytes.empty()) break;
-    total += bytes.size();
-    if (total > max_backlog_size) throw ProtocolError(peer() + " sends more than can be read");
-    deframer_.feed(bytes);
-    while (auto message = deframer_.next()) take(std::move(*message), news);
-  }
-  if (pending_ && now > pending_->deadline) {
-    throw no_reply_to(std::exchange(pending_, std::nullopt)->query);
+  News news = read();
+  for (const Reply& reply : news.replies) {
+    if (reply.query != Query::data_mode) continue;
+    if (reply.answer == Answer::none) {
+      throw std::runtime_error(peer() + " has stopped answering, so commands may not reach it");
+    }
+    acknowledged_ns_ = awaited_ns_;
   }
   return news;
 }
 
-void Link::stop_and_close(bool motors_on) {
-  send({.motors_on = motors_on});
-  const Message power_off = codec_.motor_power_request(device_, false);
-  bool is_power_off_sent = false;
+void Link::stop_and_close(const std::optional<Command>& standstill) {
+  std::exception_ptr failure;
   try {
-    if (pending_) await_reply(earlier_reply_timeout);
-    is_power_off_sent = true;
-    // Even a refusal shows that the driver has read the command before it.
-    call(power_off, power_off_timeout);
-    call(codec_.access_request(device_, Access::closed), close_timeout);
-  } catch (const ProtocolError&) {  // we cannot understand the server, but it may understand us
-    if (!is_power_off_sent) ask(power_off);
-    std::this_thread::sleep_for(linger_time);  // 3.x drops what arrives along with a hang-up
-    throw;
+    if (standstill) send(*standstill);
+    switch_off_and_close();
+  } catch (const std::runtime_error&) {
+    failure = std::current_exception();
   }
+  if (quirks_.powers_on_at_close) wake_driver_to_shut_down();
+  if (failure) std::rethrow_exception(failure);
+}
+
+void Link::switch_off_and_close() try {
+  const Message power_off = codec_.motor_power_request(device_, false);
+  const Clock::time_point deadline =
+      Clock::now() + (answers_power_ ? power_off_timeout : unanswered_power_off_time);
+  Answer answer = Answer::crowded_out;
+  while (answer == Answer::crowded_out && Clock::now() < deadline) {
+    answer = try_call(power_off, deadline - Clock::now()).answer;
+  }
+  // Even a refusal shows that the driver has read the command before it.
+  if (answers_power_ && answer != Answer::accepted && answer != Answer::refused) {
+    throw no_reply_to(Query::motor_power);
+  }
+  call(codec_.access_request(device_, Access::closed), close_timeout);
+} catch (const ProtocolError&) {  // we cannot understand the server, but it may understand us
+  std::this_thread::sleep_for(linger_time);  // 3.x drops what arrives along with a hang-up
+  throw;
+}
+
+/// 3.x passes on the commands of a client that has opened nothing.
+void Link::wake_driver_to_shut_down() try {
+  shutdown(stream_.descriptor(), SHUT_RDWR);
+  stream_ = support::TcpStream(settings_.host, settings_.port, wake_connect_timeout);
+  for (int i = 0; i < wake_commands; ++i) {  // the driver may not have seen us leave yet
+    send({});
+    std::this_thread::sleep_for(wake_period);
+  }
+} catch (const std::system_error& error) {
+  throw std::runtime_error(std::string("the p2os driver may have switched the motors on: ") +
+                           error.what());
 }
 
 void Link::await_banner() {
   const Clock::time_point deadline = Clock::now() + settings_.reply_timeout;
-  for (receive(); !deframer_.banner(); receive()) {
+  for (read(); !deframer_.banner(); read()) {
     if (Clock::now() > deadline) {
       throw std::runtime_error(peer() + " accepted the connection, but sent no Player banner");
     }
@@ -115,22 +142,29 @@ void Link::await_banner() {
   }
 }
 
-/// A server may refuse any of these and still be driven.
+/// A server may refuse any of these and still be driven. It must answer the one for the data mode,
+/// which also serves for receipts.
 void Link::configure() {
   const Clock::duration timeout = settings_.reply_timeout;
   if (codec_.dialect() == Dialect::v3) {
     call(codec_.data_mode_request(DataMode::push), timeout);
-    call(codec_.keep_newest_data_request(), timeout);
+    try_call(codec_.keep_newest_data_request(), timeout);
     return;
   }
+  const auto is_answered = [&](const Message& request) {
+    return try_call(request, timeout).answer != Answer::none;
+  };
+  const std::string when =
+      std::string(" when the setting 'key' is ") + (settings_.key.empty() ? "missing" : "wrong");
   try {
-    if (!settings_.key.empty()) call(codec_.authenticate_request(settings_.key), timeout);
-    call(codec_.data_mode_request(DataMode::push), timeout);
+    if ((!settings_.key.empty() && !is_answered(codec_.authenticate_request(settings_.key))) ||
+        !is_answered(codec_.data_mode_request(DataMode::push))) {
+      throw std::runtime_error(peer() + " did not answer, as happens with Player 1.6" + when);
+    }
   } catch (const std::system_error&) {
-    throw std::runtime_error(peer() + " hung up, as Player 1.x does when the setting 'key' is " +
-                             (settings_.key.empty() ? "missing" : "wrong"));
+    throw std::runtime_error(peer() + " hung up, as Player 1.x does" + when);
   }
-  call(codec_.push_rate_request(push_rate_hz), timeout);
+  try_call(codec_.push_rate_request(push_rate_hz), timeout);
 }
 
 void Link::open() {
@@ -141,17 +175,13 @@ void Link::open() {
                              *codec_.name_of_base({codes.front(), settings_.index}) +
                              bases_on_offer());
   }
-  if (driver_ == segway_driver_of_1_5 && !codec_.has_pose_commands(device_) &&
-      settings_.command_angle_unit.empty()) {
-    throw std::runtime_error(
-        "the Segway driver of Player 1.5 would turn 3600 times too fast: "
-        "set command_angle_unit = \"degrees\"");
-  }
+  quirks_ = quirks_of(driver_, codec_.dialect(), device_, settings_);
+  if (!quirks_.refusal.empty()) throw std::runtime_error(quirks_.refusal);
 }
 
 bool Link::try_to_open(Address device) {
   const Reply reply = call(codec_.access_request(device, Access::open), settings_.open_timeout);
-  if (!reply.accepted()) return false;
+  if (reply.answer != Answer::accepted) return false;
   const Grant grant = codec_.decode_grant(reply.message);
   if (grant.access != Access::open) return false;  // failure too comes as an acknowledgement
   device_ = device;
@@ -168,29 +198,74 @@ std::string Link::bases_on_offer() try {
     if (!name || ++count > max_bases_named) continue;
     names.append(count > 1 ? ", " : "").append(*name);
     const Reply driver = call(codec_.driver_name_request(listing), settings_.reply_timeout);
-    if (driver.accepted()) names += " (" + codec_.decode_driver_name(driver.message) + ")";
+    if (driver.answer != Answer::accepted) continue;
+    names += " (" + codec_.decode_driver_name(driver.message) + ")";
   }
   return "; it lists " + (names.empty() ? "no mobile base" : names);
 } catch (const std::runtime_error&) {
   return "";  // only a hint, which must not hide the error that it explains
 }
 
-Link::Reply Link::call(const Message& request, Clock::duration timeout) {
-  ask(request);
-  const Query query = pending_->query;
-  if (std::optional<Reply> reply = await_reply(timeout)) return std::move(*reply);
-  throw no_reply_to(query);
+void Link::ask(const Message& request, Clock::duration timeout) {
+  stream_.send(frame(codec_.dialect(), request));
+  pending_.push_back({request, *codec_.query_of(request), Clock::now() + timeout});
 }
 
-std::optional<Link::Reply> Link::await_reply(Clock::duration timeout) {
-  const Clock::time_point deadline = Clock::now() + timeout;
-  pending_->deadline = Clock::time_point::max();
-  for (bool is_late = false; !is_late;) {
-    await_input();
-    is_late = Clock::now() > deadline;
-    if (News news = receive(); news.reply) return std::move(news.reply);
+Link::Reply Link::call(const Message& request, Clock::duration timeout) {
+  Reply reply = try_call(request, timeout);
+  if (reply.answer == Answer::none) throw no_reply_to(reply.query);
+  return reply;
+}
+
+Link::Reply Link::try_call(const Message& request, Clock::duration timeout) {
+  ask(request, timeout);
+  const Query query = pending_.back().query;
+  const Clock::time_point deadline = pending_.back().deadline;
+  for (Pending& earlier : pending_) {
+    if (earlier.query == query) earlier.deadline = deadline;
   }
-  return std::nullopt;
+  std::optional<Reply> last;
+  while (awaits(query)) {
+    await_input();
+    for (Reply& reply : read().replies) {
+      // A request that was crowded out is answered before those that were in its way.
+      if (reply.query == query && (!last || last->answer != Answer::crowded_out)) {
+        last = std::move(reply);
+      }
+    }
+  }
+  return std::move(last).value_or(Reply{query, request, Answer::none});
+}
+
+bool Link::awaits(Query query) const {
+  return std::ranges::find(pending_, query, &Pending::query) != pending_.end();
+}
+
+/// SYNCH is dropped with the rest: it shows that the server is alive, not that the robot is.
+Link::News Link::read() {
+  const Clock::time_point now = Clock::now();
+  News news;
+  for (std::size_t total = 0; news.replies.empty();) {  // a server may hang up after it replies
+    acknowledge_at_once(stream_);
+    const std::string bytes = stream_.receive();
+    if (bytes.empty()) break;
+    total += bytes.size();
+    if (total > max_backlog_size) throw ProtocolError(peer() + " sends more than can be read");
+    deframer_.feed(bytes);
+    while (auto message = deframer_.next()) {
+      if (message->address == device_ && codec_.is_state(*message)) {
+        news.states.push_back(codec_.decode_state(*message));
+      } else {
+        take_reply(std::move(*message), news);
+      }
+    }
+  }
+  std::erase_if(pending_, [&](const Pending& pending) {
+    if (now <= pending.deadline) return false;
+    news.replies.push_back({pending.query, pending.request, Answer::none});
+    return true;
+  });
+  return news;
 }
 
 void Link::await_input() {
@@ -198,14 +273,22 @@ void Link::await_input() {
   support::wait_readable({stream_.descriptor()}, cancellation_check_period);
 }
 
-/// SYNCH is dropped with the rest: it shows that the server is alive, not that the robot is.
-void Link::take(Message message, News& news) {
-  if (message.address == device_ && codec_.is_state(message)) {
-    news.states.push_back(codec_.decode_state(message));
-  } else if (pending_ && codec_.answers(message, pending_->request)) {
-    news.reply = Reply{pending_->query, std::move(message)};
-    pending_.reset();
+/// Replies have no id. A driver answers in order, but the server reports an error at once.
+void Link::take_reply(Message message, News& news) {
+  const auto fits = [&](const Pending& pending) {
+    return codec_.answers(message, pending.request);
+  };
+  auto asked = std::ranges::find_if(pending_, fits);
+  if (asked == pending_.end()) return;
+  Answer answer = message.type == Message::Type::ack ? Answer::accepted : Answer::refused;
+  if (message.type == Message::Type::error) {
+    const auto newest = std::find_if(pending_.rbegin(), pending_.rend(), fits).base() - 1;
+    answer = std::exchange(asked, newest) == newest ? Answer::undelivered : Answer::crowded_out;
+  } else if (asked->query == Query::motor_power) {
+    answers_power_ = true;
   }
+  news.replies.push_back({asked->query, std::move(asked->request), answer, std::move(message)});
+  pending_.erase(asked);
 }
 
 std::string Link::peer() const { return settings_.host + ":" + std::to_string(settings_.port); }

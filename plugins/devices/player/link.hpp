@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "drivers.hpp"
 #include "protocol.hpp"
 #include "settings.hpp"
 
@@ -15,15 +16,22 @@ namespace tactus::player {
 
 class Link {
  public:
+  enum class Answer : std::uint8_t {
+    accepted,
+    refused,
+    none,         // in time
+    undelivered,  // 1.x: the server could not pass it to the driver
+    crowded_out,  // the same, behind an earlier request; it may be asked again
+  };
   struct Reply {
     Query query;
-    Message message;
-
-    bool accepted() const { return message.type == Message::Type::ack; }
+    Message request;
+    Answer answer;
+    Message message{};
   };
   struct News {
     std::vector<State> states;  // oldest first
-    std::optional<Reply> reply;
+    std::vector<Reply> replies;
   };
 
   /// Connects and opens the device, giving up early if `cancelled` says so.
@@ -33,15 +41,20 @@ class Link {
   std::string summary() const;
   const Codec& codec() const { return codec_; }
   Address device() const { return device_; }
+  const Quirks& quirks() const { return quirks_; }
 
   void send(const Command& command);
-  /// Does not wait, so that commands keep flowing: the reply is among later news.
-  void ask(const Message& request);
-  bool awaits_reply() const { return pending_.has_value(); }
+  /// Waits neither for this reply nor for an earlier one: the reply is among later news.
+  void ask(const Message& request) { ask(request, settings_.reply_timeout); }
+  /// Commands are never answered. But the server reads in order, so its reply to a harmless request
+  /// shows that it has read all before it. Call this after sending all that a target asks for.
+  void seek_receipt(std::int64_t issued_ns);
+  /// Target::issued_ns of the newest target that the server has read, or 1 before the first.
+  std::int64_t acknowledged_ns() const { return acknowledged_ns_; }
   /// All that has arrived, without waiting.
   News receive();
-  /// Zero speed, power off, its reply, close. Takes 1.5 s at most from a server that is silent.
-  void stop_and_close(bool motors_on);
+  /// That command, power off, its reply, close. Takes 2 s at most from a server that is silent.
+  void stop_and_close(const std::optional<Command>& standstill);
 
  private:
   struct Pending {
@@ -56,10 +69,17 @@ class Link {
   bool try_to_open(Address device);
   std::string bases_on_offer();
 
+  void switch_off_and_close();
+  void wake_driver_to_shut_down();
+
+  void ask(const Message& request, Clock::duration timeout);
+  /// Throws if no reply comes.
   Reply call(const Message& request, Clock::duration timeout);
-  std::optional<Reply> await_reply(Clock::duration timeout);
+  Reply try_call(const Message& request, Clock::duration timeout);
+  bool awaits(Query query) const;
+  News read();
   void await_input();
-  void take(Message message, News& news);
+  void take_reply(Message message, News& news);
   std::string peer() const;
   std::runtime_error no_reply_to(Query query) const;
 
@@ -70,7 +90,12 @@ class Link {
   Codec codec_{Dialect::v3};
   Address device_;
   std::string driver_;
-  std::optional<Pending> pending_;
+  Quirks quirks_;
+  std::vector<Pending> pending_;  // oldest first
+  bool answers_power_ = false;
+  Clock::time_point next_receipt_;
+  std::int64_t awaited_ns_ = 1;
+  std::int64_t acknowledged_ns_ = 1;
 };
 
 }  // namespace tactus::player

@@ -7,6 +7,8 @@
 #include <chrono>
 #include <cmath>
 #include <cstddef>
+#include <cstdio>
+#include <string>
 
 namespace tactus::player {
 
@@ -32,6 +34,22 @@ inline double linear_norm(const Axes& axes) {
 inline double angular_norm(const Axes& axes) {
   return std::hypot(axes[axis::roll], axes[axis::pitch], axes[axis::yaw]);
 }
+
+/// How far apart two poses are, or may be.
+struct Distance {
+  double m = 0;
+  double rad = 0;
+
+  static Distance of(const Axes& difference) {
+    return {linear_norm(difference), angular_norm(difference)};
+  }
+  bool is_within(Distance limit) const { return m <= limit.m && rad <= limit.rad; }
+  std::string text() const {
+    std::array<char, 64> text{};
+    std::snprintf(text.data(), text.size(), "%.3f m and %.3f rad", m, rad);
+    return text.data();
+  }
+};
 
 /// Turns the vector (a, b) in its plane, from a towards b.
 inline void rotate(double& a, double& b, double angle_rad) {

@@ -83,7 +83,7 @@ class Codec {
   Reader body_of(const Message& message) const;
   Grant decode_access_request(const Message& request) const;
 
-  /// Replies have no id, so only one request may be waiting.
+  /// Replies have no id, and those of 1.x not even a subtype, so several requests may fit.
   bool answers(const Message& message, const Message& request) const;
   Grant decode_grant(const Message& reply) const;
   std::string encode_grant(const Grant& grant) const;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <tactus/description.hpp>
+#include <tactus/support/imperfections.hpp>
 
 #include <cstdint>
 #include <string>
@@ -23,11 +24,15 @@ struct Settings {
   std::string interface;
   std::uint32_t index = 0;
   std::string command_angle_unit;  // empty: not chosen
+  std::string base_driver;         // empty: the one that the server names
+  bool position_control = false;
   bool simulate = false;
   std::string simulated_dialect;
+  support::Imperfections imperfections;
 
   std::vector<Joint> joints;
   Axes max_speed{};  // zero on the axes that are not joints
+  Distance tolerance;
 
   Clock::duration stall_timeout{};  // zero: never
   Clock::duration silence_timeout{};

@@ -1,11 +1,15 @@
-// The odometer, the stall timer and go_to_pose, on a manual clock.
+// What the plugin concludes from a robot's states, on a manual clock.
 #include <tactus/support/odometry.hpp>
 
 #include <gmock/gmock.h>
 
 #include "goal.hpp"
 #include "odometer.hpp"
+#include "odometry_reset.hpp"
+#include "overspeed_watch.hpp"
+#include "speedometer.hpp"
 #include "stall_timer.hpp"
+#include "stillness.hpp"
 
 namespace tactus::player {
 namespace {
@@ -146,6 +150,103 @@ TEST(PlayerGoal, GivesUpOnADriverThatIsTooFastOrTooSlow) {
   EXPECT_EQ(goal.check({{1}, {0.6}}, start + 1s), std::nullopt);
   EXPECT_THAT(goal.check({{2}, {-0.8}}, start + 2s), Optional(HasSubstr("max_speed_m_s")));
   EXPECT_THAT(goal.check({{3}, {0.1}}, start + 61s), Optional(HasSubstr("timeout_s")));
+}
+
+TEST(PlayerGoal, SaysHowFarOffTheRobotIs) {
+  Goal goal = goal_of(Value::record({{"x", 1}, {"yaw", 0.5}}));
+  EXPECT_THAT(goal.check({{0.25}}, start + 61s), Optional(HasSubstr("0.750 m and 0.500 rad")));
+}
+
+TEST(PlayerGoal, TakesTheJointsToleranceWhereThatIsWider) {
+  const Goal goal(Value::record({{"x", 1}, {"yaw", 0}, {"timeout_s", 60}}), max_speed, {}, start,
+                  {0.2, 0.01});
+  EXPECT_TRUE(goal.is_reached({{0.85, 0, 0, 0, 0, 0.04}}));
+  EXPECT_FALSE(goal.is_reached({{0.85, 0, 0, 0, 0, 0.06}}));
+}
+
+TEST(PlayerGoal, AFreshCommandDiffersOnlyAtFirst) {
+  const Goal goal = goal_of(Value::record({{"x", 1}}));
+  EXPECT_NEAR(goal.fresh_command(Dialect::v3, start + 200ms).pose[0], 1.002, 1e-9);
+  EXPECT_EQ(goal.fresh_command(Dialect::v3, start + 300ms).pose[0], 1);
+}
+
+TEST(PlayerSpeedometer, StandsInUntilTheDriverReportsASpeed) {
+  Speedometer meter;
+  for (int i = 0; i < 5; ++i) meter.observe({}, {0.06 * i}, start + i * 200ms);
+  EXPECT_THAT(meter.observe({}, {0.3}, start + 1s), is_near({0.3}));
+  EXPECT_THAT(meter.observe({0.25}, {0.36}, start + 1200ms), is_near({0.25}));
+  EXPECT_THAT(meter.observe({}, {0.37}, start + 1400ms), is_near({}));
+}
+
+TEST(PlayerSpeedometer, StatesThatArriveTogetherAreNoBurstOfSpeed) {
+  Speedometer meter;
+  meter.observe({}, {}, start);
+  for (int i = 1; i <= 4; ++i) EXPECT_LE(meter.observe({}, {0.03 * i}, start + 400ms)[0], 0.301);
+}
+
+TEST(PlayerSpeedometer, CanReplaceTheTurnRateAlone) {
+  Speedometer meter;
+  meter.distrust_turn_rate();
+  meter.observe({}, {}, start);
+  EXPECT_THAT(meter.observe({0.2, 0, 0, 0, 0, 0.3}, {0, 0, 0, 0, 0, 0.5}, start + 500ms),
+              is_near({0.2, 0, 0, 0, 0, 1}));
+}
+
+TEST(PlayerStillness, NeedsTimeAndBearsNoiseInTheTravelOrInTheSpeed) {
+  const auto rests = [](double noise_m, double speed_m_s, int states) {
+    Stillness stillness(max_speed, {0.01, 0.02});
+    for (int i = 0; i < states; ++i) {
+      stillness.observe({noise_m * (i % 2), 0, 0, 0, 0.1 * i}, {speed_m_s}, start + i * 100ms);
+    }
+    return stillness.is_at_rest();
+  };
+  EXPECT_FALSE(rests(0, 0, 4));
+  EXPECT_TRUE(rests(0.02, 0, 6));
+  EXPECT_TRUE(rests(0, 0.1, 6));
+  EXPECT_FALSE(rests(0.02, 0.1, 60));
+}
+
+/// Drives at 0.5 m/s for 5 s, on a robot that goes `gain` times as fast and follows late.
+bool is_too_fast(double gain, int lag_ticks) {
+  OverspeedWatch watch;
+  const auto speed_at = [](int tick) { return tick >= 0 && tick < 250 ? 0.5 : 0; };
+  Axes travel{};
+  for (int tick = 0; tick < 1000; ++tick) {
+    if (watch.observe({speed_at(tick)}, travel, start + tick * 20ms)) return true;
+    travel[0] += gain * speed_at(tick - lag_ticks) * 0.02;
+  }
+  return false;
+}
+
+TEST(PlayerOverspeedWatch, TellsAFastRobotFromALateOne) {
+  EXPECT_FALSE(is_too_fast(1.1, 30));
+  EXPECT_TRUE(is_too_fast(2, 10));
+  EXPECT_TRUE(is_too_fast(-10, 0));
+}
+
+TEST(PlayerOdometryReset, IsDoneOnceThePoseShowsItAnsweredOrNot) {
+  OdometryReset reset({0.01, 0.02}, start);
+  EXPECT_FALSE(reset.is_done({}, start));
+  reset.note_asked({{1}}, 2s, start);
+  EXPECT_FALSE(reset.is_done({{1}}, start + 100ms));
+  EXPECT_FALSE(reset.is_done({{0, 0, 0, 0, 0, 0.1}}, start + 100ms));
+  EXPECT_TRUE(reset.is_done({{0.005, 0, 0, 0, 0.1, 2 * pi - 0.01}}, start + 100ms));
+}
+
+TEST(PlayerOdometryReset, AnAcknowledgementIsNotEnough) {
+  OdometryReset reset({0.01, 0.02}, start);
+  reset.note_asked({{3, 4}}, 2s, start);
+  reset.note_acknowledged(start);
+  EXPECT_EQ(reset.check({{3, 4}}, start + 1s), std::nullopt);
+  EXPECT_FALSE(reset.is_done({{3, 4}}, start + 2s));
+  EXPECT_THAT(reset.check({{3, 4}}, start + 2s), Optional(HasSubstr("5.000 m")));
+}
+
+TEST(PlayerOdometryReset, AtTheOriginItWaitsForARefusal) {
+  OdometryReset reset({0.01, 0.02}, start);
+  reset.note_asked({}, 2s, start);
+  EXPECT_FALSE(reset.is_done({}, start + 1s));
+  EXPECT_TRUE(reset.is_done({}, start + 4s));
 }
 
 }  // namespace

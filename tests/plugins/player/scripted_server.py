@@ -56,6 +56,9 @@ class ScriptedServer:
         self.is_xdr = version.startswith("3")
         self.greets = True
         self.answers = True
+        self.reads = True
+        self.unanswered = set()  # subtypes of requests to the server
+        self.holds_one_request = False  # like a 1.x driver with a short queue
         self.sends_data = True
         self.driver = b"scripted"
         self.device_reply = ACK  # or NACK, ERR, or None for silence
@@ -67,6 +70,7 @@ class ScriptedServer:
 
         self.received = []
         self.steps = []  # the same in words, with our own "replied" and the client's "hung up"
+        self.receipts = 0  # data mode requests with the device open, which are left out of those
         self.connections = 0
         self._injected = []
         self._closing = False
@@ -119,7 +123,12 @@ class ScriptedServer:
                 if not (data := client.recv(65536)):
                     return
                 buffer += data
-            while message := unpack(self.is_xdr, buffer):
+            while self.reads and (message := unpack(self.is_xdr, buffer)):
+                if self._asks_for_receipt(message):
+                    self.receipts += 1
+                    if self.answers:
+                        client.sendall(pack(self.is_xdr, message._replace(type=ACK, payload=b"")))
+                    continue
                 self.received.append(message)
                 self.steps.append(self._obey(message))
             now = time.monotonic()
@@ -135,6 +144,10 @@ class ScriptedServer:
                     client.sendall(pack(self.is_xdr, self.state_message()))
                 if not self.is_xdr:
                     client.sendall(pack(False, Message(SYNCH, SERVER)))
+
+    def _asks_for_receipt(self, message):
+        is_data_mode = message.subtype == 5 if self.is_xdr else message.payload[:2] == b"\0\5"
+        return self._is_open and message[:2] == (REQ, SERVER) and is_data_mode
 
     def _move(self, elapsed_s):
         self.pose[0] += self.speed[0] * math.cos(self.pose[5]) * elapsed_s
@@ -158,11 +171,14 @@ class ScriptedServer:
         if not self.is_xdr:
             width = 2 if request.interface == SERVER else 1
             subtype, body = int.from_bytes(body[:width], "big"), body[width:]
+        if request.interface != SERVER and self.holds_one_request and self._replies:
+            self.inject(pack(self.is_xdr, request._replace(type=ERR, payload=b"")))
+            return "crowded out"
         if request.interface != SERVER:
             self._reply(request, self.device_reply, delay_s=self.power_delay_s)
             return ("power on" if any(body) else "power off") if subtype == 2 else "reset"
         if subtype != 3:
-            self._reply(request, ACK)
+            self._reply(request, None if subtype in self.unanswered else ACK)
             return "configure"
         if self.is_xdr:
             self._is_open = body[19] == 1

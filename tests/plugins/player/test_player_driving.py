@@ -155,7 +155,14 @@ def test_motion_does_not_resume_after_an_outage(programs, rover, outage):
         ),
         (["--planar-only"], {}, "open position3d:0; it lists position2d:0 (tactus-sim)"),
         (["--dialect", "1.5", "--key", "sesame"], {}, "'key' is missing"),
-        (["--dialect", "1.6", "--key", "sesame"], {"key": "barley"}, "'key' is wrong"),
+        (
+            ["--dialect", "1.6", "--key", "sesame"],
+            {"key": "barley", "reply_timeout_s": 1},
+            "'key' is wrong",
+        ),
+        (["--dialect", "1.6", "--key", "sesame"], {"reply_timeout_s": 1}, "'key' is missing"),
+        (["--dialect", "1.5", "--key", "sesame"], {"key": "barley"}, "'key' is wrong"),
+        (["--driver", "segwayrmp400"], {}, "the segwayrmp400 driver reports its pitch"),
     ],
 )
 def test_a_refusal_says_what_to_change(programs, rover, options, settings, reason):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from harness.processes import wait_until
 from plugins.player.scripted_server import (
     ACK,
     CMD,
@@ -162,3 +163,26 @@ def test_only_the_1_x_planar_base_stops_at_a_disconnect(programs, dialect, comma
         first, second = client.x_and_speed(), client.x_and_speed()
     assert second[1] == (last[1] if keeps_moving else 0)
     assert (second[0] > first[0]) == keeps_moving
+
+
+def test_p2os_powers_the_motors_at_the_close_until_the_next_command(programs):
+    simulator = programs.simulator("player", "--driver", "p2os")
+    command = Message(CMD, PLANAR, 0, 1, struct.pack(">d16xI", 0.119, 1))
+    with Client(simulator) as client:
+        client.open(PLANAR)
+        client.send(command)
+        assert client.x_and_speed() == (0, 0)
+        client.call(SERVER, 3, struct.pack(">8x3I8x", PLANAR, 0, 2))
+        client.open(PLANAR)
+        assert wait_until(lambda: client.x_and_speed()[1]) == pytest.approx(0.1), "rounded down"
+        client.send(command)
+        wait_until(lambda: client.x_and_speed()[1] == 0, "the motors to go off")
+
+
+def test_deadstop_stops_a_base_whose_commands_cease(programs):
+    with Client(programs.simulator("player", "--driver", "deadstop")) as client:
+        client.open(PLANAR)
+        client.power_on(PLANAR)
+        client.send(Message(CMD, PLANAR, 0, 1, struct.pack(">d16xI", 0.5, 1)))
+        wait_until(lambda: client.x_and_speed()[0] > 0, "the base to set off")
+        wait_until(lambda: client.x_and_speed()[1] == 0, "the base to stop")

@@ -1,13 +1,16 @@
 """What the plugin sends to a server, and how it takes one that misbehaves."""
 
+import itertools
 import signal
 import struct
 
 import pytest
 import RobotRaconteur as RR
 
+from harness.ports import free_port
 from harness.processes import wait_until
 from harness.raconteur import COMMUNICATION_FAILURE, ERROR, HALT, READY, VELOCITY
+from harness.web import call
 from plugins.player.scripted_server import DATA, ERR, NACK, POSITION3D, Message, pack
 
 
@@ -60,6 +63,87 @@ def test_a_driver_that_refuses_every_request_is_still_driven(serve, rover):
         robot.device.run_action("reset_odometry", {})
     assert not robot.has(ERROR)
     assert server.connections == 1
+
+
+@pytest.mark.parametrize(("version", "optional"), [("1.6.5", 6), ("3.1.0", 10)])
+def test_requests_that_are_never_answered_cost_no_link(serve, rover, version, optional):
+    server = serve(version, device_reply=None, unanswered={optional}, pose=[1.0, 0, 0, 0, 0, 0])
+    robot = rover(port=server.port, enable_on_start=True, reply_timeout_s=1)
+    robot.engine.wait_for_log("did not answer the motor power request")
+    with pytest.raises(Exception, match=r"not answered the reset, and the pose is 1\.000 m"):
+        robot.act("reset_odometry")
+    drive(robot, server)
+    assert robot.engine.stop() == 0
+    wait_for_step(server, "hung up")
+    assert server.steps[-4:] == ["power off", "close", "replied", "hung up"]
+    assert server.connections == 1
+
+
+@pytest.mark.parametrize("stop", ["emergency_stop", "sigterm"])
+def test_a_stop_does_not_wait_for_a_reply_in_flight(serve, rover, stop):
+    server = serve(power_delay_s=3600)
+    robot = rover(port=server.port, enable_on_start=True, reply_timeout_s=60)
+    drive(robot, server)
+    since = len(server.steps)
+    robot.engine.stop() if stop == "sigterm" else robot.device.emergency_stop()
+    assert server.steps[wait_for_step(server, "power off", since) - 1] == "stand"
+    assert "replied" not in server.steps[since:]
+
+
+def test_power_is_asked_for_again_if_the_drivers_queue_was_full(serve, rover):
+    server = serve("1.5", holds_one_request=True, power_delay_s=0.5)
+    robot = rover(port=server.port, enable_on_start=True)
+    wait_for_step(server, "power on", wait_for_step(server, "crowded out"))
+    assert robot.engine.stop() == 0
+    assert [step for step in server.steps if step.startswith("power")][-1] == "power off"
+    assert server.connections == 1
+
+
+def test_a_stop_is_confirmed_only_by_a_server_that_has_read_it(serve, programs):
+    server, port = serve(), free_port()
+    programs.engine(
+        f'[robots.r]\nplugin = "player"\nport = {server.port}\n'
+        f"silence_timeout_s = 10\nreply_timeout_s = 10\n[frontends.web]\nport = {port}\n"
+    )
+    wait_until(lambda: call(port, "robots/r/halt", {})["value"] == {"confirmed": True})
+    server.reads = False  # while its states keep coming
+    result = call(port, "robots/r/halt", {})
+    assert result["value"] == {"confirmed": False}
+    assert "may not have reached the robot" in result["reason"]
+
+
+def test_a_server_that_sends_states_but_reads_nothing_is_offline(serve, rover):
+    server = serve()
+    robot = rover(port=server.port, enable_on_start=True, reply_timeout_s=1)
+    robot.wait_for(READY)
+    server.reads = False
+    robot.engine.wait_for_log("commands may not reach it")
+
+
+def test_a_pioneer_gets_one_more_command_after_the_close(serve, rover):
+    server = serve(driver=b"p2os")
+    robot = rover(port=server.port, enable_on_start=True)
+    drive(robot, server)
+    assert robot.engine.stop() == 0
+    first = wait_for_step(server, "hung up")
+    assert set(server.steps[first + 1 : wait_for_step(server, "hung up", first + 1)]) == {"stand"}
+    assert not any(server.commands()[-1].payload)
+
+
+def test_position_control_holds_the_pose_and_sends_goals_with_zero_speeds(serve, rover):
+    server = serve("1.5", pose=[2.0, -1.0, 0, 0, 0, 0], sends_data=False)
+    robot = rover(port=server.port, enable_on_start=True, position_control=True)
+    wait_for_step(server, "open")
+    server.sends_data = True
+    robot.wait_for(READY)
+    with pytest.raises(Exception, match="move the pose that the robot holds"):
+        robot.act("reset_odometry")
+    with pytest.raises(Exception, match=r"it is 0\.500 m and 0\.000 rad from the pose"):
+        robot.act("go_to_pose", x=2.5, timeout_s=0.5)
+    assert robot.engine.stop() == 0
+    sent = [struct.unpack(">12i", command.payload) for command in server.commands()]
+    held, goal = (2000, -1000, *[0] * 10), (2500, -1000, *[0] * 10)
+    assert [command for command, _ in itertools.groupby(sent)] == [held, goal, held]
 
 
 def test_commands_are_repeated_while_a_request_waits(serve, rover):
@@ -122,10 +206,10 @@ def test_nor_can_one_that_never_started_to(serve, rover, behaviour):
     [
         ("3.1.0", {"greets": False}, "accepted the connection, but sent no Player banner"),
         ("3.1.0", {"answers": False}, "did not answer the data mode request"),
-        ("3.1.0", {"device_reply": None}, "did not answer the motor power request"),
         ("1.5", {"device_reply": ERR}, "could not pass the motor power request"),
         ("1.5", {"sends_data": False}, "the robot sends no state"),  # but SYNCH all along
         ("1.5", {"driver": b"rmpposition"}, 'set command_angle_unit = "degrees"'),
+        ("3.1.0", {"driver": b"segwayrmp"}, 'its pitch as its yaw: set interface = "position2d"'),
     ],
 )
 def test_an_unusable_server_is_reported_and_tried_again(serve, rover, version, behaviour, reason):

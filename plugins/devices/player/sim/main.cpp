@@ -1,8 +1,10 @@
 #include <tactus/support/simulator.hpp>
 
+#include <algorithm>
 #include <iostream>
 #include <map>
 #include <string>
+#include <vector>
 
 #include <CLI/CLI.hpp>
 
@@ -14,6 +16,9 @@ int main(int argc, char** argv) try {
       {"1.5", Dialect::v1_5}, {"1.6", Dialect::v1_6}, {"3.x", Dialect::v3}};
   std::string dialect = "3.x";
   sim::Options options;
+  std::string driver(options.driver.name);
+  std::vector<std::string> driver_names(sim::drivers.size());
+  std::ranges::transform(sim::drivers, driver_names.begin(), &sim::Driver::name);
 
   CLI::App app("A Player server with one simulated mobile base, on loopback");
   app.add_option("--port", options.port, "TCP port; 0, the default, takes a free one");
@@ -26,6 +31,13 @@ int main(int argc, char** argv) try {
   app.add_flag("--commands-in-degrees", options.commands_in_degrees,
                "Read the angles of 1.5 position3d commands as degrees, like a Segway");
   app.add_option("--wall-x-m", options.wall_x_m, "Stall against a wall at this x");
+  app.add_option("--driver", driver, "The stock driver whose name and faults to take")
+      ->check(CLI::IsMember(driver_names));
+  app.add_flag("--position-control", options.position_control,
+               "Steer to the pose in a 1.5 position3d command whose speeds are zero");
+  app.add_option("--speedup", options.speedup, "How many times faster than real time to move")
+      ->check(CLI::Range(0.01, 100.0));
+  options.imperfections.add_options(app);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
@@ -33,6 +45,7 @@ int main(int argc, char** argv) try {
   }
 
   options.dialect = dialects.at(dialect);
+  options.driver = *std::ranges::find(sim::drivers, driver, &sim::Driver::name);
   sim::Server server(options);
   tactus::support::announce_ready({{"port", std::to_string(server.port())},
                                    {"dialect", dialect},
