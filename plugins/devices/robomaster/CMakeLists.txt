@@ -1,12 +1,13 @@
 # A library, so that the tests can link it.
 add_library(robomaster_parts STATIC
-  commands.cpp device.cpp driver.cpp joints.cpp link.cpp protocol.cpp push_port.cpp session.cpp
-  telemetry.cpp)
+  commands.cpp device.cpp driver.cpp jobs.cpp joints.cpp link.cpp move.cpp protocol.cpp
+  push_port.cpp session.cpp telemetry.cpp)
 target_include_directories(robomaster_parts PUBLIC .)
 target_link_libraries(robomaster_parts PUBLIC tactus_support robomaster_tables)
 
-# These are built once, at the start, and are slow to optimise.
-add_library(robomaster_tables STATIC settings.cpp table_accessories.cpp table_motion.cpp)
+# These seldom run, and are slow to optimise.
+add_library(robomaster_tables STATIC
+  discovery.cpp joint_limits.cpp settings.cpp table_accessories.cpp table_motion.cpp)
 target_link_libraries(robomaster_tables PRIVATE robomaster_parts)
 target_compile_options(robomaster_tables PRIVATE -O0)
 set_target_properties(robomaster_parts robomaster_tables PROPERTIES CXX_VISIBILITY_PRESET hidden)

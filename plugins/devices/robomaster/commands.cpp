@@ -147,7 +147,7 @@ void describe_table(const Table& table, Description& description) {
       case Role::parameter: description.parameters.push_back(row.arguments.front().field); break;
       case Role::action:
         description.actions.push_back(
-            {row.name, row.meaning, fields_of(row.arguments), row.effect});
+            {row.name, row.meaning, fields_of(row.arguments), row.effect, row.plan != nullptr});
         break;
       case Role::event:
         description.events.push_back({row.name, row.meaning, fields_of(row.results)});

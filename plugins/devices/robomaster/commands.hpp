@@ -40,12 +40,27 @@ struct Term {
   std::optional<Axis> axis{};              // of feedback
 };
 
+/// How far and how fast an action may move one joint.
+struct Sweep {
+  Axis axis;
+  Range travel{-unlimited, unlimited};  // from where the joint stands
+  double speed = unlimited;             // unless the robot picks its own
+};
+
+/// Ends an action early, where the usual stop may not.
+struct Cancel {
+  std::string line{};
+  std::string channel{};  // which is not at rest until the robot accepts it; none: it is optional
+};
+
 /// What a moving action should come to. The robot never says that a move has ended.
 struct Plan {
-  std::vector<std::pair<Axis, double>> goal;  // none: the move lasts for `seconds`
+  std::vector<std::pair<Axis, double>> goal;
   double seconds = 0;
-  std::string cancel{};  // ends it early, where the usual stop may not
-  Value arguments{};     // to send instead of the caller's
+  bool timed = false;  // it lasts for `seconds`, and its goal is only an estimate
+  std::vector<Sweep> sweeps{};
+  Cancel cancel{};
+  Value arguments{};  // to send instead of the caller's
 };
 
 struct Command {
@@ -64,6 +79,11 @@ struct Command {
   std::string switched_by{};      // of an event: the parameter that must be on
   std::string refusal{};          // why the settings forbid it
   std::uint16_t stream_port = 0;  // of an action that returns a stream's address
+  /// Joints that it may move as the robot sees fit, though it has no plan.
+  std::vector<Axis> disturbs{};
+  bool stops = false;                    // a module, so it waits for nothing
+  std::optional<double> opening{};       // of a gripper action: what it waits for
+  std::optional<double> when_unknown{};  // of a polled signal: for a reply that makes no sense
 
   bool is_query() const { return wire.ends_with('?'); }
 

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "commands.hpp"
-#include "link.hpp"
+#include "discovery.hpp"
 #include "session.hpp"
 #include "settings.hpp"
 
@@ -42,7 +42,7 @@ class RoboMaster final : public BlockingDevice {
     if (settings_.simulate) {
       simulator_.emplace(
           host(), "robomaster",
-          std::vector<std::string>{"--push-port", std::to_string(push_port_->port())});
+          settings_.imperfections.arguments({"--push-port", std::to_string(push_port_->port())}));
       endpoint_.command_port = simulator_->port();
       endpoint_.event_port = simulator_->port("event-port");
     }
@@ -59,19 +59,16 @@ class RoboMaster final : public BlockingDevice {
       : BlockingDevice(host, timing_for(settings)),
         settings_(std::move(settings)),
         table_(command_table(settings_)),
-        endpoint_(settings_.endpoint) {}
+        endpoint_(settings_.endpoint),
+        discovery_(settings_),
+        memory_(settings_) {}
 
   void connect() override {
-    // The first robot found stays this robot: a reconnection must not pick up another.
-    const bool automatic = settings_.endpoint.host == "auto";
-    if (!automatic) {
-      mailbox_.emplace(*push_port_, resolve(settings_.endpoint.host));
-    } else if (!mailbox_) {
-      mailbox_.emplace(*push_port_,
-                       discover(settings_, *push_port_, [this] { return !stopping(); }));
-      host().log(LogLevel::info, "found a robot at " + mailbox_->address());
+    endpoint_.host = discovery_.find([this] { return !stopping(); });
+    if (!mailbox_ && settings_.endpoint.host == "auto") {
+      host().log(LogLevel::info, "found a robot at " + endpoint_.host);
     }
-    endpoint_.host = mailbox_->address();
+    mailbox_.emplace(*push_port_, endpoint_.host);
     session_.emplace(settings_, table_, endpoint_, *mailbox_, memory_,
                      Session::Engine{host(), [this](const Measurement& fresh) { publish(fresh); },
                                      [this] { return stopping(); }});
@@ -79,13 +76,14 @@ class RoboMaster final : public BlockingDevice {
   }
 
   void exchange(const Target& target) override { session_->step(target); }
-  void handle(Request& request) override { session_->accept(std::move(request)); }
+  void handle(Request& request) override { session_->accept(std::move(request), target()); }
   void stop_robot() override { session_->close(); }
   void disconnect() override { session_.reset(); }
 
   Settings settings_;
   Table table_;
   Endpoint endpoint_;
+  Discovery discovery_;
   Memory memory_;
   std::optional<support::Simulator> simulator_;
   std::shared_ptr<PushPort> push_port_;

@@ -13,9 +13,34 @@ using namespace std::chrono_literals;
 constexpr auto look_period = 4ms;
 /// Repeating the chassis request finds a dead command socket while the robot stands.
 constexpr auto repeat_period = 250ms;
+/// While replies are late, speeds are sent this seldom, so that few pile up ahead of a stop.
+constexpr Clock::duration overtaking_period = 60ms;
+constexpr Clock::duration longest_pause = 1s;
+
+bool is_chassis(const Driver::Channel& channel) { return channel.name == "chassis"; }
 
 bool takes_position(const Driver::Channel& channel) {
-  return channel.name != "chassis" && channel.name != "gimbal";
+  return !is_chassis(channel) && channel.name != "gimbal";
+}
+
+bool moves(const Driver::Channel& channel, const AxisValues& speeds) {
+  return std::ranges::any_of(channel.axes, [&](Axis axis) { return speeds[axis] != 0; });
+}
+
+/// Whether a joint should now run at less than half of what it was last told, or the other way.
+bool slows(const Driver::Channel& channel, const AxisValues& speeds) {
+  return std::ranges::any_of(channel.axes, [&](Axis axis) {
+    return channel.speeds[axis] != 0 && speeds[axis] / channel.speeds[axis] < 0.5;
+  });
+}
+
+std::vector<Axis> axes_of(const Command& row) {
+  if (row.name == "chassis") return {Axis::forward, Axis::left, Axis::turn};
+  if (row.name == "gimbal") return {Axis::gimbal_pitch, Axis::gimbal_yaw};
+  std::vector<Axis> axes;
+  axes.reserve(row.arguments.size());
+  for (const Term& term : row.arguments) axes.push_back(*term.axis);
+  return axes;
 }
 
 }  // namespace
@@ -23,14 +48,23 @@ bool takes_position(const Driver::Channel& channel) {
 Driver::Driver(const Settings& settings, const Table& table)
     : settings_(settings), table_(table), joints_(joint_axes(settings)) {
   for (const Command& row : table) {
-    if (row.role == Role::setpoint && row.name != "wheels") channels_.push_back({row.name});
+    if (row.role == Role::setpoint && row.name != "wheels") {
+      channels_.push_back({row.name, axes_of(row)});
+    }
   }
 }
 
 void Driver::aim(const Target& target, const AxisValues& measured) {
+  issued_ns_ = target.issued_ns;
   for (std::size_t i = 0; i < joints_.size(); ++i) {
     position_[joints_[i]] = target.position[i];
     velocity_[joints_[i]] = target.velocity[i];
+  }
+  if (settings_.has("gimbal") && robot_mode_ == "free" && target.drive == Drive::follow) {
+    velocity_[Axis::gimbal_yaw] +=
+        gimbal_hold_.extra_rad_s(velocity_, measured, static_cast<double>(issued_ns_) * 1e-9);
+  } else {
+    gimbal_hold_ = {};
   }
   const Drive before = std::exchange(drive_, target.drive);
   if (drive_ == before) return;
@@ -40,63 +74,73 @@ void Driver::aim(const Target& target, const AxisValues& measured) {
   }
   // A joint that is already where it should be needs no request.
   for (Channel& channel : channels_) {
-    if (takes_position(channel)) channel = {channel.name, line_for(channel, measured, {})};
+    if (takes_position(channel)) channel.line = line_for(channel, measured, {});
   }
 }
 
-void Driver::stop(const std::string& cancel) {
+void Driver::stop(const Cancel& cancel) {
   // A stop that interrupts another starts again from the wheels, and drops nothing of it.
-  std::deque<std::string> stops;
-  for (Channel& channel : channels_) {
-    if (takes_position(channel)) continue;
-    channel.line = line_for(channel, {}, {});
-    stops.push_back(channel.line);
-  }
-  // Servos need nothing: they stay at their last set-point, at most one period ahead.
-  if (settings_.has("arm")) stops.emplace_back("robotic_arm stop");
-  std::erase_if(stops_,
-                [&](const std::string& line) { return std::ranges::count(stops, line) > 0; });
-  if (!cancel.empty()) stops_.push_back(cancel);
+  std::erase_if(stops_, [](const Order& each) { return each.channel != nullptr; });
+  if (!cancel.line.empty() && cancel.channel.empty()) stops_.push_back({cancel.line});
   // `chassis stop` may leave the robot holding its heading, which creeps.
-  if (!stops_.empty()) stops_.push_back(chassis().line);
-  stops_.insert(stops_.begin(), stops.begin(), stops.end());
+  if (!stops_.empty()) stops_.push_back({line_for(channels_.front(), {}, {}), channels_.data()});
+  std::vector<Order> first;
+  for (Channel& channel : channels_) {
+    // A servo needs nothing unless it spins: it stays at its last set-point.
+    if (channel.name == "arm") channel.stop = "robotic_arm stop";
+    if (channel.name == cancel.channel) channel.stop = cancel.line;
+    if (!takes_position(channel)) channel.line = line_for(channel, {}, {});
+    const std::string& line = takes_position(channel) ? channel.stop : channel.line;
+    channel.speeds = {};
+    channel.refusals = line.empty() ? 0 : std::min(channel.refusals, 1);
+    if (!line.empty()) first.push_back({line, &channel});
+  }
+  stops_.insert(stops_.begin(), first.begin(), first.end());
 }
 
-std::vector<std::string> Driver::last_stop(const std::string& cancel) {
+std::vector<std::string> Driver::last_stop(const Cancel& cancel) {
   stop(cancel);
+  std::vector<std::string> lines;
+  while (auto next = next_stop()) lines.push_back(std::move(next->line));
   if (std::exchange(robot_mode_, "free") == "gimbal_lead") {
-    stops_.emplace_back("robot mode free");
-    stops_.push_back(line_for(chassis(), {}, {}));
+    lines.emplace_back("robot mode free");
+    lines.push_back(line_for(channels_.front(), {}, {}));
   }
-  std::vector<std::string> lines(stops_.begin(), stops_.end());
-  stops_.clear();
   return lines;
 }
 
-std::optional<std::string> Driver::next_stop() {
+std::optional<Driver::Order> Driver::next_stop() {
   if (stops_.empty()) return std::nullopt;
-  std::string line = std::move(stops_.front());
+  Order next = order(stops_.front().channel, std::move(stops_.front().line));
   stops_.pop_front();
-  return line;
+  return next;
 }
 
-void Driver::stop_refused(const std::string& line) {
-  for (Channel& channel : channels_) {
-    if (channel.line == line) channel.refused = true;
-  }
+std::optional<Driver::Order> Driver::next_for_chassis(Clock::time_point now) {
+  return refresh(channels_.front(), now, true);
 }
 
-Driver::Channel* Driver::next_for_chassis(Clock::time_point now) {
-  return refresh(channels_.front(), now) ? &channels_.front() : nullptr;
-}
-
-Driver::Channel* Driver::next_for_modules(Clock::time_point now) {
+std::optional<Driver::Order> Driver::next_for_modules(Clock::time_point now, bool link_has_room) {
   const std::size_t count = channels_.size() - 1;
   for (std::size_t tried = 0; tried < count; ++tried) {
     last_module_ = last_module_ % count + 1;
-    if (refresh(channels_[last_module_], now)) return &channels_[last_module_];
+    if (auto next = refresh(channels_[last_module_], now, link_has_room)) return next;
   }
-  return nullptr;
+  return std::nullopt;
+}
+
+void Driver::answered(const Order& order, bool accepted) {
+  if (order.channel == nullptr) return;
+  Channel& channel = *order.channel;
+  --channel.unanswered;
+  channel.refusals = accepted ? 0 : std::min(channel.refusals + 1, 10);
+  if (!accepted) return;
+  if (order.line == channel.stop && channel.unanswered == 0) channel.stop.clear();
+  channel.confirmed_ns = std::max(channel.confirmed_ns, order.issued_ns);
+}
+
+std::int64_t Driver::acknowledged_ns() const {
+  return std::ranges::min_element(channels_, {}, &Channel::confirmed_ns)->confirmed_ns;
 }
 
 Clock::time_point Driver::next_look(Clock::time_point now) const {
@@ -108,21 +152,50 @@ Clock::time_point Driver::next_look(Clock::time_point now) const {
   return next;
 }
 
-bool Driver::refresh(Channel& channel, Clock::time_point now) {
+std::optional<Driver::Order> Driver::refresh(Channel& channel, Clock::time_point now,
+                                             bool link_has_room) {
   // Any speed request would end a move that the robot is running.
-  if (drive_ == Drive::action || (takes_position(channel) && drive_ != Drive::follow)) return false;
-  // A module that does not answer holds the link for 0.25 s each time, so it is asked seldom.
-  const bool is_chassis = &channel == &chassis();
+  if (drive_ == Drive::action) return std::nullopt;
   const Clock::duration age = now - channel.sent_at;
-  if (age < (channel.refused && !is_chassis ? 1s : settings_.send_period)) return false;
-  std::string line = line_for(channel, position_, velocity_);
-  const bool driving = is_chassis && (velocity_[Axis::forward] != 0 || velocity_[Axis::left] != 0 ||
-                                      velocity_[Axis::turn] != 0);
-  const bool repeats = driving || channel.refused || (is_chassis && age >= repeat_period);
-  if (line == channel.line && !repeats) return false;
+  const bool moving = moves(channel, velocity_);
+  const bool comes_to_rest = !moving && moves(channel, channel.speeds);
+  const bool free_to_send = comes_to_rest || may_send(channel, age, link_has_room);
+  // Wheel speeds are repeated even if unchanged, since each request carries what the last rounded.
+  const bool driving = moving && is_chassis(channel);
+  if (driving && !free_to_send) return std::nullopt;
+
+  const bool steered = !takes_position(channel) || drive_ == Drive::follow;
+  std::string line = steered ? line_for(channel, position_, velocity_) : channel.line;
+  const bool changed = driving || line != channel.line;
+  const bool retries = channel.refusals > 0 && (steered || !channel.stop.empty());
+  if (!changed && !retries) {
+    channel.speeds = velocity_;
+    if (channel.unanswered == 0) channel.confirmed_ns = std::max(channel.confirmed_ns, issued_ns_);
+    if (!is_chassis(channel) || age < repeat_period || channel.unanswered > 0) return std::nullopt;
+  }
+  if (!free_to_send) return std::nullopt;
+
+  if (comes_to_rest) channel.refusals = std::min(channel.refusals, 1);
+  if (changed) channel.stop.clear();
   channel.line = std::move(line);
+  channel.speeds = velocity_;
   channel.sent_at = now;
-  return true;
+  return order(&channel, channel.stop.empty() ? channel.line : channel.stop);
+}
+
+bool Driver::may_send(const Channel& channel, Clock::duration age, bool link_has_room) const {
+  if (age < settings_.send_period) return false;
+  const bool urgent =
+      is_chassis(channel) || (!takes_position(channel) && slows(channel, velocity_));
+  if (urgent) return channel.unanswered == 0 || age >= std::max(overtaking_period, round_trip_);
+  // A module that does not answer holds the robot's queue for 0.25 s, so it is asked ever less.
+  const auto pause = std::min(settings_.send_period * (1 << channel.refusals), longest_pause);
+  return link_has_room && channel.unanswered == 0 && age >= pause;
+}
+
+Driver::Order Driver::order(Channel* channel, std::string line) const {
+  if (channel != nullptr) ++channel->unanswered;
+  return {std::move(line), channel, issued_ns_};
 }
 
 std::string Driver::line_for(const Channel& channel, const AxisValues& position,
@@ -130,7 +203,7 @@ std::string Driver::line_for(const Channel& channel, const AxisValues& position,
   const Command* row = find(table_, Role::setpoint, channel.name);
   std::vector<double> values;
   if (takes_position(channel)) {
-    for (const Term& term : row->arguments) values.push_back(position[*term.axis]);
+    for (const Axis axis : channel.axes) values.push_back(position[axis]);
   } else if (channel.name == "gimbal") {
     const bool follows = robot_mode_ == "chassis_lead";
     values = {velocity[Axis::gimbal_pitch], follows ? 0 : velocity[Axis::gimbal_yaw]};

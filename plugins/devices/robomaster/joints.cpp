@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace tactus::robomaster {
 namespace {
@@ -19,10 +20,10 @@ Joint gimbal_joint(const char* name, Range range, const Settings& settings) {
           .takes = Takes::velocity,
           .lower = range.lower,
           .upper = range.upper,
-          .velocity = 3,
+          .velocity = std::min(settings.max_gimbal_rad_s, fastest_gimbal_rad_s),
           .acceleration = 15,
           .delay_s = settings.delay_s,
-          .tolerance = 0.01};
+          .tolerance = 0.02};  // a move's goal may be cut to whole degrees
 }
 
 Joint arm_joint(const char* name, Range range, double home_m, const Settings& settings) {
@@ -35,7 +36,7 @@ Joint arm_joint(const char* name, Range range, double home_m, const Settings& se
           .acceleration = 0.5,
           .home = home_m,
           .delay_s = settings.delay_s,
-          .tolerance = 0.003};
+          .tolerance = 0.005};
 }
 
 Joint servo_joint(int id, const Settings& settings) {
@@ -53,6 +54,21 @@ Joint servo_joint(int id, const Settings& settings) {
 void add_chain(Description& body, const char* name, Vector first, Vector second) {
   const auto count = static_cast<std::uint32_t>(body.joints.size());
   body.chains.push_back({name, {count - 2, count - 1}, {first, second}, std::vector<Vector>(3)});
+}
+
+void add_shared_limits(Description& body, const Settings& settings) {
+  const auto add = [&body](const char* name, std::vector<double> weights, double velocity) {
+    weights.resize(body.joints.size());
+    body.shared_limits.push_back({name, std::move(weights), velocity});
+  };
+  const double lever_m = settings.wheel_lever_m;
+  const double rim_m_s = max_wheel_rad_s * settings.wheel_radius_m;
+  add("front_left_wheel", {1, -1, -lever_m}, rim_m_s);
+  add("front_right_wheel", {1, 1, lever_m}, rim_m_s);
+  add("rear_left_wheel", {1, 1, -lever_m}, rim_m_s);
+  add("rear_right_wheel", {1, -1, lever_m}, rim_m_s);
+  // The gimbal's speed is against the world, so it includes the turn of the chassis.
+  if (settings.has("gimbal")) add("gimbal_heading", {0, 0, 1, 1}, fastest_gimbal_rad_s);
 }
 
 }  // namespace
@@ -87,6 +103,7 @@ Description describe_body(const Settings& settings) {
     add_chain(body, "arm", {1, 0, 0}, {0, 0, 1});
   }
   for (const int id : settings.servos) body.joints.push_back(servo_joint(id, settings));
+  add_shared_limits(body, settings);
   return body;
 }
 
@@ -107,6 +124,19 @@ Value wheel_speeds(const Settings& settings, const BodyVelocity& wanted) {
                         {"front_right", forward + left + turn},
                         {"rear_left", forward + left - turn},
                         {"rear_right", forward - left + turn}});
+}
+
+BodyVelocity body_velocity(const Settings& settings, const Value& wheels) {
+  const auto share = [&](const char* name) {
+    return wheels[name].number() * settings.wheel_radius_m / 4;
+  };
+  const double front_left = share("front_left");
+  const double front_right = share("front_right");
+  const double rear_left = share("rear_left");
+  const double rear_right = share("rear_right");
+  return {(front_right + rear_right) + (front_left + rear_left),
+          (front_right + rear_left) - (front_left + rear_right),
+          ((front_right + rear_right) - (front_left + rear_left)) / settings.wheel_lever_m};
 }
 
 }  // namespace tactus::robomaster

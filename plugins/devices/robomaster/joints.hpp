@@ -18,11 +18,12 @@ inline constexpr double degree = support::radians_per_degree;
 inline constexpr double rpm = 2 * pi / 60;
 
 inline constexpr double max_wheel_rad_s = 1000 * rpm;
-inline constexpr double max_gimbal_rad_s = 450 * degree;
+inline constexpr double fastest_gimbal_rad_s = 450 * degree;
+inline constexpr double fastest_gimbal_move_rad_s = 540 * degree;
 inline constexpr double max_servo_rad_s = 294 * degree;
 inline constexpr Range gimbal_yaw_rad{-250 * degree, 250 * degree};
-/// About +y, so positive looks down. Both DJI's documents and the firmware allow this much.
-inline constexpr Range gimbal_pitch_rad{-30 * degree, 20 * degree};
+/// About +y, so positive looks down. Some firmware refuses a move of its own below 20 degrees.
+inline constexpr Range gimbal_pitch_rad{-30 * degree, 25 * degree};
 inline constexpr double arm_home_x_m = 0.091;
 inline constexpr double arm_home_z_m = 0.041;
 
@@ -51,6 +52,8 @@ inline Axis servo_axis(std::int64_t id) {
   return static_cast<Axis>(static_cast<int>(Axis::servo_1) + id - 1);
 }
 
+inline bool is_servo(Axis axis) { return axis >= Axis::servo_1 && axis <= Axis::servo_3; }
+
 template <typename Item>
 struct PerAxis {
   Item& operator[](Axis axis) { return items.at(static_cast<std::size_t>(axis)); }
@@ -64,7 +67,7 @@ using AxisValues = PerAxis<double>;
 /// The axes that are joints on this robot, in the order of the joints.
 std::vector<Axis> joint_axes(const Settings& settings);
 
-/// A description with its joints and chains filled in.
+/// A description with its joints, chains and shared limits filled in.
 Description describe_body(const Settings& settings);
 
 struct BodyVelocity {
@@ -73,11 +76,13 @@ struct BodyVelocity {
   double turn_rad_s = 0;
 };
 
-/// If a wheel would be too fast, all slow down together, which keeps the path. Left to itself, the
-/// robot answers "ok" and keeps its old direction.
+/// If a wheel would be too fast, all slow down together: the robot would answer "ok" and keep its
+/// old direction. This is for actions. The engine's set-points keep the shared limits already.
 BodyVelocity attainable(const Settings& settings, const BodyVelocity& wanted);
 
 /// A record of the four wheels' attainable speeds in rad/s, by name; positive rolls forward.
 Value wheel_speeds(const Settings& settings, const BodyVelocity& wanted);
+/// The inverse of wheel_speeds.
+BodyVelocity body_velocity(const Settings& settings, const Value& wheels);
 
 }  // namespace tactus::robomaster

@@ -1,11 +1,9 @@
 #include "link.hpp"
 
-#include <arpa/inet.h>
-#include <netdb.h>
-
 #include <algorithm>
-#include <array>
 #include <cctype>
+#include <memory>
+#include <optional>
 #include <stdexcept>
 #include <system_error>
 #include <utility>
@@ -36,37 +34,6 @@ std::string lower_case(std::string text) {
 
 }  // namespace
 
-std::string resolve(const std::string& host) {
-  const addrinfo wanted{.ai_family = AF_INET};
-  addrinfo* found = nullptr;
-  if (const int error = getaddrinfo(host.c_str(), nullptr, &wanted, &found)) {
-    throw std::runtime_error("cannot find " + host + ": " + gai_strerror(error));
-  }
-  std::array<char, INET_ADDRSTRLEN> text{};
-  inet_ntop(AF_INET, &reinterpret_cast<const sockaddr_in*>(found->ai_addr)->sin_addr, text.data(),
-            text.size());
-  freeaddrinfo(found);
-  return text.data();
-}
-
-std::string discover(const Settings& settings, PushPort& pushes,
-                     const std::function<bool()>& wanted) {
-  support::UdpSocket socket(settings.listen_address, settings.discovery_port);
-  const auto deadline = Clock::now() + 3s;  // a robot announces itself every 2 s
-  while (Clock::now() < deadline && wanted()) {
-    const auto datagram = socket.receive(50ms);
-    // An announcement cannot point the engine at some other machine.
-    if (datagram && parse_announcement(datagram->bytes) == datagram->address &&
-        !pushes.is_taken(datagram->address)) {
-      return datagram->address;
-    }
-  }
-  throw std::runtime_error("no robot has announced itself on UDP port " +
-                           std::to_string(settings.discovery_port) +
-                           ". An EP does so only in router mode while nobody is connected, and an "
-                           "S1 never does; otherwise give its address as host");
-}
-
 Link::Link(const Endpoint& endpoint, PushPort::Mailbox& pushes, Listener listener)
     : pushes_(pushes),
       listener_(std::move(listener)),
@@ -79,78 +46,90 @@ void Link::enter_sdk_mode(Clock::duration timeout) {
   // The robot keeps what an earlier client left unfinished. This ends it as a query, where a bare
   // ';' could run it.
   commands_.send(" ?;");
-  const std::string reply = ask("command", timeout);
+  const std::string reply = ask("command", timeout).reply;
   // The answer to that query has no number, and may run into this one.
   if (!reply.ends_with("ok") && !lower_case(reply).ends_with("already in sdk mode")) {
     throw std::runtime_error("the robot would not enter SDK mode: '" + printable(reply) + "'");
   }
 }
 
-std::string Link::ask(const std::string& line, Clock::duration timeout) {
-  send(line);
-  const auto sent_at = Clock::now();
-  for (;;) {
-    const auto now = Clock::now();
-    listen(now + 10ms);
-    if (auto reply = replies_.take(seq_)) {
-      in_flight_ = false;
-      return *reply;
+void Link::send(const std::string& line, Clock::duration timeout, OnAnswer on_answer) {
+  transmit(line, timeout, [on_answer = std::move(on_answer)](const Answer& answer) {
+    if (!answer.line.ends_with('?') && !answer.ok() && !is_refusal(answer.reply)) {
+      throw std::runtime_error(answer.complaint());  // garbage: the stream cannot be trusted
     }
-    if (now - sent_at > timeout) {
-      throw std::runtime_error("the robot did not answer '" + line + "' within " +
-                               format_number(to_seconds(timeout), 2) + " s");
-    }
-    listener_.on_wait(now - sent_at);
+    if (on_answer) on_answer(answer);
+  });
+}
+
+Answer Link::ask(const std::string& line, Clock::duration timeout) {
+  // Shared, since an exception can end this wait while the request is in flight.
+  const auto answer = std::make_shared<std::optional<Answer>>();
+  transmit(line, timeout, [answer](const Answer& received) { *answer = received; });
+  for (const auto sent_at = Clock::now();;) {
+    listen(Clock::now() + 10ms);
+    if (*answer) return **answer;
+    listener_.on_wait(Clock::now() - sent_at);
   }
 }
 
 void Link::listen(Clock::time_point until) {
   support::wait_readable({commands_.descriptor(), events_.descriptor(), pushes_.descriptor()},
                          until - Clock::now());
-  replies_.feed(commands_.receive());
-  if (!in_flight_) replies_.take(seq_);  // a failed query is answered twice; a flood throws
+  const auto now = Clock::now();
+  take_replies();
   for (const Push& push : pushes_.collect()) {
     listener_.on_reports(parse_reports(push.bytes), push.arrived_at);
   }
   listener_.on_reports(event_reader_.feed(events_.receive()), Clock::now());
+  for (const InFlight& request : in_flight_) {
+    if (now - request.sent_at <= request.timeout) continue;
+    throw std::runtime_error("the robot did not answer '" + request.line + "' within " +
+                             format_number(to_seconds(request.timeout), 2) + " s");
+  }
 }
 
 void Link::send_last(const std::vector<std::string>& lines) {
   const auto deadline = Clock::now() + last_words_timeout;
-  bool answering = !in_flight_;
-  std::optional<std::string> first_reply;
-  for (const std::string& line : lines) {
-    send(line);
-    if (!answering && &line != &lines.back()) continue;
-    const auto reply = await_reply(deadline);
-    // The robot answers in order, so even a late reply shows that it has taken those before.
-    if (!first_reply) first_reply = reply;
-    answering = reply.has_value();
-  }
-  if (answering) {
+  const auto first_reply = std::make_shared<std::optional<std::string>>();
+  in_flight_.clear();
+  for (const std::string& line : lines) transmit(line, last_words_timeout, {});
+  in_flight_.at(0).on_answer = [first_reply](const Answer& answer) { *first_reply = answer.reply; };
+  await_replies(deadline);
+  if (in_flight_.empty()) {
     // Only now, because `quit` overtakes the robot's queue.
-    send("quit");
-    await_reply(std::min(deadline, Clock::now() + 100ms));
+    transmit("quit", last_words_timeout, {});
+    await_replies(std::min(deadline, Clock::now() + 100ms));
   }
-  if (first_reply != "ok") {
-    throw std::runtime_error(first_reply ? "it answered '" + printable(*first_reply) + "'"
-                                         : "it does not answer");
+  if (*first_reply != "ok") {
+    throw std::runtime_error(*first_reply ? "it answered '" + printable(**first_reply) + "'"
+                                          : "it does not answer");
   }
 }
 
-void Link::send(const std::string& line) {
+void Link::transmit(const std::string& line, Clock::duration timeout, OnAnswer on_answer) {
   seq_ = seq_ == last_seq ? first_seq : seq_ + 1;
-  const std::string request = frame_request(line, seq_);
-  in_flight_ = true;
-  commands_.send(request);
+  commands_.send(frame_request(line, seq_));
+  in_flight_.push_back({seq_, line, Clock::now(), timeout, std::move(on_answer)});
 }
 
-std::optional<std::string> Link::await_reply(Clock::time_point deadline) {
-  while (Clock::now() < deadline) {
-    replies_.feed(commands_.receive(deadline - Clock::now()));
-    if (auto reply = replies_.take(seq_)) return reply;
+void Link::take_replies(Clock::duration patience) {
+  replies_.feed(commands_.receive(patience));
+  while (auto reply = replies_.take()) {
+    const auto found = std::ranges::find(in_flight_, reply->seq, &InFlight::seq);
+    if (found == in_flight_.end()) continue;  // a failed query is answered twice
+    const InFlight request = std::move(*found);
+    in_flight_.erase(found);
+    const auto now = Clock::now();
+    const auto first_at = std::max(request.sent_at, std::exchange(answered_at_, now));
+    window_.observe(now - request.sent_at);
+    if (!request.on_answer) continue;
+    request.on_answer({request.line, std::move(reply->text), now - first_at - round_trip()});
   }
-  return std::nullopt;
+}
+
+void Link::await_replies(Clock::time_point deadline) {
+  while (!in_flight_.empty() && Clock::now() < deadline) take_replies(deadline - Clock::now());
 }
 
 }  // namespace tactus::robomaster

@@ -1,47 +1,60 @@
 // Watches a move that the robot runs by itself, since it never says that one has ended.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
 #include <cstdint>
-#include <utility>
+#include <string>
+#include <vector>
 
 #include "commands.hpp"
+#include "joint_limits.hpp"
 #include "telemetry.hpp"
 
 namespace tactus::robomaster {
 
 class Move {
  public:
-  enum class State : std::uint8_t { under_way, finished, overdue };
+  enum class State : std::uint8_t {
+    under_way,
+    time_is_up,  // once, for a timed move: stop the robot, and go on watching
+    finished,
+    failed,
+  };
 
-  Move(Plan plan, Clock::time_point started_at) : plan_(std::move(plan)), started_at_(started_at) {}
+  Move(Plan plan, const JointLimits& limits, const Telemetry& telemetry, Clock::duration delay,
+       Clock::time_point now);
 
-  State state(const Telemetry& telemetry, Clock::time_point now) const {
-    // A move shorter than the tolerance should start before it counts as finished.
-    constexpr double start_up_s = 0.3;
-    const double elapsed_s = to_seconds(now - started_at_);
-    if (plan_.goal.empty()) return elapsed_s < plan_.seconds ? State::under_way : State::finished;
-    const bool arrived = std::ranges::all_of(plan_.goal, [&](const auto& part) {
-      const auto [axis, goal] = part;
-      return std::abs(telemetry.position()[axis] - goal) <= tolerance(axis) &&
-             std::abs(telemetry.velocity(axis)) <= tolerance(axis);
-    });
-    if (arrived && elapsed_s > start_up_s) return State::finished;
-    return elapsed_s < deadline_s() ? State::under_way : State::overdue;
-  }
+  State update(Clock::time_point now);
 
-  double deadline_s() const { return 1.5 * plan_.seconds + 2; }
-  const std::string& cancel() const { return plan_.cancel; }
+  const Cancel& cancel() const { return plan_.cancel; }
+  /// Of a finished move. A timed one gives each joint's travel.
+  Value result() const;
+  /// Of a failed move: how far off it is.
+  std::string complaint(Clock::time_point now) const;
 
  private:
-  /// In metres or radians, and the same a second for being at rest.
-  static double tolerance(Axis axis) {
-    return axis == Axis::arm_x || axis == Axis::arm_z ? 0.005 : 0.04;
-  }
+  /// All from where the axis was at the start.
+  struct Part {
+    Axis axis;
+    double goal;
+    double last_position;
+    double travel = 0;
+    double still_at = 0;
+  };
+
+  /// For how long the robot has been seen to stand. A gap in its reports does not count.
+  double observe_stillness_s();
+  /// The first part that is not where it should be, or null.
+  const Part* astray() const;
 
   Plan plan_;
+  const JointLimits& limits_;
+  const Telemetry& telemetry_;
+  Clock::duration delay_;
   Clock::time_point started_at_;
+  Clock::time_point moved_at_;
+  std::vector<Part> parts_;
+  double crawl_s_ = 0;  // how long the slowest part takes to show that it moves
+  bool stopped_ = false;
 };
 
 }  // namespace tactus::robomaster

@@ -11,6 +11,7 @@ namespace {
 
 constexpr auto npos = std::string_view::npos;
 constexpr std::string_view seq_marker = " seq ";
+constexpr std::size_t seq_digits = 6;
 constexpr std::string_view digits = "0123456789";
 
 std::string_view trimmed(std::string_view text) {
@@ -41,15 +42,13 @@ bool is_plain(char letter) {
          std::string_view("0123456789_.-? ").find(letter) != npos;
 }
 
-/// What follows the last ';' or the last number of an earlier reply.
-std::string_view after_earlier_replies(std::string_view text) {
-  constexpr std::size_t seq_digits = 6;
-  text.remove_prefix(text.rfind(';') + 1);
-  if (const auto marker = text.rfind(seq_marker); marker != npos) {
-    text.remove_prefix(marker + seq_marker.size());
-    text.remove_prefix(std::min({text.find_first_not_of(digits), text.size(), seq_digits}));
+/// Where the first complete number of a reply is announced.
+std::size_t find_seq_marker(std::string_view text) {
+  for (auto at = text.find(seq_marker); at != npos; at = text.find(seq_marker, at + 1)) {
+    const std::string_view number = text.substr(at + seq_marker.size(), seq_digits);
+    if (number.size() == seq_digits && number.find_first_not_of(digits) == npos) return at;
   }
-  return text;
+  return npos;
 }
 
 /// DJI's documents and DJI's firmware differ over these.
@@ -132,17 +131,18 @@ std::string printable(std::string_view bytes) {
   return bytes.size() > longest ? text + "..." : text;
 }
 
-std::optional<std::string> ReplyReader::take(int seq) {
-  const std::string ending = std::string(seq_marker) + std::to_string(seq);
-  const auto found = pending_.find(ending);
+std::optional<Reply> ReplyReader::take() {
+  const auto found = find_seq_marker(pending_);
   if (std::min(found, pending_.size()) > max_message_bytes) {
     const std::string sample = printable(pending_);
     pending_.clear();
     throw std::runtime_error("the robot sends something other than replies: '" + sample + "'");
   }
   if (found == npos) return std::nullopt;
-  std::string reply(trimmed(after_earlier_replies(std::string_view(pending_).substr(0, found))));
-  pending_.erase(0, found + ending.size());
+  const std::string_view text = std::string_view(pending_).substr(0, found);
+  Reply reply{std::stoi(pending_.substr(found + seq_marker.size(), seq_digits)),
+              std::string(trimmed(text.substr(text.rfind(';') + 1)))};
+  pending_.erase(0, found + seq_marker.size() + seq_digits);
   return reply;
 }
 

@@ -33,13 +33,18 @@ bool is_refusal(std::string_view reply);
 /// A short, printable form of what a peer sent, for messages.
 std::string printable(std::string_view bytes);
 
+struct Reply {
+  int seq = 0;
+  std::string text;  // trimmed
+};
+
 /// Finds replies in the command stream: with or without ';', split or run together.
 class ReplyReader {
  public:
   void feed(std::string_view bytes) { pending_ += bytes; }
-  /// The trimmed reply with that number, if it is complete. Whatever came before it is dropped.
-  /// Throws std::runtime_error once more than max_message_bytes have come without it.
-  std::optional<std::string> take(int seq);
+  /// The next complete reply that has a number. Whatever came before it is dropped. Throws
+  /// std::runtime_error once more than max_message_bytes have come without one.
+  std::optional<Reply> take();
 
  private:
   std::string pending_;

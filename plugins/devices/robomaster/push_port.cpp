@@ -22,11 +22,6 @@ std::shared_ptr<PushPort> PushPort::open(const std::string& address, std::uint16
   return shared;
 }
 
-bool PushPort::is_taken(const std::string& address) {
-  const std::scoped_lock lock(mutex_);
-  return mail_.contains(address);
-}
-
 PushPort::Mailbox::Mailbox(PushPort& port, std::string address)
     : port_(port), address_(std::move(address)) {
   const std::scoped_lock lock(port_.mutex_);

@@ -34,7 +34,6 @@ class PushPort {
     /// The pushes since the last call, oldest first. In a flood, only the newest.
     std::deque<Push> collect();
     int descriptor() const { return port_.socket_.descriptor(); }
-    const std::string& address() const { return address_; }
 
    private:
     PushPort& port_;
@@ -47,7 +46,6 @@ class PushPort {
   PushPort(const std::string& address, std::uint16_t port) : socket_(address, port) {}
 
   std::uint16_t port() const { return socket_.port(); }
-  bool is_taken(const std::string& address);
 
  private:
   std::mutex mutex_;

@@ -1,6 +1,6 @@
 #include "session.hpp"
 
-#include <algorithm>
+#include <cmath>
 #include <stdexcept>
 #include <utility>
 
@@ -12,16 +12,7 @@ using namespace std::chrono_literals;
 /// The robot goes on starting up after it has answered `command`.
 constexpr auto start_up_time = 2s;
 
-Role role_of(Request::Kind kind) {
-  if (kind == Request::Kind::write_signal) return Role::output;
-  return kind == Request::Kind::set_parameter ? Role::parameter : Role::action;
-}
-
 bool is_status(const Command& row) { return row.name == "chassis_status"; }
-
-std::string complaint(const std::string& line, const std::string& reply) {
-  return "the robot answered '" + printable(reply) + "' to '" + line + "'";
-}
 
 }  // namespace
 
@@ -30,6 +21,7 @@ Session::Session(const Settings& settings, const Table& table, const Endpoint& e
     : settings_(settings),
       table_(table),
       address_(endpoint.host),
+      joints_(joint_axes(settings)),
       memory_(memory),
       engine_(std::move(engine)),
       driver_(settings, table),
@@ -38,17 +30,19 @@ Session::Session(const Settings& settings, const Table& table, const Endpoint& e
             {[this](const auto& reports, auto time) { on_reports(reports, time); },
              [this](Clock::duration waited) {
                if (waited > 100ms && engine_.stopping()) throw std::runtime_error("stopped");
-               check_feedback();
-             }}) {}
+             }}),
+      jobs_({settings, table, address_, engine_.host, memory, telemetry_, driver_, link_}),
+      polls_(table) {}
 
 void Session::open() {
   link_.enter_sdk_mode(settings_.reply_timeout);
   // The robot may still be driving for a connection that was cut. In another mode than this it
   // could refuse the stop; a bare chassis may refuse the mode, and needs none.
-  link_.ask("robot mode free", settings_.reply_timeout + start_up_time);
+  link_.send("robot mode free", settings_.reply_timeout + start_up_time, {});
   driver_.stop();
-  while (const auto line = driver_.next_stop()) ask(*line);
-  const std::string version = link_.ask("version", settings_.reply_timeout);
+  while (send(driver_.next_stop(), start_up_time)) {
+  }
+  const std::string version = link_.ask("version", settings_.reply_timeout + start_up_time).reply;
 
   require_ok("chassis push position on pfreq 50 attitude on afreq 50 status on sfreq 50");
   if (settings_.has("gimbal")) {
@@ -56,193 +50,98 @@ void Session::open() {
                ": if it has no gimbal, take that out of modules");
   }
   for (const Command& row : table_) {
-    if (row.poll_s > 0) polls_.push_back({&row});
     if (row.role == Role::feedback || is_status(row)) {
       heard_by_[&row] = Clock::now() + settings_.silence_timeout + start_up_time;
     }
   }
-  restore_parameters();
+  jobs_.restore_parameters();
   is_open_ = true;
   engine_.host.log(LogLevel::debug, "in SDK mode at " + address_ + ", " + printable(version));
 }
 
-std::string Session::ask(const std::string& line) {
-  std::string reply = link_.ask(line, settings_.reply_timeout);
-  if (line.ends_with('?') || reply == "ok" || is_refusal(reply)) return reply;
-  throw std::runtime_error(complaint(line, reply));  // garbage: the stream cannot be trusted
-}
-
 void Session::require_ok(const std::string& line, const std::string& advice) {
-  const std::string reply = ask(line);
-  if (reply != "ok") throw std::runtime_error(complaint(line, reply) + advice);
+  const Answer answer = link_.ask(line, settings_.reply_timeout + start_up_time);
+  if (!answer.ok()) throw std::runtime_error(answer.complaint() + advice);
 }
 
-/// Leaving SDK mode resets the robot's settings. Those that can move it stay reset.
-void Session::restore_parameters() {
-  for (const Command& row : table_) {
-    if (row.role != Role::parameter) continue;
-    const bool harmless = row.effect == Action::Effect::harmless;
-    const auto set = memory_.parameters.find(row.name);
-    const Value& value = harmless && set != memory_.parameters.end()
-                             ? set->second
-                             : row.arguments.front().field.default_value;
-    remember(row.name, value);
-    engine_.host.publish_parameter(row.name, value);
-    // Switches start off, and some firmware takes a recognizer's "off" for "on".
-    if (harmless && value != Value(false)) jobs_.push_back({&row, value});
-  }
-}
-
-void Session::close() { link_.send_last(driver_.last_stop(move_ ? move_->cancel() : "")); }
-
-void Session::accept(Request request) {
-  const Command* row = find(table_, role_of(request.kind()), request.name());
-  if (row->refusal.empty()) {
-    jobs_.push_back({row, {}, std::move(request)});
-  } else {
-    request.refuse(row->refusal);
-  }
-}
+void Session::close() { link_.send_last(driver_.last_stop(jobs_.abandon())); }
 
 void Session::step(const Target& target) {
-  driver_.aim(target, telemetry_.position());
-  watch_move(target);
-  if (target.drive == Drive::off || target.drive == Drive::stop) fail_jobs_that_need_enabled();
+  driver_.set_round_trip(link_.round_trip());
+  driver_.aim(with_unproven_servos_held(target), telemetry_.position());
+  jobs_.watch(target);
 
-  if (const auto line = driver_.next_stop()) {
-    if (ask(*line) != "ok") driver_.stop_refused(*line);
-    return;
+  while (send(driver_.next_stop())) {
   }
-  // The chassis comes first. On a slow link it is always due, and then it takes every other turn.
-  const bool others_first = std::exchange(chassis_went_last_, false);
-  if (others_first && send_other(target)) return;
-  chassis_went_last_ = send_setpoint(driver_.next_for_chassis(Clock::now()));
-  if (chassis_went_last_ || send_other(target)) return;
+  send(driver_.next_for_chassis(Clock::now()));
+  while (send(driver_.next_for_modules(Clock::now(), false))) {
+  }
+  while (link_.has_room(Clock::now()) && send_other(target)) {
+  }
   link_.listen(driver_.next_look(Clock::now()));
   check_feedback();
+}
+
+/// A set-point near zero would fling a servo that is really somewhere else.
+Target Session::with_unproven_servos_held(Target target) {
+  std::erase_if(memory_.unproven_servos,
+                [this](Axis axis) { return telemetry_.position()[axis] != 0; });
+  for (std::size_t i = 0; i < joints_.size(); ++i) {
+    if (!memory_.unproven_servos.contains(joints_[i])) continue;
+    if (target.drive == Drive::follow && std::abs(target.position[i]) > 0.1 * degree) {
+      const std::string& name = engine_.host.description().joints[i].name;
+      fault_ = name + " has only ever read 0, which some firmware answers wherever a servo is. " +
+               "Turn it a little with " + name + "_speed, or set trust_servo_zero = true";
+    }
+    target.position[i] = target.velocity[i] = 0;
+  }
+  return target;
+}
+
+bool Session::send(const std::optional<Driver::Order>& order, Clock::duration extra_time) {
+  if (!order) return false;
+  link_.send(order->line, settings_.reply_timeout + extra_time,
+             [this, order = *order](const Answer& answer) {
+               if (!answer.ok() && order.channel != nullptr && order.channel->refusals == 0) {
+                 engine_.host.log(LogLevel::warning, answer.complaint());
+               }
+               Driver::answered(order, answer.ok());
+             });
+  return true;
 }
 
 bool Session::send_other(const Target& target) {
   for (int tried = 0; tried < 3; ++tried) {
     turn_ = (turn_ + 1) % 3;
-    if (turn_ == 0 && send_setpoint(driver_.next_for_modules(Clock::now()))) return true;
-    if (turn_ == 1 && run_job(target)) return true;
+    if (turn_ == 0 && send(driver_.next_for_modules(Clock::now(), true))) return true;
+    if (turn_ == 1 && jobs_.send_next(target)) return true;
     if (turn_ == 2 && poll()) return true;
   }
   return false;
 }
 
-bool Session::send_setpoint(Driver::Channel* channel) {
-  if (channel == nullptr) return false;
-  const std::string reply = ask(channel->line);
-  const bool refused = reply != "ok";
-  if (refused && !channel->refused) {
-    engine_.host.log(LogLevel::warning, complaint(channel->line, reply));
-  }
-  channel->refused = refused;
-  return true;
-}
-
-bool Session::run_job(const Target& target) {
-  if (jobs_.empty()) return false;
-  Job job = std::move(jobs_.front());
-  jobs_.pop_front();
-  if (!job.request) {
-    const std::string line = job.row->render(job.value);
-    const std::string reply = ask(line);
-    if (reply != "ok") engine_.host.log(LogLevel::warning, complaint(line, reply));
-  } else if (!target.permits(*job.request)) {
-    job.request->fail("a stop came first");
-  } else {
-    try {
-      run(*job.row, *job.request);
-    } catch (const std::invalid_argument& wrong) {
-      job.request->refuse(wrong.what());
-    } catch (const std::exception& lost) {
-      job.request->fail(lost.what());
-      throw;
-    }
-  }
-  return true;
-}
-
-void Session::run(const Command& row, Request& request) {
-  Plan plan = row.plan ? row.plan(request.value(), telemetry_.position()) : Plan{};
-  const std::string line = row.render(plan.arguments.is_none() ? request.value() : plan.arguments);
-  // From here on the robot may be moving, whatever becomes of the reply.
-  if (row.plan) move_.emplace(std::move(plan), Clock::now());
-  const std::string reply = ask(line);
-
-  if (row.is_query()) {
-    const auto results = row.decode_reply(reply);
-    results ? request.done(*results) : request.fail(complaint(line, reply));
-  } else if (reply != "ok") {
-    request.fail(complaint(line, reply));
-  } else if (row.plan) {
-    move_request_ = std::move(request);
-  } else if (row.stream_port != 0) {
-    request.done(
-        Value::record({{"address", "tcp://" + address_ + ":" + std::to_string(row.stream_port)}}));
-  } else {
-    if (row.role == Role::parameter) {
-      remember(row.name, request.value());
-      memory_.parameters[row.name] = request.value();
-    }
-    request.done();
-  }
-}
-
 bool Session::poll() {
-  const auto now = Clock::now();
-  const auto next = std::ranges::min_element(polls_, {}, &Poll::due);
-  if (next == polls_.end() || next->due > now) return false;
-  const Command& row = *next->row;
-  // Until its parameter is restored, a readback would give the robot's default.
-  if (row.role == Role::readback && !jobs_.empty() && !jobs_.front().request) {
-    next->due = now + 1s;
-    return false;
-  }
-  const std::string reply = ask(row.wire);
-  if (const auto results = row.decode_reply(reply)) deliver(row, *results, Clock::now());
-  if (is_refusal(reply) && !std::exchange(next->refused, true)) {
-    engine_.host.log(LogLevel::warning, complaint(row.wire, reply));
-  }
-  // A module that is slow to answer, or absent, may have only a small share of the link.
-  const Clock::duration rest = row.role == Role::feedback ? 0s : 10 * (Clock::now() - now);
-  next->due = now + std::max(from_seconds(row.poll_s), rest);
+  Polls::Poll* next = polls_.next(Clock::now());
+  if (next == nullptr) return false;
+  link_.send(next->row->wire, settings_.reply_timeout,
+             [this, next](const Answer& answer) { on_polled(*next, answer); });
   return true;
 }
 
-void Session::watch_move(const Target& target) {
-  if (!move_) return;
-  // A move that the robot refused has no request left, and is cancelled all the same.
-  if (move_request_ && target.permits(*move_request_)) {
-    const Move::State state = move_->state(telemetry_, Clock::now());
-    if (state == Move::State::under_way) return;
-    if (state == Move::State::finished) move_request_->done();
-    if (state == Move::State::overdue) {
-      move_request_->fail("the robot had not arrived after " +
-                          format_number(move_->deadline_s(), 1) + " s, and was stopped");
-    }
-  } else if (move_request_) {
-    move_request_->fail("the move was stopped");
+void Session::on_polled(Polls::Poll& poll, const Answer& answer) {
+  const Command& row = *poll.row;
+  const auto now = Clock::now();
+  Polls::answered(poll, answer.held, now);
+  const auto results = row.decode_reply(answer.reply);
+  if (row.name == "gripper") {
+    jobs_.observe_gripper(results ? std::optional(results->numbers().at(0)) : std::nullopt);
   }
-  driver_.stop(move_->cancel());
-  move_.reset();
-  move_request_.reset();
-}
-
-/// The engine checks when a request is made. This is for one that a stop has overtaken since, and
-/// for parameters, which the engine does not hold back.
-void Session::fail_jobs_that_need_enabled() {
-  const auto needs_enabled = [](const Job& job) {
-    return job.row->effect != Action::Effect::harmless;
-  };
-  for (Job& job : jobs_) {
-    if (needs_enabled(job))
-      job.request->refuse(job.row->name + " needs the robot enabled and ready");
+  if (results) return deliver(row, *results, now);
+  if (row.when_unknown) engine_.host.publish_signal(row.name, std::vector{*row.when_unknown});
+  // "None" only says that there is no reading yet.
+  if (answer.reply != "None" && !std::exchange(poll.was_logged, true)) {
+    engine_.host.log(LogLevel::warning, answer.complaint());
   }
-  std::erase_if(jobs_, needs_enabled);
 }
 
 void Session::on_reports(const std::vector<Report>& reports, Clock::time_point time) {
@@ -255,12 +154,20 @@ void Session::on_reports(const std::vector<Report>& reports, Clock::time_point t
   }
   if (!telemetry_.update_travel(time)) return;
   memory_.travelled = telemetry_.travelled();
-  if (!telemetry_.complete()) return;
-  Measurement measurement = telemetry_.measurement();
-  if (measurement.status == Status::ok && driver_.chassis().refused) {
-    measurement.report(Status::fault, "the chassis refuses its speed commands");
-  }
-  engine_.publish(measurement);
+  if (telemetry_.complete()) publish(time);
+}
+
+void Session::publish(Clock::time_point time) {
+  const Measurement fresh = telemetry_.measurement();
+  // A measurement has one age. While a module's position is overdue, the last whole one stands.
+  const bool whole = time - telemetry_.oldest_report() < 150ms + link_.round_trip();
+  if (whole || !published_) published_ = fresh;
+  published_->report(fresh.status, fresh.reason.data());
+  published_->acknowledged_ns = driver_.acknowledged_ns();
+  if (driver_.chassis_refuses()) fault_ = "the chassis refuses its speed commands";
+  if (fresh.status == Status::ok && !fault_.empty()) published_->report(Status::fault, fault_);
+  fault_.clear();
+  engine_.publish(*published_);
 }
 
 void Session::deliver(const Command& row, const Value& results, Clock::time_point time) {
@@ -272,18 +179,10 @@ void Session::deliver(const Command& row, const Value& results, Clock::time_poin
         time + settings_.silence_timeout + (row.is_query() ? 2 * settings_.reply_timeout : 0s);
   }
   if (row.role == Role::input) engine_.host.publish_signal(row.name, results.numbers());
-  if (row.role == Role::event && parameters_[row.switched_by].boolean()) {
+  if (row.role == Role::event && jobs_.is_on(row.switched_by)) {
     engine_.host.emit_event(row.name, results);
   }
-  if (row.role == Role::readback && parameters_[row.name] != results[row.name]) {
-    remember(row.name, results[row.name]);
-    engine_.host.publish_parameter(row.name, results[row.name]);
-  }
-}
-
-void Session::remember(const std::string& parameter, const Value& value) {
-  parameters_[parameter] = value;
-  if (parameter == "robot_mode") driver_.set_robot_mode(value.text());
+  if (row.role == Role::readback) jobs_.observe_readback(row, results[row.name]);
 }
 
 void Session::check_feedback() const {

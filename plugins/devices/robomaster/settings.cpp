@@ -69,7 +69,7 @@ std::string listen_address_for(const std::string& host, const Value& chosen) {
 }  // namespace
 
 std::vector<Field> declared_settings() {
-  return {
+  return support::Imperfections::after({
       Field::text("host", "The robot's address, or \"auto\" to wait for its broadcast").optional(),
       Field::boolean("simulate", "Drive tactus-sim-robomaster on loopback, whatever host says")
           .defaults_to(false),
@@ -93,27 +93,44 @@ std::vector<Field> declared_settings() {
       Field::numbers("distance_sensors", "The ids of the infrared distance sensors")
           .range(1, 4)
           .defaults_to(Value::list()),
-      Field::boolean("allow_blaster", "Let blaster_fire fire").defaults_to(false),
+      Field::boolean("allow_blaster", "Let the action blaster_fire shoot").defaults_to(false),
+      Field::boolean(
+          "trust_servo_zero",
+          "Move a servo that has only ever read 0. Some firmware always answers 0, and the "
+          "servo would then jump")
+          .defaults_to(false),
 
-      Field::number("max_speed", "The limit of forward and left, and of the chassis actions")
+      Field::number("max_speed",
+                    "The speed limit of the joints forward and left, and of the chassis actions")
           .in("m/s")
           .range(0.1, 3.5)
           .defaults_to(1.0),
-      Field::number("max_turn_speed", "The limit of turn, and of the chassis actions")
+      Field::number("max_turn_speed",
+                    "The speed limit of the joint turn, and of the chassis actions")
           .in("rad/s")
           .range(0.2, 10.4)
           .defaults_to(3.0),
-      Field::numbers("arm_x_range", "The ends of arm_x, forward of the arm's calibrated origin")
+      Field::number("max_gimbal_speed", "The speed limit of the joints gimbal_yaw and gimbal_pitch")
+          .in("rad/s")
+          .range(0.1, 7.854)
+          .defaults_to(3.0),
+      Field::numbers("arm_x_range",
+                     "The lowest and highest value of arm_x, measured forward from the arm's "
+                     "calibrated origin")
           .in("m")
           .range(-0.5, 0.5)
           .of_length(2)
           .defaults_to(Numbers{0.07, 0.22}),
-      Field::numbers("arm_z_range", "The ends of arm_z, above the arm's calibrated origin")
+      Field::numbers(
+          "arm_z_range",
+          "The lowest and highest value of arm_z, measured up from the arm's calibrated origin")
           .in("m")
           .range(-0.5, 0.5)
           .of_length(2)
-          .defaults_to(Numbers{0.0, 0.15}),
-      Field::number("delay_s", "From a set-point to the push that shows it; raise it if jogs hunt")
+          .defaults_to(Numbers{-0.1, 0.15}),
+      Field::number("delay_s",
+                    "How long the robot takes to report the effect of a command. Raise it if the "
+                    "robot swings back and forth at the end of a move")
           .in("s")
           .range(0.02, 2)
           .defaults_to(0.15),
@@ -130,7 +147,10 @@ std::vector<Field> declared_settings() {
           .range(0.1, 8)
           .defaults_to(0.5),
 
-      Field::number("wheel_radius", "Of each wheel").in("m").range(0.02, 0.2).defaults_to(0.05),
+      Field::number("wheel_radius", "The radius of each wheel")
+          .in("m")
+          .range(0.02, 0.2)
+          .defaults_to(0.05),
       Field::number("wheel_lever", "Half the track plus half the wheelbase")
           .in("m")
           .range(0.05, 1)
@@ -143,16 +163,17 @@ std::vector<Field> declared_settings() {
           .defaults_to(true),
       Field::boolean("gimbal_speed_clockwise", "Whether a positive gimbal yaw speed is clockwise")
           .defaults_to(true),
-      Field::boolean("unlisted_stops",
-                     "Also cancel a move with DJI's undocumented chassis stop or gimbal stop")
+      Field::boolean(
+          "unlisted_stops",
+          "Also cancel an action with DJI's undocumented chassis, gimbal or gripper stop")
           .defaults_to(true),
-      Field::text("gyro_unit", "Of the turn rate in the reply to a speed query")
+      Field::text("gyro_unit", "The unit of the turn rate in the reply to a speed query")
           .one_of({"rad/s", "deg/s"})
           .defaults_to("rad/s"),
-      Field::text("distance_unit", "Of the distance sensors' replies")
+      Field::text("distance_unit", "The unit of the distance sensors' replies")
           .one_of({"cm", "mm"})
           .defaults_to("cm"),
-      Field::text("arm_unit", "Of the arm's positions on the wire")
+      Field::text("arm_unit", "The unit in which the robot takes and reports the arm's position")
           .one_of({"mm", "cm"})
           .defaults_to("mm"),
       Field::number("adc_full_scale", "The sensor adapter's reply at 3.3 V")
@@ -162,11 +183,12 @@ std::vector<Field> declared_settings() {
           .range(0, 2)
           .of_length(3)
           .defaults_to(Numbers{2, 0, 1}),
-  };
+  });
 }
 
 Settings::Settings(const Value& values)
     : simulate(values["simulate"].boolean()),
+      imperfections(support::Imperfections::from(values, simulate)),
       endpoint{host_in(values), port_in(values["port"]), port_in(values["event_port"])},
       listen_address(
           listen_address_for(endpoint.host, simulate ? Value() : values["listen_address"])),
@@ -178,8 +200,10 @@ Settings::Settings(const Value& values)
       servos(ids_in(values, "servos")),
       distance_sensors(ids_in(values, "distance_sensors")),
       allow_blaster(values["allow_blaster"].boolean()),
+      trust_servo_zero(values["trust_servo_zero"].boolean()),
       max_speed_m_s(values["max_speed"].number()),
       max_turn_rad_s(values["max_turn_speed"].number()),
+      max_gimbal_rad_s(values["max_gimbal_speed"].number()),
       arm_x_m(range_in(values, "arm_x_range")),
       arm_z_m(range_in(values, "arm_z_range")),
       delay_s(values["delay_s"].number()),

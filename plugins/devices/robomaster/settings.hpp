@@ -1,6 +1,7 @@
 #pragma once
 
 #include <tactus/field.hpp>
+#include <tactus/support/imperfections.hpp>
 
 #include <chrono>
 #include <cstdint>
@@ -42,6 +43,7 @@ struct Settings {
   bool has(std::string_view module) const;
 
   bool simulate;
+  support::Imperfections imperfections;
   Endpoint endpoint;
   std::string listen_address;
   std::uint16_t push_port;
@@ -53,9 +55,11 @@ struct Settings {
   std::vector<int> servos;
   std::vector<int> distance_sensors;
   bool allow_blaster;
+  bool trust_servo_zero;
 
   double max_speed_m_s;
   double max_turn_rad_s;
+  double max_gimbal_rad_s;
   Range arm_x_m;
   Range arm_z_m;
   double delay_s;

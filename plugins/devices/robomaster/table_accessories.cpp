@@ -51,7 +51,7 @@ void add_lights_and_outputs(Table& table, const Settings& settings) {
                {quantity("duty", "The part of each period that is high", "", fraction), 0.01, 1}},
               Effect::needs_enabled),
        action("pwm_frequency", "Sets an output's frequency", "pwm freq port {} data {}",
-              {port, {quantity("frequency", "Of the pulses", "Hz", {1, 50'000})}},
+              {port, {quantity("frequency", "The frequency of the pulses", "Hz", {1, 50'000})}},
               Effect::needs_enabled)});
 }
 
@@ -61,16 +61,17 @@ void add_battery_and_armor(Table& table) {
   add_with_readback(
       table, parameter("armor sensitivity {}",
                        usually(5, whole("armor_sensitivity", "Higher feels lighter hits", 1, 10))));
-  const Term plate = recoded(
-      choice("plate", "Where", {"back", "front", "left", "right", "gimbal_left", "gimbal_right"}),
-      [](double index) { return index - 1; });
+  const Term plate =
+      recoded(choice("plate", "Which plate was hit",
+                     {"back", "front", "left", "right", "gimbal_left", "gimbal_right"}),
+              [](double index) { return index - 1; });
   add(table,
       {toggle("armor_events", "Report armor_hit", "armor event hit {}", true),
        event("armor_hit", "An armour plate was hit", "armor event hit",
-             {plate, choice("cause", "By what", {"bead", "impact", "hand"})}, "armor_events"),
+             {plate, choice("cause", "What hit it", {"bead", "impact", "hand"})}, "armor_events"),
        toggle("applause_events", "Report applause", "sound event applause {}"),
        event("applause", "Somebody clapped", "sound event applause",
-             {whole("count", "How often", 0, 255)}, "applause_events")});
+             {whole("count", "How many claps", 0, 255)}, "applause_events")});
 }
 
 /// One value of each thing seen, which the robot sends as a count and then row after row.
@@ -113,28 +114,33 @@ void add_recognition(Table& table) {
   recognize("lines", "line",
             columns({x,
                      y,
-                     {"angle", "Of the tangent, at ten points a line"},
+                     {"angle", "The direction of the line; each line has ten points"},
                      {"curvature", "0 is straight, up to 10"}}));
   add(table,
-      {parameter("AI attribute line_color {}", choice("line_color", "Of the lines to recognize",
-                                                      {"blue", "red", "green", "yellow"})),
+      {parameter("AI attribute line_color {}",
+                 choice("line_color", "The colour of the lines to recognize",
+                        {"blue", "red", "green", "yellow"})),
        parameter("AI attribute marker_color {}",
-                 choice("marker_color", "Of the markers to recognize", {"red", "blue"})),
-       parameter("AI attribute marker_dist {}",
-                 usually(1.0, {quantity("marker_distance", "At which markers count", "m", {0.5, 3}),
-                               1, 2}))});
+                 choice("marker_color", "The colour of the markers to recognize", {"red", "blue"})),
+       parameter(
+           "AI attribute marker_dist {}",
+           usually(1.0, {quantity("marker_distance",
+                                  "The distance up to which markers are recognized", "m", {0.5, 3}),
+                         1, 2}))});
 }
 
 void add_media(Table& table, const Settings& settings) {
   const auto stream = [](const char* name, const char* meaning, const char* wire,
                          std::uint16_t port) {
-    Command row = action(name, meaning, wire, {{Field::boolean("on", "Or off").defaults_to(true)}});
+    Command row = action(
+        name, meaning, wire,
+        {{Field::boolean("on", "True starts the stream, and false stops it").defaults_to(true)}});
     row.stream_port = port;
     return row;
   };
   Term keys = at(7, {Field::numbers("keys", "The codes of the keys that are down")});
   keys.stride = 1;
-  add(table, {parameter("camera exposure {}", choice("exposure", "Of the camera",
+  add(table, {parameter("camera exposure {}", choice("exposure", "The exposure of the camera",
                                                      {"default", "small", "medium", "large"})),
               stream("video_stream", "Switches the H.264 stream, and returns its address",
                      "stream {}", settings.video_port),
@@ -150,30 +156,36 @@ void add_media(Table& table, const Settings& settings) {
 }
 
 void add_blaster(Table& table, const Settings& settings) {
-  add_with_readback(table, parameter("blaster bead {}",
-                                     usually(1, whole("blaster_beads", "Beads a shot", 1, 5))));
+  add_with_readback(
+      table, parameter("blaster bead {}",
+                       usually(1, whole("blaster_beads", "How many beads each shot fires", 1, 5))));
   Command fire = action("blaster_fire", "Fires once", "blaster fire", {}, Effect::needs_enabled);
   if (!settings.allow_blaster) fire.refusal = "the blaster fires only with allow_blaster = true";
   table.push_back(fire);
 }
 
 void add_gripper(Table& table, const Settings& settings) {
-  const Term level = usually(1, whole("level", "Of force and speed", 1, 4));
+  const Term level = usually(1, whole("level", "Higher is stronger and faster", 1, 4));
   const Term opening = recoded(
       {quantity("opening", "", "", fraction)}, [codes = settings.gripper_codes](double code) {
         return static_cast<double>(std::ranges::find(codes, code) - codes.begin()) / 2;
       });
-  add(table, {action("gripper_open", "Starts to open the gripper", "robotic_gripper open level {}",
-                     {level}, Effect::needs_enabled),
-              action("gripper_close", "Starts to close the gripper",
-                     "robotic_gripper close level {}", {level}, Effect::needs_enabled),
-              reading(Role::input, "gripper", "0 closed, 0.5 between, 1 open",
-                      "robotic_gripper status ?", {opening}, 0.2)});
+  const Term wait{Field::boolean("wait", "False returns as soon as the robot has taken the command")
+                      .defaults_to(true)};
+  table.push_back(action("gripper_open", "Opens the gripper", "robotic_gripper open level {}",
+                         {level, wait}, Effect::needs_enabled));
+  table.back().opening = 1;
+  table.push_back(action("gripper_close", "Closes the gripper, fully or on an object",
+                         "robotic_gripper close level {}", {level, wait}, Effect::needs_enabled));
+  table.back().opening = 0;
+  table.push_back(reading(Role::input, "gripper", "0 closed, 1 open, 0.5 between or unknown",
+                          "robotic_gripper status ?", {opening}, 0.2));
+  table.back().when_unknown = 0.5;
 }
 
 void add_sensor_adapter(Table& table, const Settings& settings) {
-  const Term adapter = whole("adapter", "Its id", 1, 6);
-  const Term port = whole("port", "On the adapter", 1, 2);
+  const Term adapter = whole("adapter", "The id of the adapter", 1, 6);
+  const Term port = whole("port", "The port on that adapter", 1, 2);
   const Term level = whole("level", "Low or high", 0, 1);
   add(table,
       {query("read_adc", "The voltage at a port", "sensor_adapter adc id {} port {} ?",
@@ -199,6 +211,7 @@ void add_distance_sensors(Table& table, const Settings& settings) {
     table.push_back(reading(
         Role::input, "distance_" + std::to_string(id), "To the nearest thing; 0 is no reading",
         "ir_distance_sensor distance " + std::to_string(id) + " ?", {distance}, 0.1));
+    table.back().when_unknown = 0;
   }
 }
 

@@ -2,6 +2,7 @@
 // y right and z down, hence the negative units.
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 #include "table_rows.hpp"
 
@@ -53,61 +54,106 @@ Terms with_duration(Terms terms) {
   return terms;
 }
 
+Sweep sweep(Axis axis, double travel, double speed = unlimited) {
+  return {axis, {std::min(travel, 0.0), std::max(travel, 0.0)}, std::abs(speed)};
+}
+
+/// Joints that run at these speeds for the action's duration.
+Plan timed(const Settings& settings, const Value& arguments, const AxisValues& position,
+           const std::vector<std::pair<Axis, double>>& speeds) {
+  Plan plan{.goal = {}, .seconds = arguments["duration"].number(), .timed = true};
+  for (const auto& [axis, speed] : speeds) {
+    plan.goal.emplace_back(axis, position[axis] + speed * plan.seconds);
+    // The stop can arrive late.
+    plan.sweeps.push_back(sweep(axis, speed * (plan.seconds + settings.delay_s), speed));
+  }
+  return plan;
+}
+
+/// The gimbal holds its heading, so its joint turns against the chassis.
+Plan with_gimbal_left_behind(Plan plan, const Settings& settings) {
+  if (!settings.has("gimbal")) return plan;
+  const Sweep turn = *std::ranges::find(plan.sweeps, Axis::turn, &Sweep::axis);
+  plan.sweeps.push_back({Axis::gimbal_yaw, {-turn.travel.upper, -turn.travel.lower}, turn.speed});
+  return plan;
+}
+
+Plan timed_drive(const Settings& settings, const Value& arguments, const AxisValues& position,
+                 const BodyVelocity& velocity) {
+  return with_gimbal_left_behind(timed(settings, arguments, position,
+                                       {{Axis::forward, velocity.forward_m_s},
+                                        {Axis::left, velocity.left_m_s},
+                                        {Axis::turn, velocity.turn_rad_s}}),
+                                 settings);
+}
+
+Plan plan_chassis_move(const Settings& settings, const Value& arguments,
+                       const AxisValues& position) {
+  const double forward = arguments["forward"].number();
+  const double left = arguments["left"].number();
+  const double turn = arguments["turn"].number();
+  const double speed = arguments["speed"].number();
+  const double turn_speed = arguments["turn_speed"].number();
+  const double distance = std::hypot(forward, left);
+  const support::PlanarPose end = support::advance(
+      {position[Axis::x], position[Axis::y], position[Axis::yaw]}, {forward, left, 0});
+  // While it turns, any part of the distance can fall on either of the body's axes.
+  const auto travel = [&](Axis axis, double straight) {
+    return turn == 0 ? sweep(axis, straight, speed) : Sweep{axis, {-distance, distance}, speed};
+  };
+  return with_gimbal_left_behind(
+      {.goal = {{Axis::x, end.x_m}, {Axis::y, end.y_m}, {Axis::turn, position[Axis::turn] + turn}},
+       .seconds = distance / speed + std::abs(turn) / turn_speed,
+       .sweeps = {travel(Axis::forward, forward), travel(Axis::left, left),
+                  sweep(Axis::turn, turn, turn_speed)},
+       .cancel = {settings.unlisted_stops ? "chassis stop" : ""}},
+      settings);
+}
+
 Command chassis_move(const Settings& settings) {
   const Range speed{0.1, std::min(settings.max_speed_m_s, 2.5)};
   const Range turn_speed{10 * degree, std::min(settings.max_turn_rad_s, 540 * degree)};
-  const std::string cancel = settings.unlisted_stops ? "chassis stop" : "";
-  return motion(
-      "chassis_move", "Moves by the robot's own controller, relative to where it stands",
-      "chassis move x {} y {} z {} vxy {} vz {} wait_for_complete false",
-      {{offset("forward", "Distance", "m", 5), 1, 2},
-       {offset("left", "Distance", "m", 5), -1, 2},
-       {offset("turn", "Counter-clockwise angle", "rad", 1800 * degree),
-        settings.move_turns_clockwise ? -degree : degree, 1},
-       {quantity("speed", "Of travel", "m/s", speed).defaults_to(std::min(0.5, speed.upper)), 1, 2},
-       {quantity("turn_speed", "Of turning", "rad/s", turn_speed)
-            .defaults_to(std::min(default_turn_rad_s, turn_speed.upper)),
-        degree}},
-      [cancel](const Value& arguments, const AxisValues& position) {
-        const double forward = arguments["forward"].number();
-        const double left = arguments["left"].number();
-        const double turn = arguments["turn"].number();
-        const support::PlanarPose end = support::advance(
-            {position[Axis::x], position[Axis::y], position[Axis::yaw]}, {forward, left, 0});
-        return Plan{
-            {{Axis::x, end.x_m}, {Axis::y, end.y_m}, {Axis::turn, position[Axis::turn] + turn}},
-            std::hypot(forward, left) / arguments["speed"].number() +
-                std::abs(turn) / arguments["turn_speed"].number(),
-            cancel};
-      });
+  return motion("chassis_move", "Moves by the robot's own controller, relative to where it stands",
+                "chassis move x {} y {} z {} vxy {} vz {} wait_for_complete false",
+                {{offset("forward", "Distance", "m", 5), 1, 2},
+                 {offset("left", "Distance", "m", 5), -1, 2},
+                 {offset("turn", "Counter-clockwise angle", "rad", 1800 * degree),
+                  settings.move_turns_clockwise ? -degree : degree, 1},
+                 {quantity("speed", "The speed of travel", "m/s", speed)
+                      .defaults_to(std::min(0.5, speed.upper)),
+                  1, 2},
+                 {quantity("turn_speed", "The speed of turning", "rad/s", turn_speed)
+                      .defaults_to(std::min(default_turn_rad_s, turn_speed.upper)),
+                  degree}},
+                [settings](const Value& arguments, const AxisValues& position) {
+                  return plan_chassis_move(settings, arguments, position);
+                });
 }
 
 Command chassis_speed(const Settings& settings) {
-  return motion(
-      "chassis_speed", "Drives by the robot's own kinematics, in steps of 0.1 m/s", speed_wire,
-      with_duration(twist(settings.max_speed_m_s, settings.max_turn_rad_s)),
-      [settings](const Value& arguments, const AxisValues&) {
-        const auto [forward, left, turn] =
-            attainable(settings, {arguments["forward"].number(), arguments["left"].number(),
-                                  arguments["turn"].number()});
-        return Plan{{}, arguments["duration"].number(), "", std::vector{forward, left, turn}};
-      });
+  return motion("chassis_speed", "Drives by the robot's own kinematics, in steps of 0.1 m/s",
+                speed_wire, with_duration(twist(settings.max_speed_m_s, settings.max_turn_rad_s)),
+                [settings](const Value& arguments, const AxisValues& position) {
+                  const auto [forward, left, turn] = attainable(
+                      settings, {arguments["forward"].number(), arguments["left"].number(),
+                                 arguments["turn"].number()});
+                  Plan plan = timed_drive(settings, arguments, position, {forward, left, turn});
+                  plan.arguments = std::vector{forward, left, turn};
+                  return plan;
+                });
 }
 
 Command chassis_wheels(const Settings& settings) {
   const double fastest_rad_s =
       std::min(max_wheel_rad_s, settings.max_speed_m_s / settings.wheel_radius_m);
-  return motion(
-      "chassis_wheels", "Turns each wheel at a speed of its own", wheel_wire,
-      with_duration(wheel_commands(settings, fastest_rad_s)),
-      [settings](const Value& arguments, const AxisValues&) {
-        const double right = arguments["front_right"].number() + arguments["rear_right"].number();
-        const double left = arguments["front_left"].number() + arguments["rear_left"].number();
-        require_within("the turn speed",
-                       (right - left) / 4 * settings.wheel_radius_m / settings.wheel_lever_m,
-                       {-settings.max_turn_rad_s, settings.max_turn_rad_s});
-        return Plan{{}, arguments["duration"].number()};
-      });
+  return motion("chassis_wheels", "Turns each wheel at a speed of its own", wheel_wire,
+                with_duration(wheel_commands(settings, fastest_rad_s)),
+                [settings](const Value& arguments, const AxisValues& position) {
+                  const BodyVelocity velocity = body_velocity(settings, arguments);
+                  require_within("the turn speed", velocity.turn_rad_s,
+                                 {-settings.max_turn_rad_s, settings.max_turn_rad_s});
+                  return timed_drive(settings, arguments, position, velocity);
+                });
 }
 
 void add_chassis(Table& table, const Settings& settings) {
@@ -145,37 +191,53 @@ void add_chassis(Table& table, const Settings& settings) {
              status_flags())});
 }
 
+void add_gimbal_leg(Plan& plan, const std::string& name, Axis axis, double from, double to,
+                    const Value& arguments) {
+  constexpr double step_rad = 0.1 * degree;  // of angles on the wire, and of speeds each second
+  const double speed = arguments[name + "_speed"].number();
+  const bool stands = speed < step_rad / 2;
+  if (stands && std::abs(to - from) > degree) {
+    throw std::invalid_argument(name + "_speed is zero, so the gimbal would never arrive");
+  }
+  plan.goal.emplace_back(axis, to);
+  if (stands) return;
+  plan.seconds += std::abs(to - from) / speed;
+  plan.sweeps.push_back(sweep(axis, to - from, speed));
+}
+
 void add_gimbal(Table& table, const Settings& settings) {
-  const std::string cancel = settings.unlisted_stops ? "gimbal stop" : "";
+  const Cancel cancel{settings.unlisted_stops ? "gimbal stop" : ""};
   const auto plan = [cancel](double pitch, double yaw, const Value& arguments,
                              const AxisValues& position) {
-    return Plan{{{Axis::gimbal_pitch, pitch}, {Axis::gimbal_yaw, yaw}},
-                std::abs(pitch - position[Axis::gimbal_pitch]) / arguments["pitch_speed"].number() +
-                    std::abs(yaw - position[Axis::gimbal_yaw]) / arguments["yaw_speed"].number(),
-                cancel};
+    Plan move{.goal = {}, .cancel = cancel};
+    add_gimbal_leg(move, "pitch", Axis::gimbal_pitch, position[Axis::gimbal_pitch], pitch,
+                   arguments);
+    add_gimbal_leg(move, "yaw", Axis::gimbal_yaw, position[Axis::gimbal_yaw], yaw, arguments);
+    return move;
   };
   const auto speed = [](const char* name) {
-    return Term{quantity(name, "Of the move", "rad/s", {degree, max_gimbal_rad_s})
+    return Term{quantity(name, "How fast that axis turns", "rad/s", {0, fastest_gimbal_move_rad_s})
                     .defaults_to(default_turn_rad_s),
-                degree};
+                degree, 1};
   };
   const Terms attitude{
       measures(Axis::gimbal_pitch, {quantity("pitch", "Down", "rad", two_turns), -degree}),
       measures(Axis::gimbal_yaw, {quantity("yaw", "Left", "rad", two_turns), -degree})};
 
   // Changing the mode can swing the gimbal or the chassis round.
-  add_with_readback(
-      table, parameter("robot mode {}",
-                       {Field::text("robot_mode", "Whether the gimbal or the chassis follows")
-                            .one_of({"free", "chassis_lead", "gimbal_lead"})
-                            .defaults_to("free")},
-                       Effect::needs_enabled));
+  Command mode = parameter("robot mode {}",
+                           {Field::text("robot_mode", "Whether the gimbal or the chassis follows")
+                                .one_of({"free", "chassis_lead", "gimbal_lead"})
+                                .defaults_to("free")},
+                           Effect::needs_enabled);
+  mode.disturbs = {Axis::turn, Axis::gimbal_yaw};
+  add_with_readback(table, mode);
   add(table, {{Role::setpoint,
                "gimbal",
                "",
                "gimbal speed p {} y {}",
-               {{offset("pitch", "Down", "rad/s", max_gimbal_rad_s), -degree, 1},
-                {offset("yaw", "Left", "rad/s", max_gimbal_rad_s),
+               {{offset("pitch", "Down", "rad/s", fastest_gimbal_rad_s), -degree, 1},
+                {offset("yaw", "Left", "rad/s", fastest_gimbal_rad_s),
                  settings.gimbal_speed_clockwise ? -degree : degree, 1}}},
               reading(Role::feedback, "gimbal", "", "gimbal push attitude", attitude),
               motion("gimbal_move", "Turns the gimbal by an angle",
@@ -209,7 +271,7 @@ void add_gimbal(Table& table, const Settings& settings) {
                      [plan](const Value& arguments, const AxisValues& position) {
                        return plan(0, 0, arguments, position);
                      }),
-              action("gimbal_suspend", "Lets the gimbal go limp", "gimbal suspend"),
+              stopping(action("gimbal_suspend", "Lets the gimbal go limp", "gimbal suspend")),
               action("gimbal_resume", "Powers the gimbal again", "gimbal resume", {},
                      Effect::needs_enabled),
               query("read_gimbal_attitude", "Pitch and yaw", "gimbal attitude ?", {}, attitude)});
@@ -223,36 +285,41 @@ void add_arm(Table& table, const Settings& settings) {
     return Terms{measures(Axis::arm_x, {x, unit, decimals}),
                  measures(Axis::arm_z, {z, unit, decimals})};
   };
-  const auto plan = [x_range = settings.arm_x_m, z_range = settings.arm_z_m](double x, double z) {
+  const auto plan = [x_range = settings.arm_x_m, z_range = settings.arm_z_m](
+                        double x, double z, const AxisValues& position) {
     require_within("arm_x", x, x_range);
     require_within("arm_z", z, z_range);
-    return Plan{
-        {{Axis::arm_x, x}, {Axis::arm_z, z}}, arm_move_s, "", Value::record({{"x", x}, {"z", z}})};
+    return Plan{.goal = {{Axis::arm_x, x}, {Axis::arm_z, z}},
+                .seconds = arm_move_s,
+                .sweeps = {sweep(Axis::arm_x, x - position[Axis::arm_x]),
+                           sweep(Axis::arm_z, z - position[Axis::arm_z])},
+                .arguments = Value::record({{"x", x}, {"z", z}})};
   };
   const Terms anywhere = pair(offset("x", "Forward", "m", 1), offset("z", "Up", "m", 1));
 
-  add(table,
-      {{Role::setpoint, "arm", "", move_to, anywhere},
-       reading(Role::feedback, "arm", "", "robotic_arm position ?", anywhere, joint_poll_s),
-       // The robot's own relative move can answer "fail" and move all the same.
-       motion("arm_move", "Moves the arm by a distance", move_to, anywhere,
-              [plan](const Value& arguments, const AxisValues& position) {
-                return plan(position[Axis::arm_x] + arguments["x"].number(),
-                            position[Axis::arm_z] + arguments["z"].number());
-              }),
-       motion("arm_move_to", "Moves the arm to a position", move_to,
-              pair(quantity("x", "Forward", "m", settings.arm_x_m),
-                   quantity("z", "Up", "m", settings.arm_z_m)),
-              [plan](const Value& arguments, const AxisValues&) {
-                return plan(arguments["x"].number(), arguments["z"].number());
-              }),
-       motion("arm_recenter", "Moves the arm to its rest position",
-              "robotic_arm recenter wait_for_complete false", {},
-              [plan](const Value&, const AxisValues&) { return plan(arm_home_x_m, arm_home_z_m); }),
-       action("arm_stop", "Stops the arm alone", "robotic_arm stop")});
+  add(table, {{Role::setpoint, "arm", "", move_to, anywhere},
+              reading(Role::feedback, "arm", "", "robotic_arm position ?", anywhere, joint_poll_s),
+              // The robot's own relative move can answer "fail" and move all the same.
+              motion("arm_move", "Moves the arm by a distance", move_to, anywhere,
+                     [plan](const Value& arguments, const AxisValues& position) {
+                       return plan(position[Axis::arm_x] + arguments["x"].number(),
+                                   position[Axis::arm_z] + arguments["z"].number(), position);
+                     }),
+              motion("arm_move_to", "Moves the arm to a position", move_to,
+                     pair(quantity("x", "Forward", "m", settings.arm_x_m),
+                          quantity("z", "Up", "m", settings.arm_z_m)),
+                     [plan](const Value& arguments, const AxisValues& position) {
+                       return plan(arguments["x"].number(), arguments["z"].number(), position);
+                     }),
+              motion("arm_recenter", "Moves the arm to its rest position",
+                     "robotic_arm recenter wait_for_complete false", {},
+                     [plan](const Value&, const AxisValues& position) {
+                       return plan(arm_home_x_m, arm_home_z_m, position);
+                     }),
+              stopping(action("arm_stop", "Stops the arm alone", "robotic_arm stop"))});
 }
 
-void add_servo(Table& table, int id) {
+void add_servo(Table& table, const Settings& settings, int id) {
   const std::string name = "servo_" + std::to_string(id);
   const std::string which = "id " + std::to_string(id);
   const Term angle = measures(servo_axis(id), {offset("angle", "", "rad", pi), degree, 1});
@@ -263,10 +330,13 @@ void add_servo(Table& table, int id) {
                {measures(servo_axis(id), {quantity("angle", "", "rad", two_turns), degree})},
                joint_poll_s),
        motion(name + "_speed", "Spins the servo", "servo speed " + which + " speed {}",
-              {{offset("speed", "Of the servo", "rad/s", max_servo_rad_s), degree, 1}, duration()},
-              [which](const Value& arguments, const AxisValues&) {
-                return Plan{
-                    {}, arguments["duration"].number(), "servo speed " + which + " speed 0"};
+              {{offset("speed", "The speed of the servo", "rad/s", max_servo_rad_s), degree, 1},
+               duration()},
+              [=](const Value& arguments, const AxisValues& position) {
+                Plan plan = timed(settings, arguments, position,
+                                  {{servo_axis(id), arguments["speed"].number()}});
+                plan.cancel = {"servo speed " + which + " speed 0", name};
+                return plan;
               })});
 }
 
@@ -276,12 +346,14 @@ void add_moving_parts(Table& table, const Settings& settings) {
   add_chassis(table, settings);
   if (settings.has("gimbal")) add_gimbal(table, settings);
   if (settings.has("arm")) add_arm(table, settings);
-  for (const int id : settings.servos) add_servo(table, id);
+  for (const int id : settings.servos) add_servo(table, settings, id);
   if (!settings.servos.empty()) {
     // Build 62 writes a raw zero to each servo, which is also how it writes -180 degrees. So this
     // is no part of the driver's stop, and counts as motion.
-    table.push_back(action("servo_stop", "The robot's own stop for all servos; may move them",
-                           "servo stop", {}, Effect::needs_enabled));
+    table.push_back(
+        stopping(action("servo_stop", "The robot's own stop for all servos; may move them",
+                        "servo stop", {}, Effect::needs_enabled)));
+    for (const int id : settings.servos) table.back().disturbs.push_back(servo_axis(id));
   }
 }
 

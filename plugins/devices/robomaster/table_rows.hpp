@@ -40,12 +40,19 @@ inline Term measures(Axis axis, Term term) {
   return term;
 }
 
-inline Term duration() { return {quantity("duration", "How long, before it stops", "s", {0, 60})}; }
+inline Term duration() {
+  return {quantity("duration", "How long it runs before it stops", "s", {0, 60})};
+}
 
 inline Command action(std::string name, std::string meaning, std::string wire, Terms arguments = {},
                       Effect effect = Effect::harmless) {
   return {Role::action, std::move(name), std::move(meaning), std::move(wire), std::move(arguments),
           {},           effect};
+}
+
+inline Command stopping(Command row) {
+  row.stops = true;
+  return row;
 }
 
 inline Command motion(std::string name, std::string meaning, std::string wire, Terms arguments,

@@ -56,6 +56,12 @@ bool Telemetry::complete() const {
   return status_heard_ && std::ranges::all_of(joints_, [this](Axis axis) { return heard_[axis]; });
 }
 
+Clock::time_point Telemetry::oldest_report() const {
+  Clock::time_point oldest = Clock::time_point::max();
+  for (const Axis axis : joints_) oldest = std::min(oldest, heard_at_[axis]);
+  return oldest;
+}
+
 support::PlanarTravel Telemetry::travelled() const {
   support::PlanarTravel total = earlier_travel_;
   return total += meter_.total();
@@ -72,6 +78,8 @@ Measurement Telemetry::measurement() const {
                            {position_[Axis::x], position_[Axis::y], 0}};
   measurement.base_twist = {{0, 0, velocity(Axis::turn)},
                             {velocity(Axis::forward), velocity(Axis::left), 0}};
+  measurement.measured_ns =
+      std::chrono::nanoseconds(heard_at_[Axis::turn].time_since_epoch()).count();
   if (fault_ != nullptr) measurement.report(Status::fault, fault_);
   return measurement;
 }
@@ -79,6 +87,7 @@ Measurement Telemetry::measurement() const {
 void Telemetry::set(Axis axis, double value, Clock::time_point time) {
   position_[axis] = value;
   heard_[axis] = true;
+  heard_at_[axis] = time;
   velocity_[axis].observe(value, time);
 }
 

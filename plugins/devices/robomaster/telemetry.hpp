@@ -45,6 +45,9 @@ class Telemetry {
   bool complete() const;
   const AxisValues& position() const { return position_; }
   double velocity(Axis axis) const { return velocity_[axis].velocity(); }
+  Clock::time_point heard_at(Axis axis) const { return heard_at_[axis]; }
+  /// When the joint that has been silent for longest was last heard of.
+  Clock::time_point oldest_report() const;
   support::PlanarTravel travelled() const;
   Measurement measurement() const;
 
@@ -56,6 +59,7 @@ class Telemetry {
   support::TravelMeter meter_;
   AxisValues position_;
   PerAxis<bool> heard_;
+  PerAxis<Clock::time_point> heard_at_;
   PerAxis<VelocityEstimator> velocity_;
   bool pose_is_new_ = false;
   bool status_heard_ = false;

@@ -2,12 +2,15 @@
 
 #include <gmock/gmock.h>
 
+#include <utility>
+
 #include "settings_with.hpp"
 
 namespace tactus::robomaster {
 namespace {
 
 using namespace std::chrono_literals;
+using testing::Contains;
 using testing::ElementsAre;
 using testing::IsEmpty;
 
@@ -26,14 +29,34 @@ class DriverTest : public testing::Test {
   /// What is sent once that much time has passed.
   std::vector<std::string> after(Clock::duration time) {
     now += time;
+    target.issued_ns = std::chrono::nanoseconds(now.time_since_epoch()).count();
     driver.aim(target, measured);
     std::vector<std::string> lines;
-    while (const auto line = driver.next_stop()) lines.push_back(*line);
-    if (const auto* channel = driver.next_for_chassis(now)) lines.push_back(channel->line);
-    while (const auto* channel = driver.next_for_modules(now)) lines.push_back(channel->line);
+    const auto send = [&](const std::optional<Driver::Order>& order) {
+      if (!order) return false;
+      lines.push_back(order->line);
+      unanswered.push_back(*order);
+      return true;
+    };
+    while (send(driver.next_stop())) {
+    }
+    if (!replies_are_late) answer();
+    send(driver.next_for_chassis(now));
+    while (send(driver.next_for_modules(now, !replies_are_late))) {
+    }
+    if (!replies_are_late) answer();
     return lines;
   }
 
+  void answer() {
+    for (const Driver::Order& order : std::exchange(unanswered, {})) {
+      Driver::answered(order, !order.line.starts_with(refused));
+    }
+  }
+
+  std::vector<Driver::Order> unanswered;
+  bool replies_are_late = false;
+  std::string refused = "nothing";
   Settings settings = fully_fitted();
   Table table = command_table(settings);
   Driver driver{settings, table};
@@ -57,7 +80,8 @@ TEST_F(DriverTest, SlowSpeedsAreRightOnAverageAndZeroIsZero) {
   target.velocity = {};
   EXPECT_THAT(after(20ms), ElementsAre(zero_wheels));
   target.velocity = {0, 0, -0.9 * degree};
-  EXPECT_THAT(after(20ms), ElementsAre("chassis wheel w1 -1 w2 1 w3 1 w4 -1"));
+  EXPECT_THAT(after(20ms),
+              ElementsAre("chassis wheel w1 -1 w2 1 w3 1 w4 -1", "gimbal speed p 0 y 0.9"));
 }
 
 TEST_F(DriverTest, TheNewestSetpointReplacesAnUnsentOne) {
@@ -94,15 +118,66 @@ TEST_F(DriverTest, NothingDisturbsAMoveUntilItIsCancelled) {
   target = {Drive::action};
   after(0ms);
   EXPECT_THAT(after(10s), IsEmpty());
-  driver.stop("chassis stop");
+  driver.stop({"chassis stop"});
   target = {Drive::stop};  // a second stop keeps the first one's cancellation
   EXPECT_THAT(after(0ms), ElementsAre(zero_wheels, zero_gimbal, "robotic_arm stop", "chassis stop",
                                       zero_wheels, zero_wheels));
 }
 
-TEST_F(DriverTest, ARefusedStopIsSentAgain) {
-  driver.stop_refused(zero_wheels);
-  EXPECT_THAT(after(20ms), ElementsAre(zero_wheels));
+TEST_F(DriverTest, ARefusedStopIsSentAgainAndUnconfirmedUntilItIsAccepted) {
+  target = {Drive::stop};
+  for (const char* line :
+       {zero_wheels, zero_gimbal, "robotic_arm stop", "servo speed id 1 speed 0"}) {
+    refused = line;
+    driver.stop({"servo speed id 1 speed 0", "servo_1"});
+    after(1ms);
+    const std::int64_t stopped_ns = target.issued_ns;
+    EXPECT_THAT(after(80ms), Contains(line));
+    EXPECT_LT(driver.acknowledged_ns(), stopped_ns) << line;
+    refused = "nothing";
+    EXPECT_THAT(after(200ms), Contains(line));
+    EXPECT_GE(driver.acknowledged_ns(), stopped_ns) << line;
+  }
+}
+
+TEST_F(DriverTest, BrakingDoesNotWaitForReplies) {
+  replies_are_late = true;
+  target.velocity = {1, 0, 0, 0, 2};
+  after(20ms);
+  replies_are_late = false;
+  after(20ms);
+  replies_are_late = true;
+  after(20ms);
+  const std::int64_t confirmed_ns = driver.acknowledged_ns();
+  target.velocity = {pi / 6, 0, 0, 0, pi / 6};
+  EXPECT_THAT(after(60ms),
+              ElementsAre(testing::StartsWith("chassis wheel w1 10"), "gimbal speed p -30 y 0"));
+  target.velocity = {};
+  EXPECT_THAT(after(1ms), ElementsAre(zero_wheels, zero_gimbal));
+  EXPECT_THAT(after(500ms), IsEmpty());
+  EXPECT_EQ(driver.acknowledged_ns(), confirmed_ns);
+  answer();
+  after(1ms);
+  EXPECT_EQ(driver.acknowledged_ns(), target.issued_ns);
+}
+
+TEST_F(DriverTest, BrakingDoesNotWaitForThePauseAfterRefusals) {
+  refused = "gimbal";
+  target.velocity[4] = 1;
+  for (int attempt = 0; attempt < 8; ++attempt) after(1s);
+  EXPECT_THAT(after(100ms), IsEmpty());
+  target.velocity[4] = 0;
+  EXPECT_THAT(after(1ms), ElementsAre(zero_gimbal));
+  EXPECT_THAT(after(80ms), Contains(zero_gimbal));
+}
+
+TEST_F(DriverTest, TheGimbalTurnsWithTheChassisAndMakesUpForItsSlip) {
+  target.velocity[2] = pi / 2;
+  EXPECT_THAT(after(20ms), Contains("gimbal speed p 0 y -90"));
+  measured[Axis::gimbal_yaw] = 5 * degree;
+  EXPECT_THAT(after(20ms), Contains("gimbal speed p 0 y -75"));
+  target.velocity[2] = 0;
+  EXPECT_THAT(after(1s), ElementsAre(zero_wheels, zero_gimbal));
 }
 
 TEST_F(DriverTest, EachModeGetsWhatItTakes) {
@@ -112,7 +187,7 @@ TEST_F(DriverTest, EachModeGetsWhatItTakes) {
   driver.set_robot_mode("gimbal_lead");
   EXPECT_THAT(after(20ms),
               ElementsAre("chassis speed x 0.5 y -0.2 z 0", "gimbal speed p -30 y -90"));
-  EXPECT_THAT(driver.last_stop(""),
+  EXPECT_THAT(driver.last_stop({}),
               ElementsAre("chassis speed x 0 y 0 z 0", zero_gimbal, "robotic_arm stop",
                           "robot mode free", zero_wheels));
 }

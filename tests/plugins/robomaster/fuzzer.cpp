@@ -38,14 +38,13 @@ void read_as_push(std::string_view bytes) {
 void read_as_replies(std::string_view bytes, std::size_t piece_size) try {
   ReplyReader replies;
   EventReader events;
-  int seq = first_seq;
   for (std::size_t start = 0; start < bytes.size(); start += piece_size) {
     events.feed(bytes.substr(start, piece_size));
     replies.feed(bytes.substr(start, piece_size));
-    for (; const auto reply = replies.take(seq); ++seq) {
-      check(reply->size() <= max_message_bytes && reply->find(';') == std::string::npos);
+    while (const auto reply = replies.take()) {
+      check(reply->text.size() <= max_message_bytes && reply->text.find(';') == std::string::npos);
       for (const Command& row : table) {
-        if (row.is_query()) row.decode_reply(*reply);
+        if (row.is_query()) row.decode_reply(reply->text);
       }
     }
   }

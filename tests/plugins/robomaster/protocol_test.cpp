@@ -47,11 +47,12 @@ TEST(Replies, AreFoundWithOrWithoutSemicolonsHoweverTheyAreCut) {
       std::vector<std::string> replies;
       for (std::size_t start = 0; start < stream.size(); start += piece) {
         reader.feed(stream.substr(start, piece));
-        while (const auto reply = reader.take(first_seq + static_cast<int>(replies.size()))) {
-          replies.push_back(*reply);
+        while (const auto reply = reader.take()) {
+          replies.push_back(std::to_string(reply->seq - first_seq) + ":" + reply->text);
         }
       }
-      EXPECT_THAT(replies, ElementsAre("ok", "87", "fail", "0.120 -0.031")) << piece;
+      EXPECT_THAT(replies, ElementsAre("0:ok", "1:87", "2:fail", "2:False", "3:0.120 -0.031"))
+          << piece;
     }
   }
 }
@@ -59,9 +60,9 @@ TEST(Replies, AreFoundWithOrWithoutSemicolonsHoweverTheyAreCut) {
 TEST(Replies, AFloodIsAnError) {
   ReplyReader reader;
   reader.feed(std::string(max_message_bytes, 'x'));
-  EXPECT_FALSE(reader.take(first_seq));
+  EXPECT_FALSE(reader.take());
   reader.feed("x");
-  EXPECT_THROW(reader.take(first_seq), std::runtime_error);
+  EXPECT_THROW(reader.take(), std::runtime_error);
 }
 
 TEST(Replies, RefusalsAreToldFromGarbage) {

@@ -60,6 +60,17 @@ TEST(Wheels, SlowDownTogetherAtSaturation) {
   EXPECT_THAT(w1_to_w4_rpm(3.5, 2.5, 5), near({1000, 0, 5000.0 / 7, 2000.0 / 7}));
 }
 
+TEST(Wheels, AreDeclaredAsLimitsThatTheJointsShare) {
+  const std::vector<SharedLimit> limits = describe_body(settings_with()).shared_limits;
+  ASSERT_EQ(limits.size(), 4);
+  const Value wheels = wheel_speeds(settings_with(), {0.3, 0.5, 0.7});
+  for (const SharedLimit& limit : limits) {
+    const double rim_m_s = 0.3 * limit.weights[0] + 0.5 * limit.weights[1] + 0.7 * limit.weights[2];
+    const std::string wheel = limit.name.substr(0, limit.name.rfind('_'));
+    EXPECT_NEAR(rim_m_s / limit.velocity, wheels[wheel].number() / (1000 * rpm), 1e-12) << wheel;
+  }
+}
+
 TEST(Wheels, AreLimitedInTheChassisActionsToo) {
   const Table fast = command_table(settings_with(Value::record({{"max_speed", 3.5}})));
   const Command& speed = row(Role::action, "chassis_speed", fast);
@@ -97,10 +108,22 @@ TEST(Requests, AreInTheRobotsUnitsAndDirections) {
   EXPECT_EQ(row(Role::parameter, "recognize_gestures").render(true), "AI push pose on");
 }
 
+TEST(Requests, SpanTheGimbalsDocumentedRange) {
+  EXPECT_EQ(action("gimbal_move_to", {25 * degree, 0, 0.1 * degree, 540 * degree}),
+            "gimbal moveto p -25 y 0 vp 0.1 vy 540 wait_for_complete false");
+  const auto plan = [](double pitch) {
+    return row(Role::action, "gimbal_move")
+        .plan(Value::record({{"pitch", pitch}, {"yaw", 1}, {"pitch_speed", 0}, {"yaw_speed", 1}}),
+              {});
+  };
+  EXPECT_EQ(plan(0).seconds, 1);
+  EXPECT_THROW(plan(0.1), std::invalid_argument);
+}
+
 TEST(Requests, AreCheckedBeforeTheyAreSent) {
   EXPECT_THROW(action("led", {"all;blaster fire", 1, 0, 0, "solid"}), std::invalid_argument);
   EXPECT_THROW(action("led", {"all", 1.01, 0, 0, "solid"}), std::invalid_argument);
-  EXPECT_THROW(action("gimbal_move_to", {21 * degree, 0, 1, 1}), std::invalid_argument);
+  EXPECT_THROW(action("gimbal_move_to", {26 * degree, 0, 1, 1}), std::invalid_argument);
   EXPECT_THROW(action("pwm_duty", {1, std::nan("")}), std::invalid_argument);
 }
 

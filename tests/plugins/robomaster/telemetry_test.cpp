@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <functional>
 
 #include "move.hpp"
 #include "settings_with.hpp"
@@ -77,13 +78,53 @@ TEST_F(TelemetryTest, PickedUpAndRolledOverAreFaultsWhileTheyLast) {
   EXPECT_EQ(telemetry.measurement().status, Status::ok);
 }
 
-TEST_F(TelemetryTest, AMoveEndsAtRestOnItsGoalOrAtItsDeadline) {
-  const Move move({{{Axis::x, 1}}, 2}, now);
-  for (int i = 0; i <= 100; ++i) push(0.01 * i, 0, 0);
-  EXPECT_EQ(move.state(telemetry, now), Move::State::under_way);
-  EXPECT_EQ(move.state(telemetry, now + 4s), Move::State::overdue);
-  for (int i = 0; i < 10; ++i) push(1, 0, 0);
-  EXPECT_EQ(move.state(telemetry, now), Move::State::finished);
+class MoveTest : public TelemetryTest {
+ protected:
+  Move begin(Plan plan) {
+    push(0, 0, 0);
+    return {std::move(plan), limits, telemetry, 150ms, now};
+  }
+
+  /// Pushes x as a function of time, until the move's state is news.
+  Move::State run(Move& move, const std::function<double(double)>& x_m) {
+    for (const auto began = now;;) {
+      push(x_m(to_seconds(now - began)), 0, 0);
+      if (const auto state = move.update(now); state != Move::State::under_way) return state;
+    }
+  }
+
+  JointLimits limits{settings, describe_body(settings).joints};
+};
+
+TEST_F(MoveTest, EndsAtRestOnItsGoal) {
+  Move move = begin({{{Axis::x, 1}}, 2});
+  EXPECT_EQ(run(move, [](double t) { return std::min(t / 2, 1.0); }), Move::State::finished);
+  EXPECT_GT(now, Clock::time_point(2300ms));
+}
+
+TEST_F(MoveTest, FailsSoonAndSaysHowFarOffItIs) {
+  Move move = begin({{{Axis::x, 0.03}}, 20});
+  EXPECT_EQ(run(move, [](double) { return 0.005; }), Move::State::failed);
+  EXPECT_LT(now, Clock::time_point(1500ms));
+  EXPECT_TRUE(move.complaint(now).ends_with("x is 0.025 m from its goal"));
+}
+
+TEST_F(MoveTest, IsNotDoneWhileItSwingsAboutItsGoalOrIsNotHeardOf) {
+  Move move = begin({{{Axis::x, 0}}, 0});
+  EXPECT_EQ(move.update(now + 1s), Move::State::under_way);
+  EXPECT_EQ(run(move, [](double t) { return 0.009 * std::sin(20 * t); }), Move::State::failed);
+  EXPECT_TRUE(move.complaint(now).starts_with("the robot had not come to rest"));
+}
+
+TEST_F(MoveTest, ATimedOneMustHaveRun) {
+  for (const double travel_m : {0.0, 0.45}) {
+    Move move = begin({{{Axis::forward, 0.5}}, 1, true});
+    telemetry = Telemetry(settings, {});
+    EXPECT_EQ(run(move, [&](double t) { return travel_m * t; }), Move::State::time_is_up);
+    EXPECT_EQ(run(move, [&](double) { return travel_m; }),
+              travel_m > 0 ? Move::State::finished : Move::State::failed);
+    EXPECT_NEAR(move.result()["forward"].number(), travel_m, 1e-9);
+  }
 }
 
 TEST(Velocity, IsSteadyOnWholeMillimetresThatArriveInBunches) {

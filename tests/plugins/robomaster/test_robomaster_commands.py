@@ -35,7 +35,14 @@ def simulator(rig):
 def robot(rig):
     robot, simulator = rig
     yield robot
-    for order in ["fail", "stuck off", "picked_up off", "rolled_over off"]:
+    for order in [
+        "fail",
+        "gripper_code",
+        "hold_replies off",
+        "stuck off",
+        "picked_up off",
+        "rolled_over off",
+    ]:
         simulator.stage(order)
     robot.service.command_mode = HALT
     wait_until(lambda: simulator.is_still() and not any(robot.state().joint_velocity), "rest")
@@ -132,7 +139,7 @@ def test_a_goal_out_of_range_is_refused_unsent(robot, simulator):
     assert not [line for line in simulator.requests()[sent:] if "move" in line or "fire" in line]
 
 
-def test_a_move_that_never_ends_fails_at_its_deadline(robot, simulator):
+def test_a_move_that_never_ends_fails(robot, simulator):
     simulator.stage("stuck on")
     with pytest.raises(RR.RobotRaconteurException, match="had not arrived"):
         robot.act("chassis_move", forward=0.1)
@@ -220,6 +227,35 @@ def test_signals_and_queries_are_in_si(robot, simulator):
         wait_until(lambda opening=opening: robot.signal("gripper") == [opening], action)
 
 
+def test_the_gripper_is_done_when_it_is_seen_there(robot, simulator):
+    assert robot.act("gripper_close", level=2) == {"opening": 0}
+    assert simulator["gripper"] == 0
+    assert robot.act("gripper_open", level=2) == {"opening": 1}
+    assert simulator["gripper"] == 1
+    simulator.stage("gripper_code 3")
+    wait_until(lambda: robot.signal("gripper") == [0.5], "an unknown state")
+    with pytest.raises(RR.RobotRaconteurException, match="unknown state"):
+        robot.act("gripper_close")
+
+
+def test_a_distance_sensor_that_fails_reads_nothing(robot, simulator):
+    wait_until(lambda: sum(robot.signal("distance_1")) > 0, "a distance")
+    simulator.stage("fail ir_distance_sensor distance ?")
+    wait_until(lambda: robot.signal("distance_1") == [0], "no reading")
+
+
+def test_the_arm_reaches_the_floor_and_the_gimbal_looks_down(robot, simulator):
+    robot.act("arm_move_to", x=0.18, z=-0.095)
+    robot.act("gimbal_move_to", pitch=math.radians(25), yaw=0.0, pitch_speed=3 * math.pi)
+    assert (simulator["arm_y"], simulator["gimbal_pitch"]) == (-95, -25)
+
+
+def test_a_timed_move_with_dead_wheels_fails(robot, simulator):
+    simulator.stage("stuck on")
+    with pytest.raises(RR.RobotRaconteurException, match=r"forward is 0\.1 m from its goal"):
+        robot.act("chassis_speed", forward=0.5, duration=0.2)
+
+
 def test_the_remaining_commands_reach_the_robot(robot, simulator):
     assert robot.act("video_stream") == {"address": "tcp://127.0.0.1:40921"}
     assert robot.act("audio_stream", on=False) == {"address": "tcp://127.0.0.1:40922"}
@@ -267,7 +303,7 @@ def test_events_arrive_with_named_values(robot, simulator):
     assert "people" not in seen
 
 
-def test_one_numbered_request_is_in_flight_at_a_time(robot, simulator):
+def test_requests_are_numbered_in_turn(robot, simulator):
     simulator.wait_for_wheel_requests(1)
     trace = [(way, text.split(" seq ")[-1]) for _, way, text in simulator.trace()]
     assert trace[0] == (">", " ?")

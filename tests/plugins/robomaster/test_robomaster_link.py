@@ -140,6 +140,23 @@ def test_two_robots_share_the_push_port_and_one_is_found_by_its_announcement(pro
     assert first["x"] == resting.state().joint_position[0] == 0
 
 
+def test_robots_that_are_all_sought_are_taken_in_the_order_of_their_addresses(programs, node):
+    push_port, discovery_port = free_port(), free_port()
+    announce = ["--announce-to", "127.0.0.1", "--announce-port", discovery_port]
+    high, low = (
+        Simulator(programs, "--address", address, *announce, push_port=push_port)
+        for address in ["127.0.0.10", "127.0.0.9"]
+    )
+    listening = f'listen_address = "127.0.0.1"\ndiscovery_port = {discovery_port}\n' + PATIENT
+    config = low.table("first", "auto") + listening + high.table("second", "auto") + listening
+    second = RoboMaster.start(programs, node, config, "second")
+    for robot in [second, RoboMaster(node, second.port, "first")]:
+        robot.wait_for(READY)
+    second.drive_off(high)
+    assert low.is_still()
+    assert "in use" not in second.engine.log()
+
+
 def test_no_announcement_is_explained(programs, node):
     settings = f"""host = "auto"
         listen_address = "127.0.0.1"
@@ -156,6 +173,7 @@ def test_a_silent_or_hung_robot_goes_offline_and_recovers_at_rest(programs, node
     simulator = Simulator(programs)
     robot = RoboMaster.on(programs, node, simulator, IMPATIENT + 'modules = ["arm"]')
     robot.set("armor_sensitivity", 8)
+    robot.act("pwm_duty", port=1, duty=0.5)
     robot.drive_off(simulator)
     simulator.stage(fault)
     robot.wait_for(COMMUNICATION_FAILURE)
@@ -163,6 +181,7 @@ def test_a_silent_or_hung_robot_goes_offline_and_recovers_at_rest(programs, node
     assert_recovers_at_rest(robot, simulator)
     wait_until(lambda: simulator.requests().count("armor sensitivity 8") > 1, "the parameter")
     assert robot.get("armor_sensitivity") == 8
+    assert simulator["pwm_percent"] == 7.5
 
 
 def test_a_restarted_robot_recovers_without_a_jump_in_its_joints(programs, node):

@@ -15,7 +15,7 @@ std::string module_of(const std::string& object) {
 
 }  // namespace
 
-Firmware::Firmware(const Options& options) : options_(options) {
+Firmware::Firmware(const Options& options) : body(options.imperfections), options_(options) {
   add_chassis();
   add_gimbal();
   add_arm_and_servos();
@@ -45,18 +45,18 @@ void Firmware::leave_sdk_mode() {
   push_hz_.clear();
   beads_ = 1;
   sensitivity_ = 5;
+  pwm_percent_ = 7.5;
   body.chassis.drive({});
   for (Motor* motor : {&body.gimbal_pitch, &body.gimbal_yaw, &body.gripper}) motor->run(0);
   for (Motor& servo : body.servos) servo.run(0);  // the arm alone goes on
 }
 
 void Firmware::step(double seconds) {
-  const double yaw_before_deg = body.chassis.yaw_deg;
   const bool gimbal_leads = in_sdk_mode_ && mode_ == "gimbal_lead";
   if (gimbal_leads) body.chassis.wanted.z_deg_s = 5 * body.gimbal_yaw.position;
   if (mode_ == "chassis_lead") body.gimbal_yaw.go_to(0, 180);
+  body.gimbal_is_stabilised = mode_ != "chassis_lead" && !is_on("suspended");
   body.step(seconds);
-  if (gimbal_leads) body.gimbal_yaw.position -= body.chassis.yaw_deg - yaw_before_deg;
   battery_percent_ = std::max(5.0, battery_percent_ - seconds / 120);
 }
 
@@ -111,12 +111,18 @@ std::vector<std::string> Firmware::pushes() {
   return datagrams;
 }
 
-std::string Firmware::position() const {
-  return print({body.chassis.x_m - origin_x_m_, body.chassis.y_m - origin_y_m_});
+double Firmware::blurred(double value, double unit_in_si) {
+  return value + body.drives.noise() / unit_in_si;
 }
 
-std::string Firmware::attitude() const {
-  return print({0, rolled_over ? 180.0 : 0.0, std::remainder(body.chassis.yaw_deg, 360)});
+std::string Firmware::position() {
+  return print(
+      {blurred(body.chassis.x_m - origin_x_m_, 1), blurred(body.chassis.y_m - origin_y_m_, 1)});
+}
+
+std::string Firmware::attitude() {
+  return print(
+      {0, rolled_over ? 180.0 : 0.0, std::remainder(blurred(body.chassis.yaw_deg, degree), 360)});
 }
 
 std::string Firmware::status() const {
@@ -133,8 +139,9 @@ std::string Firmware::wheel_speeds() const {
   return text;
 }
 
-std::string Firmware::gimbal_attitude() const {
-  return print({body.gimbal_pitch.position, body.gimbal_yaw.position});
+std::string Firmware::gimbal_attitude() {
+  return print(
+      {blurred(body.gimbal_pitch.position, degree), blurred(body.gimbal_yaw.position, degree)});
 }
 
 std::string Firmware::state() const {
@@ -155,6 +162,8 @@ std::string Firmware::state() const {
            {"servo_1", body.servos[0].position},
            {"servo_2", body.servos[1].position},
            {"servo_3", body.servos[2].position},
+           {"gripper", body.gripper.position},
+           {"pwm_percent", pwm_percent_},
            {"shots", shots_}}) {
     json << ", \"" << name << "\": " << value;
   }

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -39,6 +40,7 @@ class Firmware {
   Body body;
   bool picked_up = false;
   bool rolled_over = false;
+  std::optional<int> gripper_code;  // reported whatever the gripper does
 
  private:
   using Verb = std::function<std::string(const Words&)>;
@@ -57,11 +59,12 @@ class Firmware {
   bool lacks(const std::string& module) const;
   bool is_on(const std::string& name) const { return switches_.contains(name); }
 
-  std::string position() const;
-  std::string attitude() const;
+  double blurred(double value, double unit_in_si);
+  std::string position();
+  std::string attitude();
   std::string status() const;
   std::string wheel_speeds() const;
-  std::string gimbal_attitude() const;
+  std::string gimbal_attitude();
 
   const Options& options_;
   std::map<std::string, Verb> verbs_;
@@ -77,6 +80,7 @@ class Firmware {
   int beads_ = 1;
   int sensitivity_ = 5;
   int shots_ = 0;
+  double pwm_percent_ = 7.5;  // of the output that was set last
   std::uint64_t tick_ = 0;
 };
 

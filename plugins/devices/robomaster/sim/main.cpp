@@ -21,11 +21,11 @@ void declare(CLI::App& app, Options& options) {
   app.add_option("--control-port", options.control_port, "UDP port for staging faults");
   app.add_option("--push-port", options.push_port, "The client's UDP port for pushes");
   app.add_option("--announce-to", options.announce_to, "Send 'robot ip' to this one address");
-  app.add_option("--announce-port", options.announce_port, "And to this UDP port");
+  app.add_option("--announce-port", options.announce_port, "The UDP port for --announce-to");
   app.add_flag("--trace", options.trace, "Print each request and reply, with its Unix time");
 
   app.add_flag("!--no-semicolons", options.semicolons,
-               "Be build 62: no ';' after replies, no game_msg");
+               "Be build 62: no ';' after replies, no game_msg, no gimbal move below -20 degrees");
   app.add_flag("--split-replies", options.split_replies, "Send replies and events in small pieces");
   app.add_flag("--merge-replies", options.merge_replies, "Send replies together, every 20 ms");
   app.add_option("--stale-fragment", options.stale_fragment,
@@ -35,6 +35,8 @@ void declare(CLI::App& app, Options& options) {
   app.add_flag("!--no-creep", options.creep, "Do not turn slowly at a chassis speed of zero");
   app.add_flag("--blocking-moves", options.blocking_moves,
                "Let a chassis move block by default, as the gimbal's moves do");
+  app.add_flag("--servos-read-zero", options.servos_read_zero,
+               "Answer 0 to every query of a servo's angle");
   app.add_option("--without", options.without, "Modules that are not fitted")
       ->delimiter(',')
       ->check(CLI::IsMember(
@@ -49,14 +51,17 @@ void declare(CLI::App& app, Options& options) {
       ->delimiter(',')
       ->expected(4)
       ->check(is_wheel);
-  app.add_option("--gyro-unit", options.gyro_unit, "Of the turn rate in a speed query")
+  app.add_option("--gyro-unit", options.gyro_unit, "The unit of a speed query's turn rate")
       ->check(CLI::IsMember({"rad/s", "deg/s"}));
-  app.add_option("--distance-unit", options.distance_unit, "Of the distance sensors")
+  app.add_option("--distance-unit", options.distance_unit, "The unit of the distance sensors")
       ->check(CLI::IsMember({"cm", "mm"}));
-  app.add_option("--arm-unit", options.arm_unit, "Of the arm")->check(CLI::IsMember({"mm", "cm"}));
-  app.add_option("--gripper-codes", options.gripper_codes, "For closed, between and open")
+  app.add_option("--arm-unit", options.arm_unit, "The unit of the arm's positions")
+      ->check(CLI::IsMember({"mm", "cm"}));
+  app.add_option("--gripper-codes", options.gripper_codes,
+                 "The gripper's replies for closed, between and open")
       ->delimiter(',')
       ->expected(3);
+  options.imperfections.add_options(app);
 }
 
 }  // namespace

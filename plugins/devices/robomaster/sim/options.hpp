@@ -1,5 +1,7 @@
 #pragma once
 
+#include <tactus/support/imperfections.hpp>
+
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -16,6 +18,7 @@ struct Options {
   std::string announce_to;
   std::uint16_t announce_port = 40926;
   bool trace = false;
+  support::Imperfections imperfections;
 
   bool semicolons = true;
   bool split_replies = false;
@@ -25,6 +28,7 @@ struct Options {
   bool speed_step = true;
   bool creep = true;
   bool blocking_moves = false;
+  bool servos_read_zero = false;
   std::vector<std::string> without;
 
   std::vector<std::string> wheel_order{"front_right", "front_left", "rear_left", "rear_right"};

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <iostream>
+#include <sstream>
 #include <system_error>
 #include <utility>
 #include <vector>
@@ -34,6 +35,10 @@ Server::Server(const Options& options)
       event_listener_(options.address, options.event_port),
       sender_(options.address, 0),
       control_(options.address, options.control_port),
+      requests_(options.imperfections, 0),
+      replies_(options.imperfections, 1),
+      pushes_(options.imperfections, 2),
+      truth_(options.imperfections.truth_file),
       input_(options.stale_fragment),
       silent_(options.silent) {}
 
@@ -61,12 +66,15 @@ void Server::serve() {
   accept(event_listener_, event_clients_);
   receive();
   run_queue();
+  if (ticks) {
+    for (const std::string& datagram : firmware_.pushes()) {
+      pushes_.send_or_lose(datagram, support::steady_now_s());
+    }
+  }
+  deliver();
   const std::size_t most_bytes = options_.split_replies ? split_bytes : std::string::npos;
   if (ticks || !options_.merge_replies) flush(command_clients_, most_bytes);
   flush(event_clients_, most_bytes);
-  if (ticks) {
-    for (const std::string& datagram : firmware_.pushes()) push(datagram);
-  }
   if (!options_.announce_to.empty() && !firmware_.in_sdk_mode() && now >= next_announcement_) {
     sender_.send({options_.announce_to, options_.announce_port, "robot ip " + options_.address});
     next_announcement_ = now + 2s;
@@ -77,6 +85,10 @@ void Server::wait() {
   std::vector descriptors{control_.descriptor()};
   Clock::duration timeout = next_tick_ - Clock::now();
   if (!silent_) {
+    const double arrival_s = std::min({requests_.next_arrival_s(), pushes_.next_arrival_s(),
+                                       holds_replies_ ? unlimited : replies_.next_arrival_s()});
+    const std::chrono::duration<double> until(std::min(arrival_s - support::steady_now_s(), 1.0));
+    timeout = std::min(timeout, std::chrono::ceil<Clock::duration>(until));
     descriptors.push_back(command_listener_.descriptor());
     descriptors.push_back(event_listener_.descriptor());
     for (const Clients* clients : {&command_clients_, &event_clients_}) {
@@ -91,11 +103,14 @@ void Server::wait() {
 
 void Server::advance() {
   const auto now = Clock::now();
+  Body& body = firmware_.body;
+  body.drives.blocked = support::is_blocked(options_.imperfections);
   while (moved_at_ < now) {
     const auto step = std::min<Clock::duration>(now - moved_at_, 5ms);
     firmware_.step(std::chrono::duration<double>(step).count());
     moved_at_ += step;
   }
+  truth_.write(support::steady_now_s(), body.true_joints(), body.true_pose());
 }
 
 void Server::accept(support::TcpListener& listener, Clients& clients) {
@@ -114,17 +129,40 @@ void Server::receive() {
       client = event_clients_.erase(client);
     }
   }
+  const double now_s = support::steady_now_s();
   for (auto client = command_clients_.begin(); client != command_clients_.end();) {
     try {
-      std::vector<std::string> lines = cut(input_ + client->second.stream.receive(), ';');
-      input_ = lines.back().substr(0, max_input_bytes);
-      lines.pop_back();
-      for (const std::string& line : lines) interpret(client->first, line);
+      std::string bytes = client->second.stream.receive();
+      if (!bytes.empty()) requests_.send({client->first, std::move(bytes)}, now_s);
       ++client;
     } catch (const std::system_error&) {
+      requests_.send({.client = client->first, .closes = true}, now_s);
       client = command_clients_.erase(client);
-      must_leave_sdk_mode_ = firmware_.in_sdk_mode();  // for every client
-      run_queue();
+    }
+  }
+  while (const auto segment = requests_.receive(now_s)) take(*segment);
+}
+
+void Server::take(const Segment& segment) {
+  if (segment.closes) {
+    must_leave_sdk_mode_ = firmware_.in_sdk_mode();  // for every client
+    run_queue();
+    return;
+  }
+  std::vector<std::string> lines = cut(input_ + segment.bytes, ';');
+  input_ = lines.back().substr(0, max_input_bytes);
+  lines.pop_back();
+  for (const std::string& line : lines) interpret(segment.client, line);
+}
+
+void Server::deliver() {
+  const double now_s = support::steady_now_s();
+  while (const auto datagram = pushes_.receive(now_s)) push(*datagram);
+  if (holds_replies_) return;
+  while (const auto segment = replies_.receive(now_s)) {
+    const auto found = command_clients_.find(segment->client);
+    if (found != command_clients_.end() && found->second.unsent.size() < max_input_bytes) {
+      found->second.unsent += segment->bytes;
     }
   }
 }
@@ -186,12 +224,9 @@ void Server::leave_sdk_mode() {
 }
 
 void Server::reply(int client, const std::string& text) {
-  const auto found = command_clients_.find(client);
-  if (found == command_clients_.end() || !firmware_.in_sdk_mode()) return;
+  if (!command_clients_.contains(client) || !firmware_.in_sdk_mode()) return;
   if (options_.trace) trace('<', text);
-  if (found->second.unsent.size() < max_input_bytes) {
-    found->second.unsent += options_.semicolons ? text + ";" : text;
-  }
+  replies_.send({client, options_.semicolons ? text + ";" : text}, support::steady_now_s());
 }
 
 void Server::flush(Clients& clients, std::size_t most_bytes) {
@@ -218,11 +253,15 @@ std::string Server::control(const std::string& order) {
   const std::map<std::string, bool*> switches{{"picked_up", &firmware_.picked_up},
                                               {"rolled_over", &firmware_.rolled_over},
                                               {"stuck", &firmware_.body.chassis.stuck},
-                                              {"silent", &silent_}};
+                                              {"silent", &silent_},
+                                              {"hold_replies", &holds_replies_}};
   if (switches.contains(word)) {
     *switches.at(word) = rest.starts_with("on");
   } else if (word == "hang" || word == "fail") {
     (word == "hang" ? hanging_verb_ : failing_verb_) = rest.substr(0, rest.find('\n'));
+  } else if (word == "gripper_code") {
+    firmware_.gripper_code.reset();
+    if (int code = 0; std::istringstream(rest) >> code) firmware_.gripper_code = code;
   } else if (word == "push") {
     push(rest);
   } else if (word == "event" || word == "reply") {

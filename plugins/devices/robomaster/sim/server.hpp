@@ -1,7 +1,9 @@
 // The simulated robot's sockets, its one input buffer and its one queue.
 #pragma once
 
+#include <tactus/support/imperfect_link.hpp>
 #include <tactus/support/socket.hpp>
+#include <tactus/support/truth_file.hpp>
 
 #include <chrono>
 #include <deque>
@@ -31,6 +33,13 @@ class Server {
   };
   using Clients = std::map<int, Client>;  // by a number that is never used again
 
+  /// What is in the air, from or to a command client.
+  struct Segment {
+    int client = 0;
+    std::string bytes{};
+    bool closes = false;
+  };
+
   struct Queued {
     int client;
     Words request;
@@ -41,6 +50,8 @@ class Server {
   void advance();
   void accept(support::TcpListener& listener, Clients& clients);
   void receive();
+  void take(const Segment& segment);
+  void deliver();
   void interpret(int client, const std::string& line);
   void run_queue();
   void reply(int client, const std::string& text);
@@ -58,12 +69,17 @@ class Server {
   Clients command_clients_;
   Clients event_clients_;
   int last_client_ = 0;
+  support::ImperfectLink<Segment> requests_;
+  support::ImperfectLink<Segment> replies_;
+  support::ImperfectLink<std::string> pushes_;
+  support::TruthFile truth_;
 
   std::string input_;  // all clients share it
   std::deque<Queued> queue_;
   std::optional<std::pair<int, std::string>> held_reply_;  // of a blocking verb
   bool must_leave_sdk_mode_ = false;
   bool silent_;
+  bool holds_replies_ = false;
   std::string hanging_verb_;
   std::string failing_verb_;
 

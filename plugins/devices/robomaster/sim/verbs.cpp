@@ -103,7 +103,8 @@ void Firmware::add_gimbal() {
           body.gimbal_yaw.position + request.number("y", -500, 500, 0));
   });
   on("gimbal moveto", [this, go_to](const Words& request) {
-    go_to(request, request.number("p", -20, 35, body.gimbal_pitch.position),
+    go_to(request,
+          request.number("p", options_.semicolons ? -25 : -20, 35, body.gimbal_pitch.position),
           request.number("y", -250, 250, body.gimbal_yaw.position));
   });
   on("gimbal recenter", [this, go_to](const Words&) {
@@ -140,7 +141,9 @@ void Firmware::add_arm_and_servos() {
     body.arm_y.run(0);
   });
   verbs_["robotic_arm position ?"] = [this, mm](const Words&) {
-    return print({body.arm_x.position / mm, body.arm_y.position / mm}, mm == 1 ? 0 : 1);
+    return print(
+        {blurred(body.arm_x.position, 0.001) / mm, blurred(body.arm_y.position, 0.001) / mm},
+        mm == 1 ? 0 : 1);
   };
 
   on("robotic_gripper open",
@@ -149,6 +152,7 @@ void Firmware::add_arm_and_servos() {
      [this](const Words& request) { body.gripper.go_to(0, request.number({}, 1, 4, 1)); });
   on("robotic_gripper stop", [this](const Words&) { body.gripper.run(0); });
   verbs_["robotic_gripper status ?"] = [this](const Words&) {
+    if (gripper_code) return print_whole(*gripper_code);
     const double opening = body.gripper.position;
     return print_whole(options_.gripper_codes.at((opening > 0 ? 1 : 0) + (opening == 1 ? 1 : 0)));
   };
@@ -166,8 +170,9 @@ void Firmware::add_arm_and_servos() {
   on("servo stop", [this](const Words&) {
     for (Motor& each : body.servos) each.run(0);
   });
-  verbs_["servo angle ?"] = [servo](const Words& request) {
-    return print({servo(request).position}, 1);
+  verbs_["servo angle ?"] = [this, servo](const Words& request) {
+    const double angle_deg = blurred(servo(request).position, degree);
+    return print({options_.servos_read_zero ? 0 : angle_deg}, 1);
   };
 }
 
@@ -182,9 +187,9 @@ void Firmware::add_accessories() {
   on("armor event", [this](const Words& request) { set_switch("armor", request.is_on("hit")); });
   on("sound event",
      [this](const Words& request) { set_switch("sound", request.is_on("applause")); });
-  on("pwm value", [](const Words& request) {
+  on("pwm value", [this](const Words& request) {
     request.number("port", 0, 0xffff);
-    request.number("data", 0, 100);
+    pwm_percent_ = request.number("data", 0, 100);
   });
   on("pwm freq", [](const Words& request) {
     request.number("port", 0, 0xffff);
