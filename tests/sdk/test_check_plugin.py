@@ -134,6 +134,15 @@ def test_wrong_usage_is_not_the_plugins_fault(plugin_with, tmp_path):
         assert (result.returncode, complaint in result.stderr) == (2, True), result.stderr
 
 
+def test_a_checker_that_was_not_built_is_named(plugin_with, tmp_path):
+    alone = shutil.copy(TACTUS, tmp_path)
+    result = subprocess.run(
+        [alone, "check-plugin", plugin_with("sound")], capture_output=True, text=True
+    )
+    assert result.returncode == 1
+    assert "tactus-check-plugin is missing: in a checkout, run scripts/build" in result.stderr
+
+
 def test_an_interrupt_stops_the_robot(plugin_with, programs):
     checker = programs.start(TACTUS, "check-plugin", plugin_with("sound"), "--seconds", 100)
     checker.wait_for_log("start")

@@ -2,6 +2,7 @@
 
 #include <cerrno>
 #include <filesystem>
+#include <stdexcept>
 #include <system_error>
 
 #include "core/config/document.hpp"
@@ -21,6 +22,8 @@ int check_plugin(check::Options options) {
     options.path = installed.at(options.path);
   }
   std::string program = core::program_directory() / "tactus-check-plugin";
+  if (!std::filesystem::exists(program))
+    throw std::runtime_error(program + " is missing: in a checkout, run scripts/build");
   std::vector<std::string> words = options.to_arguments();
   std::vector<char*> arguments{program.data()};
   for (std::string& word : words) arguments.push_back(word.data());
