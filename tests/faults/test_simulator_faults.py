@@ -1,10 +1,26 @@
 """Each simulator of the demo fails in each way, while all five robots move."""
 
+import signal
+
 import pytest
 
-from harness.demo import FAULTS, PLUGINS, ROBOTS
+from harness.demo import FAULTS, PLUGINS, ROBOTS, Demo
 
 pytestmark = pytest.mark.long
+
+
+def test_with_the_shipped_timeouts_a_frozen_simulator_goes_offline_and_comes_back(programs):
+    """The other tests lengthen the timeouts. This one allows for a robot that drops out unasked."""
+    demo = Demo(programs, settings={})
+    for robot in PLUGINS:
+        demo.wait_for(robot, "ready")
+        demo.spoil(robot, "frozen")
+        try:
+            demo.wait_for(robot, "communication_failure")
+        finally:
+            demo.simulators[robot].send_signal(signal.SIGCONT)
+        demo.wait_for(robot, "ready")
+    assert demo.engine.stop() == 0
 
 
 @pytest.mark.parametrize("fault", FAULTS)
