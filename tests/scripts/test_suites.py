@@ -22,7 +22,7 @@ def suites(result):
 
 def test_a_newcomer_needs_no_second_compiler(machine):
     assert suites(machine.run("scripts/test")) == ["unit", "python"]
-    assert "chromium" in machine.installed
+    assert "chromium-headless-shell" in machine.installed
     assert not any("clang" in name for name in machine.installed)
 
     assert suites(machine.run("scripts/test", "tsan")) == ["tsan"]
@@ -42,7 +42,7 @@ def test_an_unknown_suite_is_refused_before_anything_is_installed(machine):
 
 
 def test_the_tests_start_on_a_system_with_no_browser(machine):
-    machine.become_ubuntu("chromium", "clang-22")
+    machine.become_ubuntu("chromium-headless-shell", "clang-22")
     result = machine.run("scripts/test")
     assert "going on without the packages for browser-tests" in result.stderr
     assert suites(result) == ["unit", "python"]

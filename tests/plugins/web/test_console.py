@@ -68,7 +68,8 @@ def browser():
     no_emulated_gpu = ["--disable-gpu", "--disable-software-rasterizer"]
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(
-            executable_path="/usr/bin/chromium", args=[*only_loopback, *no_emulated_gpu]
+            executable_path="/usr/bin/chromium-headless-shell",
+            args=[*only_loopback, *no_emulated_gpu],
         )
 
 
