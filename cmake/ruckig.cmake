@@ -34,6 +34,9 @@ else()
   if(NOT ruckig_library)
     message(FATAL_ERROR "${ruckig_folder} holds no libruckig.a: install Ruckig where CMake finds it.")
   endif()
+  # Its code becomes part of our programs, so its licence goes with them.
+  install(FILES "${ruckig_folder}/ruckig-${ruckig_pinned_version}.dist-info/licenses/LICENSE"
+          DESTINATION share/tactus/notices RENAME ruckig)
 endif()
 
 add_library(tactus_ruckig INTERFACE)

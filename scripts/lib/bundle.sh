@@ -67,7 +67,7 @@ bundle_notices() {
 The libraries in lib/tactus/runtime, and the loader bin/.loader, are unmodified files from Debian.
 This folder has the copyright notice of every Debian package that the build drew on, and in
 common-licenses the licences to which they refer. Each package's source is in Debian's archive,
-under the version given here.
+under the version given here. The file ruckig is the licence of Ruckig, which comes from PyPI.
 
 TEXT
 }

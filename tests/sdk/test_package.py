@@ -155,3 +155,10 @@ def test_bundled_libraries_come_with_their_notices(dist):
     assert ("lib/tactus/runtime/libc.so.6" in names) == bool(sysroot())
     for notice in "libc6", "libstdc++6", "librobotraconteurcore1", "common-licenses/LGPL-2.1":
         assert (f"share/tactus/notices/{notice}" in names) == bool(sysroot())
+
+
+def test_ruckig_comes_with_its_licence_unless_it_is_the_systems(dist):
+    from_pypi = "ruckig_DIR-NOTFOUND" in (ROOT / "build/CMakeCache.txt").read_text()
+    with tarfile.open(*dist.glob("*.tar.gz")) as tarball:
+        notices = [tarball.extractfile(e) for e in tarball if e.name.endswith("/notices/ruckig")]
+        assert [b"MIT License" in notice.read() for notice in notices] == [True] * from_pypi
