@@ -22,6 +22,5 @@ if(NOT RobotRaconteurCompanion_FOUND)
   message(WARNING
     "Robot Raconteur was not found, so two plugins are left out: the frontend robot_raconteur and "
     "the device reynard. To get them, install librobotraconteur-dev and "
-    "librobotraconteur-companion-dev, or build with scripts/build, which fetches both into a "
-    "private sysroot.")
+    "librobotraconteur-companion-dev, or see the sysroot in docs/installing.md.")
 endif()

@@ -36,8 +36,9 @@ missing_among() {
 
 is_installed() { [[ -z $(missing_among "$@") ]]; }
 
-system_has_robot_raconteur() {
-  is_installed librobotraconteur-dev librobotraconteur-companion-dev
+wants_sysroot() {
+  [[ -z ${TACTUS_NO_SYSROOT:-} ]] &&
+    ! is_installed librobotraconteur-dev librobotraconteur-companion-dev
 }
 
 # The sysroot is named after its package list, so a change to the list makes a new one.
@@ -49,7 +50,7 @@ sysroot_path() {
 
 # Prints the sysroot on which to build, or nothing to build on the system's libraries.
 sysroot_in_use() {
-  if ! system_has_robot_raconteur && [[ -d $(sysroot_path) ]]; then sysroot_path; fi
+  if wants_sysroot && [[ -d $(sysroot_path) ]]; then sysroot_path; fi
 }
 
 # Configures a CMake preset into its folder, unless that is already done with this sysroot and these
@@ -78,5 +79,12 @@ build() {
   shift
   [[ $preset == default ]] || folder+=/$preset
   configure "$preset" "$folder" &&
-    cmake --build "$folder" --parallel "${TACTUS_JOBS:-$(nproc)}" --target "$@" >&2
+    cmake --build "$folder" --parallel "${TACTUS_JOBS:-$(nproc)}" --target "$@" >&2 && return
+  [[ -z $(sysroot_in_use) ]] ||
+    warn "the build failed. If the errors above are in $(sysroot_path)," \
+      "set TACTUS_NO_SYSROOT=1 to build on the system's libraries: see docs/installing.md."
+  return 1
 }
+
+# Whether the configured build/ can make the target. A plugin that was left out has none.
+has_target() { ninja -C "$root/build" -t query "$1" &>/dev/null; }

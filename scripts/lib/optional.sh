@@ -4,6 +4,11 @@
 
 forget_failures() { rm -rf "$cache/failed"; }
 
+has_failures() {
+  local logs=("$cache"/failed/*.log)
+  [[ -f ${logs[0]} ]]
+}
+
 # optional WARNING COMMAND...: runs the command, unless it has failed before with these settings.
 # It always succeeds. Never call it as a condition, where bash would ignore `set -e` in the command.
 optional() {

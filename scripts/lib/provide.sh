@@ -40,7 +40,7 @@ fetch_toml_headers() (
 
 # provide_libraries PART...: with the packages of those parts, or of `all`.
 provide_libraries() {
-  if ! system_has_robot_raconteur && [[ ! -d $(sysroot_path) ]]; then
+  if wants_sysroot && [[ ! -d $(sysroot_path) ]]; then
     optional "the private sysroot could not be made" make_sysroot "$(sysroot_path)"
     [[ -d $(sysroot_path) ]] || explain_no_sysroot
   fi

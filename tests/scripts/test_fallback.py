@@ -76,6 +76,44 @@ def test_a_failed_download_is_repeated_only_on_request(machine):
     assert plugins_run(machine) == demo_plugins(machine)
 
 
+def test_a_retry_that_fails_again_is_an_error(machine):
+    (machine.state / "offline").touch()
+    machine.run("scripts/setup")
+    said = machine.run("scripts/setup", "retry", status=1).stderr
+    assert "E: Failed to fetch" in said
+    assert "error: the set-up is still incomplete" in said
+
+
+def test_packaging_retries_and_refuses_to_leave_a_plugin_out(machine):
+    (machine.state / "offline").touch()
+    said = machine.run("scripts/package", status=1).stderr
+    assert "cannot be built here: reynard robot_raconteur." in said
+    assert not machine.built
+    assert not (machine.checkout / "dist").exists()
+
+    (machine.state / "offline").unlink()
+    assert "Packaging" in machine.run("scripts/package").stderr
+    assert machine.built >= NEED_RACONTEUR
+
+
+def test_a_build_that_fails_on_the_sysroot_says_how_to_do_without(machine):
+    assert "set TACTUS_NO_SYSROOT=1" in machine.run("scripts/build", "broken", status=1).stderr
+
+    machine.run("scripts/run", TACTUS_NO_SYSROOT="1")
+    assert plugins_run(machine) == demo_plugins(machine) - NEED_RACONTEUR
+    assert "libboost-dev" in machine.installed
+    said = machine.run("scripts/build", "broken", status=1, TACTUS_NO_SYSROOT="1").stderr
+    assert "TACTUS_NO_SYSROOT" not in said
+
+    machine.run("scripts/run")
+    assert plugins_run(machine) == demo_plugins(machine)
+
+
+def test_a_sysroot_that_is_not_wanted_is_not_fetched(machine):
+    machine.run("scripts/setup", "retry", TACTUS_NO_SYSROOT="1")
+    assert not list(machine.cache.glob("sysroot-*"))
+
+
 @pytest.mark.parametrize("how", ["to build", "to run"])
 def test_a_sysroot_on_which_a_small_program_fails_is_not_used(machine, how):
     said = machine.run("scripts/run", PROBE_FAILS=how).stderr

@@ -26,7 +26,7 @@ foreach(variable IN LISTS needed)
     message(WARNING
       "The device miro is left out, because part of ROS 1 was not found (${variable}). To get it, "
       "install libroscpp-dev, python3-gencpp, python3-rosmaster, ros-std-msgs, ros-geometry-msgs, "
-      "ros-sensor-msgs and ros-nav-msgs, or build with scripts/build.")
+      "ros-sensor-msgs and ros-nav-msgs, or see docs/installing.md.")
     return()
   endif()
 endforeach()
