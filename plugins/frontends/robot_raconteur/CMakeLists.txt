@@ -5,9 +5,10 @@ find_package(OpenSSL REQUIRED)
 
 tactus_add_frontend(robot_raconteur
   attachments.cpp clients.cpp command_wire.cpp descriptions.cpp device_service.cpp frontend.cpp
-  gateway.cpp generators.cpp login.cpp motions.cpp password.cpp reporter.cpp robot_service.cpp
-  server.cpp settings.cpp units.cpp values.cpp workers.cpp)
-tactus_add_service_definition(robot_raconteur tactus_engine.robdef)
+  gateway.cpp generators.cpp login.cpp motions.cpp password.cpp remarks.cpp reporter.cpp
+  robot_service.cpp server.cpp settings.cpp units.cpp values.cpp workers.cpp)
+set(definition tactus_engine.robdef AUTO_IMPORT INCLUDE_DIRS ${RobotRaconteur_STANDARD_ROBDEF_DIRS})
+tactus_add_service_definition(robot_raconteur "${definition}")
 tactus_ship_plugin(robot_raconteur)
 target_link_libraries(robot_raconteur PRIVATE RobotRaconteurCompanion OpenSSL::Crypto)
 # Clang rejects the library's headers as C++20.

@@ -80,6 +80,16 @@ std::shared_ptr<Client> Clients::caller() const {
   return client;
 }
 
+bool Clients::is_callers_sibling(ClientId id) const {
+  const rr::ServerEndpointPtr own = caller()->endpoint;
+  for (const auto& client : all()) {
+    if (client->id != id) continue;
+    return client->endpoint->GetRemoteNodeID() == own->GetRemoteNodeID() &&
+           client->endpoint->service->GetServiceDef() != own->service->GetServiceDef();
+  }
+  return false;
+}
+
 void Clients::watch() {
   const std::future<void> stopped = stop_.get_future();
   while (stopped.wait_for(watch_period) == std::future_status::timeout) {

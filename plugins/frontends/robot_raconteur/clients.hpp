@@ -51,6 +51,9 @@ class Clients {
   /// Whose call or packet this thread is serving.
   std::shared_ptr<Client> caller() const;
 
+  /// Whether that is the caller's own node, connected to the other kind of service.
+  bool is_callers_sibling(ClientId id) const;
+
  private:
   void watch();
   std::vector<std::shared_ptr<Client>> all() const;

@@ -20,9 +20,11 @@ standard::robotics::joints::JointInfoPtr joint_info_of(const Joint& joint) {
   limits->home = joint.home;
   limits->velocity = joint.velocity;
   limits->acceleration = joint.acceleration;
+  limits->jerk = joint.jerk;
   limits->effort = joint.effort;
   limits->reduced_velocity = joint.reduced_velocity;
   limits->reduced_acceleration = joint.reduced_acceleration;
+  limits->reduced_jerk = joint.reduced_jerk;
   auto info = make<joints::JointInfo>();
   info->joint_identifier = identifier(joint.name);
   info->joint_type = joint.type == JointType::prismatic ? joints::JointType::prismatic

@@ -4,6 +4,8 @@
 #include <utility>
 #include <vector>
 
+#include "generators.hpp"
+#include "motions.hpp"
 #include "values.hpp"
 
 namespace tactus::raconteur {
@@ -44,6 +46,15 @@ tactus_engine::EventInfoPtr event_info_of(const Event& event) {
   return info;
 }
 
+tactus_engine::SlowdownPtr slowdown_of(const Result& trajectory) {
+  if (trajectory.value.find("slowed_by_s") == nullptr) return nullptr;
+  auto slowdown = make<tactus_engine::Slowdown>();
+  slowdown->reason = trajectory.reason;
+  slowdown->duration_s = trajectory.value["duration_s"].number();
+  slowdown->slowed_by_s = trajectory.value["slowed_by_s"].number();
+  return slowdown;
+}
+
 }  // namespace
 
 void DeviceService::announce(const Notice& notice) {
@@ -73,6 +84,53 @@ void DeviceService::async_run_action(const std::string& name, const VarMap& argu
 
 void DeviceService::async_emergency_stop(Done done, Timeout) {
   gateway_.answer(gateway_.stopper(), command::EmergencyStop{}, std::move(done));
+}
+
+void DeviceService::async_get_signal_ages_s(Reply<const Ages&> reply, Timeout) {
+  const Ages ages = rr::AllocateEmptyRRMap<std::string, rr::RRArray<double>>();
+  const std::vector<Signal>& signals = gateway_.description().signals;
+  for (std::size_t i = 0; i < signals.size(); ++i) {
+    if (const auto age_s = gateway_.engine().signal_age_s(gateway_.index(), i)) {
+      ages->insert({signals[i].name, rr::ScalarToRRArray(*age_s)});
+    }
+  }
+  reply(ages, nullptr);
+}
+
+void DeviceService::async_get_speed_override(Reply<double> reply, Timeout) {
+  reply(gateway_.state().speed_override, nullptr);
+}
+
+void DeviceService::async_set_speed_override(double ratio, Done done, Timeout) {
+  gateway_.answer(gateway_.commander(), command::SetSpeedOverride{ratio}, std::move(done));
+}
+
+void DeviceService::async_move_to_pose(const Doubles& position, const Doubles& orientation,
+                                       std::int32_t chain, rr::rr_bool wait,
+                                       Reply<const std::string&> reply, Timeout) {
+  const ClientId client = gateway_.mover();
+  command::MoveToPose move = move_from(position, orientation);
+  move.chain = chain;
+  move.wait = wait.value != 0;
+  gateway_.submit(client, move, [reply = std::move(reply)](const Result& result) {
+    reply(result.reason, error_of_jog(result));
+  });
+}
+
+DeviceService::Statuses DeviceService::queue_trajectory(const Trajectory& trajectory,
+                                                        rr::rr_bool replace, rr::rr_bool retime) {
+  return TrajectoryGenerator::submit(gateway_, trajectory,
+                                     {true, replace.value != 0, retime.value != 0});
+}
+
+void DeviceService::async_queue_trajectory(const Trajectory& trajectory, rr::rr_bool replace,
+                                           rr::rr_bool retime, Reply<Statuses> reply, Timeout) {
+  reply(queue_trajectory(trajectory, replace, retime), nullptr);
+}
+
+void DeviceService::async_get_trajectory_slowdown(Reply<const tactus_engine::SlowdownPtr&> reply,
+                                                  Timeout) {
+  reply(slowdown_of(gateway_.remarks().last_trajectory()), nullptr);
 }
 
 }  // namespace tactus::raconteur

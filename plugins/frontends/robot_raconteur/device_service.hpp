@@ -14,6 +14,9 @@ namespace tactus::raconteur {
 class DeviceService final : public tactus_engine::Device_default_impl,
                             public tactus_engine::async_Device {
   using Timeout = std::int32_t;  // for clients; a service ignores it
+  using Trajectory = standard::robotics::trajectory::JointTrajectoryPtr;
+  using Statuses = rr::GeneratorPtr<standard::robotics::trajectory::TrajectoryStatusPtr, void>;
+  using Ages = rr::RRMapPtr<std::string, rr::RRArray<double>>;
 
  public:
   explicit DeviceService(const Gateway& gateway) : gateway_(gateway) {}
@@ -24,6 +27,21 @@ class DeviceService final : public tactus_engine::Device_default_impl,
   void async_run_action(const std::string& name, const VarMap& arguments,
                         Reply<const rr::RRValuePtr&> reply, Timeout) override;
   void async_emergency_stop(Done done, Timeout) override;
+  void async_get_signal_ages_s(Reply<const Ages&> reply, Timeout) override;
+
+  // Motion.
+
+  void async_get_speed_override(Reply<double> reply, Timeout) override;
+  void async_set_speed_override(double ratio, Done done, Timeout) override;
+  void async_move_to_pose(const Doubles& position, const Doubles& orientation, std::int32_t chain,
+                          rr::rr_bool wait, Reply<const std::string&> reply, Timeout) override;
+  // The library calls members that return generators in their synchronous form alone.
+  Statuses queue_trajectory(const Trajectory& trajectory, rr::rr_bool replace,
+                            rr::rr_bool retime) override;
+  void async_queue_trajectory(const Trajectory& trajectory, rr::rr_bool replace, rr::rr_bool retime,
+                              Reply<Statuses> reply, Timeout) override;
+  void async_get_trajectory_slowdown(Reply<const tactus_engine::SlowdownPtr&> reply,
+                                     Timeout) override;
 
  private:
   const Gateway& gateway_;

@@ -6,6 +6,14 @@
 #include "login.hpp"
 
 namespace tactus::raconteur {
+namespace {
+
+template <typename... Kinds>
+bool is_any_of(const Command& command) {
+  return (std::holds_alternative<Kinds>(command) || ...);
+}
+
+}  // namespace
 
 Error error_of(const Result& result) {
   if (result.ok()) return nullptr;
@@ -22,6 +30,11 @@ Error error_of(const Result& result) {
     case Cause::failed: break;
   }
   return boost::make_shared<rr::OperationFailedException>(result.reason);
+}
+
+Error error_of_jog(Result result) {
+  if (result.cause == Cause::not_ready) result.cause = Cause::stopped;
+  return error_of(result);
 }
 
 void Gateway::add_service(const rr::ServerContextPtr& service) {
@@ -49,7 +62,20 @@ ClientId Gateway::commander() const {
   return client;
 }
 
+ClientId Gateway::mover() const {
+  const ClientId client = commander();
+  const ClientId owner = state().owner;
+  return owner != 0 && owner != client && clients_.is_callers_sibling(owner) ? owner : client;
+}
+
 void Gateway::submit(ClientId client, Command command, Completion completion) const {
+  if (is_any_of<command::Halt, command::Disable, command::EmergencyStop, command::SetMode,
+                command::ResetErrors>(command)) {
+    completion = [this, answer = std::move(completion)](const Result& result) {
+      remarks_->note_stop(result, state().time_ns);
+      answer(result);
+    };
+  }
   engine_.submit(index_, client, std::move(command), std::move(completion));
 }
 

@@ -2,16 +2,21 @@
 
 #include <tactus/frontend.hpp>
 
+#include <memory>
 #include <vector>
 
 #include "clients.hpp"
 #include "library.hpp"
+#include "remarks.hpp"
 #include "workers.hpp"
 
 namespace tactus::raconteur {
 
 /// The exception that the public drivers raise for the same cause; null for success.
 Error error_of(const Result& result);
+
+/// The same, except that clients expect a jog to be "aborted" by a robot that is not ready.
+Error error_of_jog(Result result);
 
 /// The way from all of one robot's services to the engine. It decides who may command.
 class Gateway {
@@ -23,6 +28,7 @@ class Gateway {
   std::size_t index() const { return index_; }
   Clients& clients() const { return clients_; }
   Workers& workers() const { return workers_; }
+  Remarks& remarks() const { return *remarks_; }
   const RobotInfo& info() const { return engine_.robots()[index_]; }
   const Description& description() const { return info().description; }
   RobotState state() const { return engine_.state(index_); }
@@ -36,6 +42,10 @@ class Gateway {
   /// The caller; throws unless it may command the robot.
   ClientId commander() const;
 
+  /// Like commander(). A script has a connection to each of a robot's two services, so either may
+  /// carry on a motion that the other owns.
+  ClientId mover() const;
+
   void submit(ClientId client, Command command, Completion completion) const;
 
   /// Submits a command and answers a call with its outcome.
@@ -46,6 +56,7 @@ class Gateway {
   std::size_t index_;
   Clients& clients_;
   Workers& workers_;
+  std::shared_ptr<Remarks> remarks_ = std::make_shared<Remarks>();
   std::vector<boost::weak_ptr<rr::ServerContext>> guarded_;
 };
 

@@ -4,6 +4,8 @@
 #include <memory>
 #include <utility>
 
+#include "motions.hpp"
+
 namespace tactus::raconteur {
 namespace {
 
@@ -21,8 +23,26 @@ TrajectoryStatusPtr trajectory_status(const RobotState& state, action_status::Ac
 
 }  // namespace
 
+rr::GeneratorPtr<TrajectoryStatusPtr, void> TrajectoryGenerator::submit(
+    const Gateway& gateway, const standard::robotics::trajectory::JointTrajectoryPtr& sent,
+    Options options) {
+  const auto generator = boost::make_shared<TrajectoryGenerator>(gateway, gateway.mover());
+  const Result result = gateway.workers().block([&] {
+    command::QueueTrajectory trajectory = trajectory_from(sent, gateway.description().joints);
+    trajectory.start = options.start;
+    trajectory.replace = options.replace;
+    trajectory.retime = options.retime;
+    return generator->queue(std::move(trajectory));
+  });
+  if (const Error error = error_of(result)) {
+    rr::RobotRaconteurExceptionUtil::DownCastAndThrowException(*error);
+  }
+  return generator;
+}
+
 TrajectoryGenerator::~TrajectoryGenerator() {
-  if (id_ != 0 && never_ran()) gateway().submit(client(), command::CancelTrajectory{id_}, {});
+  if (id_ == 0 || !waits_for_next_ || !never_ran()) return;
+  gateway().submit(client(), command::CancelTrajectory{id_}, {});
 }
 
 Result TrajectoryGenerator::queue(command::QueueTrajectory trajectory) {
@@ -30,9 +50,12 @@ Result TrajectoryGenerator::queue(command::QueueTrajectory trajectory) {
     last_waypoint_ = static_cast<std::uint32_t>(trajectory.waypoints.size() - 1);
     duration_s_ = trajectory.waypoints.back().time_s / gateway().state().speed_ratio;
   }
-  trajectory.start = false;
-  trajectory.on_finished =
-      weakly([](MotionGenerator& self, const Result& result) { self.finish(result); });
+  waits_for_next_ = !trajectory.start;
+  const auto tell = weakly([](MotionGenerator& self, const Result& end) { self.finish(end); });
+  trajectory.on_finished = [&remarks = gateway().remarks(), tell](const Result& end) {
+    remarks.note_trajectory(end);
+    tell(end);
+  };
   const auto queued = std::make_shared<std::promise<Result>>();
   gateway().submit(client(), std::move(trajectory),
                    [queued](const Result& result) { queued->set_value(result); });

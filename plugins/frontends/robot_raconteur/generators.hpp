@@ -1,4 +1,4 @@
-// The generators of execute_trajectory and home.
+// The generators of trajectories and of home.
 #pragma once
 
 #include <optional>
@@ -11,6 +11,19 @@ namespace tactus::raconteur {
 class TrajectoryGenerator final
     : public MotionGenerator<standard::robotics::trajectory::TrajectoryStatusPtr> {
  public:
+  using Status = standard::robotics::trajectory::TrajectoryStatusPtr;
+
+  struct Options {
+    bool start = false;  // without waiting for the first Next
+    bool replace = false;
+    bool retime = false;
+  };
+
+  /// Queues the caller's trajectory, or throws the engine's refusal.
+  static rr::GeneratorPtr<Status, void> submit(
+      const Gateway& gateway, const standard::robotics::trajectory::JointTrajectoryPtr& sent,
+      Options options);
+
   using MotionGenerator::MotionGenerator;
   TrajectoryGenerator(const TrajectoryGenerator&) = delete;
   TrajectoryGenerator& operator=(const TrajectoryGenerator&) = delete;
@@ -18,12 +31,9 @@ class TrajectoryGenerator final
   /// The library drops a generator that is unused for ten minutes. It must not hold the queue then.
   ~TrajectoryGenerator() override;
 
+ private:
   /// Blocks until the engine has queued or refused it.
   Result queue(command::QueueTrajectory trajectory);
-
- private:
-  using Status = standard::robotics::trajectory::TrajectoryStatusPtr;
-
   void start() override;
   std::optional<Command> stop_command(bool abort, bool started) const override;
   bool is_queued(const RobotState& state) const;
@@ -31,6 +41,7 @@ class TrajectoryGenerator final
   Status completion() const override;
 
   TrajectoryId id_ = 0;
+  bool waits_for_next_ = true;
   std::uint32_t last_waypoint_ = 0;
   double duration_s_ = 0;
 };

@@ -12,7 +12,7 @@ namespace tactus::raconteur {
 
 namespace action_status = standard::action::ActionStatusCode;
 
-/// Nothing moves until the first Next. Each Next answers when the motion ends, or with its progress
+/// The first Next starts the motion. Each Next answers when the motion ends, or with its progress
 /// after a while; `complete` comes once, and a failure is an exception.
 template <typename Status>
 class MotionGenerator : public rr::Generator<Status, void>,

@@ -10,10 +10,10 @@
 namespace tactus::raconteur {
 namespace {
 
-void check_unit_count(std::size_t count, const std::vector<Joint>& joints) {
-  if (count == joints.size()) return;
+void check_unit_count(std::size_t count, std::size_t expected) {
+  if (count == expected) return;
   throw std::invalid_argument("there are " + std::to_string(count) + " units; expected none or " +
-                              std::to_string(joints.size()));
+                              std::to_string(expected));
 }
 
 /// By the trajectory's columns, which follow its names. Empty: it is in SI already.
@@ -22,7 +22,7 @@ std::vector<double> si_factors(const List<rr::RRArray<std::int32_t>>& units,
                                const std::vector<Joint>& joints) try {
   std::vector<double> factors;
   if (!units || units->empty()) return factors;
-  check_unit_count(units->size(), joints);
+  check_unit_count(units->size(), names.empty() ? joints.size() : names.size());
   for (const auto& unit : *units) {
     std::size_t joint = factors.size();
     if (joint < names.size()) {
@@ -44,7 +44,7 @@ StreamCommand stream_from(const robot::RobotJointCommandPtr& sent, StreamCommand
   if (!sent) throw std::invalid_argument("the command is null");
   StreamCommand command{kind, from_rr(sent->command), sent->seqno, sent->state_seqno};
   if (!sent->units || sent->units->size() == 0) return command;
-  check_unit_count(sent->units->size(), joints);
+  check_unit_count(sent->units->size(), joints.size());
   const Quantity quantity =
       kind == StreamCommand::Kind::position ? Quantity::position : Quantity::velocity;
   for (std::size_t i = 0; i < std::min(joints.size(), command.values.size()); ++i) {
@@ -84,6 +84,23 @@ command::QueueTrajectory trajectory_from(
                                     in_si(point->velocity_tolerance)});
   }
   return trajectory;
+}
+
+command::MoveToPose move_from(const Doubles& position, const Doubles& orientation) {
+  const std::vector<double> p = from_rr(position);
+  const std::vector<double> q = from_rr(orientation);
+  if (p.size() != 3) {
+    throw rr::InvalidArgumentException("the position has " + std::to_string(p.size()) +
+                                       " numbers; expected x, y and z");
+  }
+  if (!q.empty() && q.size() != 4) {
+    throw rr::InvalidArgumentException("the orientation has " + std::to_string(q.size()) +
+                                       " numbers; expected w, x, y and z, or none");
+  }
+  command::MoveToPose move;
+  move.position = {p[0], p[1], p[2]};
+  if (!q.empty()) move.orientation = Quaternion{q[0], q[1], q[2], q[3]};
+  return move;
 }
 
 }  // namespace tactus::raconteur

@@ -1,4 +1,4 @@
-// The standard's motion commands as the engine's, in SI units. The engine checks the rest.
+// Clients' motion commands as the engine's, in SI units. The engine checks the rest.
 #pragma once
 
 #include <tactus/commands.hpp>
@@ -17,5 +17,7 @@ StreamCommand stream_from(const robot::RobotJointCommandPtr& sent, StreamCommand
 command::QueueTrajectory trajectory_from(
     const standard::robotics::trajectory::JointTrajectoryPtr& sent,
     const std::vector<Joint>& joints);
+
+command::MoveToPose move_from(const Doubles& position, const Doubles& orientation);
 
 }  // namespace tactus::raconteur

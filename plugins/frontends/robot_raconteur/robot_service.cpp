@@ -5,7 +5,6 @@
 
 #include "descriptions.hpp"
 #include "generators.hpp"
-#include "motions.hpp"
 #include "values.hpp"
 
 namespace tactus::raconteur {
@@ -39,12 +38,8 @@ void RobotService::run(Command command, Done done) const {
 }
 
 void RobotService::jog(Command command, Done done) const {
-  gateway_.submit(gateway_.commander(), std::move(command),
-                  [done = std::move(done)](Result result) {
-                    // Clients expect a jog to be "aborted" by a robot that is not ready.
-                    if (result.cause == Cause::not_ready) result.cause = Cause::stopped;
-                    done(error_of(result));
-                  });
+  gateway_.submit(gateway_.mover(), std::move(command),
+                  [done = std::move(done)](const Result& result) { done(error_of_jog(result)); });
 }
 
 template <typename Attach, typename Info>
@@ -137,9 +132,11 @@ void RobotService::async_get_controller_state(
 
 void RobotService::async_get_current_errors(
     Reply<const List<standard::eventlog::EventLogMessage>&> reply, Timeout) {
-  reply(list_of(gateway_.engine().problems(gateway_.index()),
-                [this](const Problem& problem) { return reporter_.log_message(problem); }),
-        nullptr);
+  std::vector<Problem> problems = gateway_.engine().problems(gateway_.index());
+  if (const auto stop = gateway_.remarks().unconfirmed_stop()) problems.push_back(*stop);
+  reply(
+      list_of(problems, [this](const Problem& problem) { return reporter_.log_message(problem); }),
+      nullptr);
 }
 
 void RobotService::async_get_speed_ratio(Reply<double> reply, Timeout) {
@@ -205,13 +202,7 @@ void RobotService::async_jog_cartesian(const Twists& velocity, double timeout_s,
 
 RobotService::Generator<RobotService::TrajectoryStatus> RobotService::execute_trajectory(
     const Trajectory& trajectory) {
-  const auto generator = boost::make_shared<TrajectoryGenerator>(gateway_, gateway_.commander());
-  const Result result = gateway_.workers().block(
-      [&] { return generator->queue(trajectory_from(trajectory, gateway_.description().joints)); });
-  if (const Error error = error_of(result)) {
-    rr::RobotRaconteurExceptionUtil::DownCastAndThrowException(*error);
-  }
-  return generator;
+  return TrajectoryGenerator::submit(gateway_, trajectory, {});
 }
 
 RobotService::Generator<action_status::ActionStatusCode> RobotService::home() {

@@ -175,7 +175,9 @@ Server::~Server() = default;
 std::vector<std::string> Server::urls() const { return node_->urls(); }
 
 void Server::publish(const RobotState& state) {
-  for (const auto& service : node_->robot(state.robot).robot_services) service->publish(state);
+  const ServedRobot& robot = node_->robot(state.robot);
+  robot.gateway.remarks().watch(state);
+  for (const auto& service : robot.robot_services) service->publish(state);
 }
 
 void Server::announce(const Notice& notice) {

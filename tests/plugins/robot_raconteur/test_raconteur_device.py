@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import RobotRaconteur as RR
 
+from harness.processes import wait_until
 from harness.raconteur import plain
 
 SAMPLES = {
@@ -48,7 +49,17 @@ def test_signals(arm):
             arm.service.setf_signal(name, values)
 
 
+def test_a_signal_ages_until_it_gets_a_new_value(arm):
+    def is_refreshed():
+        arm.service.setf_signal("digital_out", [0] * 8)
+        return arm.device.signal_ages_s["digital_in"] < 0.3
+
+    wait_until(lambda: arm.device.signal_ages_s["digital_in"] > 0.3)
+    wait_until(is_refreshed)
+
+
 def test_what_has_no_value_yet_says_so(rig):
+    assert rig.device.signal_ages_s == {}
     with pytest.raises(RR.ValueNotSetException):
         rig.service.getf_signal("silent")
     with pytest.raises(RR.ValueNotSetException):

@@ -180,6 +180,9 @@ def test_a_read_only_user_can_only_watch(guarded):
         (service.velocity_command.PokeOutValue, command),
         (watcher.device.run_action, "any", {}),
         (watcher.device.emergency_stop,),
+        (setattr, watcher.device, "speed_override", 0.5),
+        (watcher.device.move_to_pose, [0.4, 0, 0.6], [], 0, False),
+        (watcher.device.queue_trajectory, None, False, False),
     ]:
         with pytest.raises(RR.PermissionDeniedException):
             call(*arguments)

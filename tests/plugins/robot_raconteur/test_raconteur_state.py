@@ -15,6 +15,7 @@ from harness.raconteur import (
     HALT,
     JOG,
     READY,
+    Robot,
 )
 
 INVALID_STATE = -1
@@ -51,6 +52,13 @@ def test_information_describes_the_robot(arm):
     signals = {signal.signal_identifier.name: signal.access_level for signal in info.signal_info}
     assert signals == {"digital_out": 4, "digital_in": 3}
     assert arm.node.GetServiceAttributes(arm.service)["device"].data.startswith(f"{arm.name}|")
+
+
+def test_information_has_the_jerk_limits(programs, node):
+    limits = "limits.joint_1 = { jerk = 500, reduced_jerk = 100 }"
+    arm = Robot.start(programs, node, f'[robots.arm]\nplugin = "sim_arm"\n{limits}\n', "arm")
+    first, second, *_ = (joint.joint_limits for joint in arm.service.robot_info.joint_info)
+    assert (first.jerk, first.reduced_jerk, second.jerk) == (500, 100, 0)
 
 
 def test_a_prismatic_joint_has_linear_units(rig):

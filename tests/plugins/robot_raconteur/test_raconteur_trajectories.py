@@ -117,6 +117,26 @@ def test_units_follow_the_order_of_the_names(rig):
     assert rig.state().joint_position == pytest.approx([2**-5, math.pi / 20], abs=1e-3)
 
 
+def test_one_late_waypoint_for_one_joint_has_one_unit(rig):
+    rig.set_mode(TRAJECTORY)
+    trajectory = rig.trajectory([0.3], [[9]], joint_names=["hinge"], joint_units=[3])
+    last = statuses(rig.service.execute_trajectory(trajectory))[-1]
+    assert (last.action_status, last.current_waypoint, last.trajectory_time) == (COMPLETE, 0, 0.3)
+    assert rig.state().joint_position == pytest.approx([0, math.pi / 20], abs=1e-3)
+    trajectory.joint_units = [1, 3]
+    with pytest.raises(RR.InvalidArgumentException, match="2 units; expected none or 1"):
+        rig.service.execute_trajectory(trajectory)
+
+
+def test_the_current_waypoint_is_the_last_passed_when_the_first_is_late(arm):
+    arm.set_mode(TRAJECTORY)
+    trajectory = arm.trajectory([0.2, 0.4, 100], [[0.01], [0.02], [1]], joint_names=["joint_1"])
+    start(arm, arm.service.execute_trajectory(trajectory))
+    wire = arm.service.advanced_robot_state
+    wait_until(lambda: wire.PeekInValue()[0].trajectory_time > 0.5)
+    assert wire.PeekInValue()[0].trajectory_current_waypoint == 1
+
+
 def test_bad_trajectories_are_refused_at_submission(arm):
     with pytest.raises(RR.InvalidOperationException, match="trajectory"):
         arm.service.execute_trajectory(ramp(arm, 0, 0.1))
