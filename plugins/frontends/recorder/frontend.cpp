@@ -20,24 +20,26 @@ constexpr double bytes_per_mb = 1e6;
 class Recorder final : public Frontend {
  public:
   static PluginInfo info() {
-    return {"recorder",
-            "Records states, commands, results and events to MCAP files",
-            {Field::path("path",
-                         "The first file; later ones, and one whose name is taken, get a "
-                         "number, as in run.0002.mcap")
-                 .defaults_to("run.mcap"),
-             Field::integer("every_nth_cycle",
-                            "Keep one state in this many, and each whose mode or flags changed")
-                 .range(1, 1e6)
-                 .defaults_to(1),
-             Field::number("max_file_mb", "Begin a new file rather than grow past this size")
-                 .in("MB")
-                 .range(0.01, 1e6)
-                 .defaults_to(500),
-             Field::integer("max_files",
-                            "Delete this run's oldest file to stay at this many; 0 keeps them all")
-                 .range(0, 1e6)
-                 .defaults_to(0)}};
+    return {
+        "recorder",
+        "Records states, commands, results and events to MCAP files",
+        {Field::path("path",
+                     "The file to record to. If it exists or grows too large, the recording goes "
+                     "to a numbered file beside it, such as run.0002.mcap")
+             .defaults_to("run.mcap"),
+         Field::integer("every_nth_cycle",
+                        "The state is recorded once in this many cycles. It is also "
+                        "recorded whenever its mode, flags or speed override change")
+             .range(1, 1e6)
+             .defaults_to(1),
+         Field::number("max_file_mb", "Begin a new file rather than grow past this size")
+             .in("MB")
+             .range(0.01, 1e6)
+             .defaults_to(500),
+         Field::integer("max_files",
+                        "Delete this run's oldest file to stay at this many; 0 keeps them all")
+             .range(0, 1e6)
+             .defaults_to(0)}};
   }
 
   Recorder(const Value& settings, Engine& engine)

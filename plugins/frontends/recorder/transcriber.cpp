@@ -13,7 +13,7 @@ constexpr std::int64_t signal_repeat_ns = 1'000'000'000;
 /// What must not be lost to downsampling, however briefly it holds.
 auto condition_of(const RobotState& state) {
   return std::tuple(state.command_mode, state.operational_mode, state.controller_state,
-                    state.robot_state_flags);
+                    state.robot_state_flags, state.speed_override);
 }
 
 const char* name_of(Notice::Kind kind) {

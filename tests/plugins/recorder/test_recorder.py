@@ -20,7 +20,7 @@ from mcap.stream_reader import StreamReader
 
 from harness.ports import free_port
 from harness.processes import TACTUS, tactus, wait_until
-from harness.raconteur import JOG, VELOCITY, Robot
+from harness.raconteur import JOG, TRAJECTORY, VELOCITY, Robot, statuses
 
 VERSION_1 = Path(__file__).with_name("version_1.mcap")
 ARMS = """[loop]
@@ -189,6 +189,33 @@ def test_commands_results_events_and_signals_are_recorded(programs, node, tmp_pa
     assert max(s["joint_position"][0] for s in recording.messages["/right/state"]) >= 0.049
     assert recording.messages["/right/signals/digital_in"][-1] == {"values": [1] + [0] * 7}
     assert recording.messages["/left/commands"] == []
+    assert_all_conform(recording)
+
+
+def test_overrides_poses_and_slowed_trajectories_are_recorded(programs, node, tmp_path):
+    arm = Robot.start(programs, node, config("every_nth_cycle = 1000000"), "right")
+    arm.device.speed_override = 0.5
+    arm.device.speed_override = 1
+    arm.set_mode(TRAJECTORY)
+    hasty = arm.trajectory([0, 0.01], [[0], [0.8]], joint_names=["joint_5"])
+    statuses(arm.device.queue_trajectory(hasty, True, True))
+    arm.set_mode(JOG)
+    arm.device.move_to_pose([0.4, 0, 0.6], [], 0, True)
+    arm.service.disable()
+    assert arm.engine.stop() == 0
+
+    recording = Recording(tmp_path / "run.mcap")
+
+    def first(topic, name):
+        return recording.named(f"/right/{topic}", name)[0]
+
+    assert first("commands", "set_speed_override")["arguments"] == {"ratio": 0.5}
+    assert 0.5 in [state["speed_override"] for state in recording.messages["/right/state"]]
+    queued = first("commands", "queue_trajectory")["arguments"]
+    assert (queued["replace"], queued["retime"]) == (True, True)
+    assert first("results", "trajectory")["value"]["slowed_by_s"] > 0
+    assert first("commands", "move_to_pose")["arguments"]["position"] == [0.4, 0, 0.6]
+    assert first("results", "disable")["value"] == {"confirmed": True}
     assert_all_conform(recording)
 
 
