@@ -5,8 +5,8 @@ find_package(OpenSSL REQUIRED)
 
 tactus_add_frontend(robot_raconteur
   attachments.cpp clients.cpp command_wire.cpp descriptions.cpp device_service.cpp frontend.cpp
-  gateway.cpp generators.cpp login.cpp motions.cpp password.cpp remarks.cpp reporter.cpp
-  robot_service.cpp server.cpp settings.cpp units.cpp values.cpp workers.cpp)
+  gateway.cpp generators.cpp login.cpp motions.cpp password.cpp remarks.cpp
+  robot_service.cpp server.cpp settings.cpp state_converter.cpp units.cpp values.cpp workers.cpp)
 set(definition tactus_engine.robdef AUTO_IMPORT INCLUDE_DIRS ${RobotRaconteur_STANDARD_ROBDEF_DIRS})
 tactus_add_service_definition(robot_raconteur "${definition}")
 tactus_ship_plugin(robot_raconteur)

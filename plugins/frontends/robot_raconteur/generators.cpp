@@ -51,7 +51,7 @@ Result TrajectoryGenerator::queue(command::QueueTrajectory trajectory) {
     duration_s_ = trajectory.waypoints.back().time_s / gateway().state().speed_ratio;
   }
   waits_for_next_ = !trajectory.start;
-  const auto tell = weakly([](MotionGenerator& self, const Result& end) { self.finish(end); });
+  const auto tell = weakly([](ActionGenerator& self, const Result& end) { self.finish(end); });
   trajectory.on_finished = [&remarks = gateway().remarks(), tell](const Result& end) {
     remarks.note_trajectory(end);
     tell(end);
@@ -66,7 +66,7 @@ Result TrajectoryGenerator::queue(command::QueueTrajectory trajectory) {
 
 void TrajectoryGenerator::start() {
   gateway().submit(client(), command::StartTrajectory{id_},
-                   weakly([this](MotionGenerator& /*self*/, const Result& result) {
+                   weakly([this](ActionGenerator& /*self*/, const Result& result) {
                      if (!result.ok()) {  // or it would hold the queue with nobody to start it
                        gateway().submit(client(), command::CancelTrajectory{id_}, {});
                        return finish(result);
@@ -99,7 +99,7 @@ TrajectoryStatusPtr TrajectoryGenerator::completion() const {
 }
 
 void HomeGenerator::start() {
-  gateway().submit(client(), command::Home{}, weakly([](MotionGenerator& self, Result result) {
+  gateway().submit(client(), command::Home{}, weakly([](ActionGenerator& self, Result result) {
                      result.cause = Cause::failed;  // as clients expect, whatever the cause
                      self.finish(result);
                    }));

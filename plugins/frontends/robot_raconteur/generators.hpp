@@ -3,13 +3,13 @@
 
 #include <optional>
 
+#include "action_generator.hpp"
 #include "library.hpp"
-#include "motion_generator.hpp"
 
 namespace tactus::raconteur {
 
 class TrajectoryGenerator final
-    : public MotionGenerator<standard::robotics::trajectory::TrajectoryStatusPtr> {
+    : public ActionGenerator<standard::robotics::trajectory::TrajectoryStatusPtr> {
  public:
   using Status = standard::robotics::trajectory::TrajectoryStatusPtr;
 
@@ -24,7 +24,7 @@ class TrajectoryGenerator final
       const Gateway& gateway, const standard::robotics::trajectory::JointTrajectoryPtr& sent,
       Options options);
 
-  using MotionGenerator::MotionGenerator;
+  using ActionGenerator::ActionGenerator;
   TrajectoryGenerator(const TrajectoryGenerator&) = delete;
   TrajectoryGenerator& operator=(const TrajectoryGenerator&) = delete;
 
@@ -46,9 +46,9 @@ class TrajectoryGenerator final
   double duration_s_ = 0;
 };
 
-class HomeGenerator final : public MotionGenerator<action_status::ActionStatusCode> {
+class HomeGenerator final : public ActionGenerator<action_status::ActionStatusCode> {
  public:
-  using MotionGenerator::MotionGenerator;
+  using ActionGenerator::ActionGenerator;
 
  private:
   void start() override;

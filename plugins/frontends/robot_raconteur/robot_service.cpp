@@ -29,9 +29,9 @@ struct StoppableSkeleton final : robot::Robot_skel {
 
 }  // namespace
 
-RobotService::RobotService(const Gateway& gateway, const Reporter& reporter,
+RobotService::RobotService(const Gateway& gateway, const StateConverter& converter,
                            Attachments& attachments)
-    : gateway_(gateway), reporter_(reporter), attachments_(attachments) {}
+    : gateway_(gateway), converter_(converter), attachments_(attachments) {}
 
 void RobotService::run(Command command, Done done) const {
   gateway_.answer(gateway_.commander(), std::move(command), std::move(done));
@@ -92,11 +92,11 @@ void RobotService::set_velocity_command(const rr::WirePtr<CommandWire::Packet>& 
 
 void RobotService::async_get_device_info(Reply<const standard::device::DeviceInfoPtr&> reply,
                                          Timeout) {
-  reply(reporter_.device_info(), nullptr);
+  reply(converter_.device_info(), nullptr);
 }
 
 void RobotService::async_get_robot_info(Reply<const robot::RobotInfoPtr&> reply, Timeout) {
-  const auto info = robot_info_of(gateway_.description(), reporter_.device_info());
+  const auto info = robot_info_of(gateway_.description(), converter_.device_info());
   info->config_seqno = gateway_.state().config_seqno;
   const std::vector<ChainLoad> loads = gateway_.engine().loads(gateway_.index());
   std::size_t number = 0;
@@ -122,12 +122,12 @@ void RobotService::async_set_command_mode(Mode mode, Done done, Timeout) {
 
 void RobotService::async_get_operational_mode(
     Reply<robot::RobotOperationalMode::RobotOperationalMode> reply, Timeout) {
-  reply(reporter_.state(gateway_.state())->operational_mode, nullptr);
+  reply(converter_.state(gateway_.state())->operational_mode, nullptr);
 }
 
 void RobotService::async_get_controller_state(
     Reply<robot::RobotControllerState::RobotControllerState> reply, Timeout) {
-  reply(reporter_.state(gateway_.state())->controller_state, nullptr);
+  reply(converter_.state(gateway_.state())->controller_state, nullptr);
 }
 
 void RobotService::async_get_current_errors(
@@ -135,7 +135,7 @@ void RobotService::async_get_current_errors(
   std::vector<Problem> problems = gateway_.engine().problems(gateway_.index());
   if (const auto stop = gateway_.remarks().unconfirmed_stop()) problems.push_back(*stop);
   reply(
-      list_of(problems, [this](const Problem& problem) { return reporter_.log_message(problem); }),
+      list_of(problems, [this](const Problem& problem) { return converter_.log_message(problem); }),
       nullptr);
 }
 
@@ -149,7 +149,7 @@ void RobotService::async_set_speed_ratio(double ratio, Done done, Timeout) {
 
 void RobotService::async_get_isoch_info(Reply<const standard::device::isoch::IsochInfoPtr&> reply,
                                         Timeout) {
-  reply(reporter_.isoch_info(), nullptr);
+  reply(converter_.isoch_info(), nullptr);
 }
 
 void RobotService::async_get_isoch_downsample(Reply<std::uint32_t> reply, Timeout) {

@@ -4,12 +4,12 @@
 #include <functional>
 #include <string>
 
+#include "action_generator.hpp"
 #include "attachments.hpp"
 #include "command_wire.hpp"
 #include "gateway.hpp"
 #include "library.hpp"
-#include "motion_generator.hpp"
-#include "reporter.hpp"
+#include "state_converter.hpp"
 #include "state_streams.hpp"
 
 namespace tactus::raconteur {
@@ -25,7 +25,7 @@ class RobotService final : public robot::Robot_default_impl, public robot::async
   using Twists = rr::RRMapPtr<std::int32_t, rr::RRNamedArray<standard::geometry::SpatialVelocity>>;
 
  public:
-  RobotService(const Gateway& gateway, const Reporter& reporter, Attachments& attachments);
+  RobotService(const Gateway& gateway, const StateConverter& converter, Attachments& attachments);
 
   void publish(const RobotState& state);
   void announce(const Notice& notice);
@@ -111,21 +111,21 @@ class RobotService final : public robot::Robot_default_impl, public robot::async
   void attach(const Attach& command, const Info& info, Done done) const;
 
   template <typename Packet>
-  std::function<Packet(const RobotState&)> reported_as(
-      Packet (Reporter::*convert)(const RobotState&) const) const {
-    return [this, convert](const RobotState& state) { return (reporter_.*convert)(state); };
+  std::function<Packet(const RobotState&)> converted_by(
+      Packet (StateConverter::*convert)(const RobotState&) const) const {
+    return [this, convert](const RobotState& state) { return (converter_.*convert)(state); };
   }
 
   const Gateway& gateway_;
-  const Reporter& reporter_;
+  const StateConverter& converter_;
   Attachments& attachments_;
   std::uint64_t published_seqno_ = 0;
-  StateWire<robot::RobotStatePtr> state_{gateway_, reported_as(&Reporter::state)};
-  StateWire<robot::AdvancedRobotStatePtr> advanced_state_{gateway_,
-                                                          reported_as(&Reporter::advanced_state)};
-  StateWire<DeviceTime> clock_{gateway_, reported_as(&Reporter::device_time)};
-  StatePipe<robot::RobotStateSensorDataPtr> sensor_data_{gateway_,
-                                                         reported_as(&Reporter::sensor_data)};
+  StateWire<robot::RobotStatePtr> state_{gateway_, converted_by(&StateConverter::state)};
+  StateWire<robot::AdvancedRobotStatePtr> advanced_state_{
+      gateway_, converted_by(&StateConverter::advanced_state)};
+  StateWire<DeviceTime> clock_{gateway_, converted_by(&StateConverter::device_time)};
+  StatePipe<robot::RobotStateSensorDataPtr> sensor_data_{
+      gateway_, converted_by(&StateConverter::sensor_data)};
   CommandWire position_command_{gateway_, StreamCommand::Kind::position};
   CommandWire velocity_command_{gateway_, StreamCommand::Kind::velocity};
 };

@@ -43,10 +43,10 @@ rr::RobotRaconteurNodePtr new_node(const std::string& name, Engine& engine) {
 /// Everything that is served for one robot.
 struct ServedRobot {
   ServedRobot(const Gateway& way, const std::string& node_name)
-      : gateway(way), reporter(way.engine().info(), way.info(), node_name) {}
+      : gateway(way), converter(way.engine().info(), way.info(), node_name) {}
 
   Gateway gateway;
-  Reporter reporter;
+  StateConverter converter;
   Attachments attachments;
   std::vector<boost::shared_ptr<RobotService>> robot_services;  // one for each of its names
   std::vector<boost::shared_ptr<DeviceService>> device_services;
@@ -136,7 +136,7 @@ class Server::Node {
 
   void serve(ServedRobot& robot, const std::string& name) {
     robot.robot_services.push_back(
-        boost::make_shared<RobotService>(robot.gateway, robot.reporter, robot.attachments));
+        boost::make_shared<RobotService>(robot.gateway, robot.converter, robot.attachments));
     add_service(robot, name, robot_type_, robot.robot_services.back());
     if (index_of(engine_.robots(), name + "_device")) return;  // only an alias can meet this
     robot.device_services.push_back(boost::make_shared<DeviceService>(robot.gateway));
@@ -149,7 +149,7 @@ class Server::Node {
     const auto service = boost::make_shared<Service>(type, node_, clients_);
     service->SetBaseObject(name, object, policy_);
     service->SetAttributes(rr::Companion::Util::GetDefaultServiceAttributesFromDeviceInfo(
-        robot.reporter.device_info()));
+        robot.converter.device_info()));
     robot.gateway.add_service(service);
     node_->RegisterService(service);
   }

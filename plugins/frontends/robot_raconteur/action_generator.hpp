@@ -15,10 +15,10 @@ namespace action_status = standard::action::ActionStatusCode;
 /// The first Next starts the motion. Each Next answers when the motion ends, or with its progress
 /// after a while; `complete` comes once, and a failure is an exception.
 template <typename Status>
-class MotionGenerator : public rr::Generator<Status, void>,
-                        public boost::enable_shared_from_this<MotionGenerator<Status>> {
+class ActionGenerator : public rr::Generator<Status, void>,
+                        public boost::enable_shared_from_this<ActionGenerator<Status>> {
  public:
-  MotionGenerator(const Gateway& gateway, ClientId client) : gateway_(gateway), client_(client) {}
+  ActionGenerator(const Gateway& gateway, ClientId client) : gateway_(gateway), client_(client) {}
 
   void AsyncNext(Reply<const Status&> reply, std::int32_t /*timeout*/) override {
     std::unique_lock lock(mutex_);
@@ -32,7 +32,7 @@ class MotionGenerator : public rr::Generator<Status, void>,
     }
     timer_ = rr::ServerEndpoint::GetCurrentEndpoint()->GetNode()->CreateTimer(
         boost::posix_time::seconds(5),
-        weakly([](MotionGenerator& self, const rr::TimerEvent& event) {
+        weakly([](ActionGenerator& self, const rr::TimerEvent& event) {
           if (!event.stopped) self.answer();
         }),
         true);

@@ -1,4 +1,4 @@
-#include "reporter.hpp"
+#include "state_converter.hpp"
 
 #include <chrono>
 #include <vector>
@@ -9,11 +9,12 @@
 
 namespace tactus::raconteur {
 
-Reporter::Reporter(const EngineInfo& engine, const RobotInfo& info, const std::string& node_name)
+StateConverter::StateConverter(const EngineInfo& engine, const RobotInfo& info,
+                               const std::string& node_name)
     : engine_(engine), info_(info), device_(device_info_of(info, node_name)) {}
 
 template <typename State>
-boost::intrusive_ptr<State> Reporter::common_state(const RobotState& now) const {
+boost::intrusive_ptr<State> StateConverter::common_state(const RobotState& now) const {
   auto state = make<State>();
   state->ts = {{{(now.time_ns + engine_.unix_offset_ns) / 1000}}};
   state->seqno = now.seqno;
@@ -33,8 +34,8 @@ boost::intrusive_ptr<State> Reporter::common_state(const RobotState& now) const 
 }
 
 template <typename Time>
-Time Reporter::time_of(std::int64_t unix_ns,
-                       standard::datetime::ClockTypeCode::ClockTypeCode clock) const {
+Time StateConverter::time_of(std::int64_t unix_ns,
+                             standard::datetime::ClockTypeCode::ClockTypeCode clock) const {
   constexpr std::int64_t ns_per_s = 1'000'000'000;
   Time time{};
   time.clock_info.clock_type = clock;
@@ -44,11 +45,11 @@ Time Reporter::time_of(std::int64_t unix_ns,
   return time;
 }
 
-robot::RobotStatePtr Reporter::state(const RobotState& now) const {
+robot::RobotStatePtr StateConverter::state(const RobotState& now) const {
   return common_state<robot::RobotState>(now);
 }
 
-robot::AdvancedRobotStatePtr Reporter::advanced_state(const RobotState& now) const {
+robot::AdvancedRobotStatePtr StateConverter::advanced_state(const RobotState& now) const {
   auto state = common_state<robot::AdvancedRobotState>(now);
   const std::vector<Joint>& joints = info_.description.joints;
   state->joint_position_units = rr::AllocateRRArray<std::uint8_t>(joints.size());
@@ -64,7 +65,7 @@ robot::AdvancedRobotStatePtr Reporter::advanced_state(const RobotState& now) con
   return state;
 }
 
-robot::RobotStateSensorDataPtr Reporter::sensor_data(const RobotState& now) const {
+robot::RobotStateSensorDataPtr StateConverter::sensor_data(const RobotState& now) const {
   auto data = make<robot::RobotStateSensorData>();
   data->data_header = make<standard::sensordata::SensorDataHeader>();
   data->data_header->ts = node_time(now.time_ns);
@@ -73,7 +74,7 @@ robot::RobotStateSensorDataPtr Reporter::sensor_data(const RobotState& now) cons
   return data;
 }
 
-standard::device::clock::DeviceTime Reporter::device_time(const RobotState& now) const {
+standard::device::clock::DeviceTime StateConverter::device_time(const RobotState& now) const {
   standard::device::clock::DeviceTime time{};
   time.device_ts = node_time(now.time_ns);
   time.device_utc = wall_time(now.time_ns);
@@ -81,7 +82,7 @@ standard::device::clock::DeviceTime Reporter::device_time(const RobotState& now)
   return time;
 }
 
-standard::device::isoch::IsochInfoPtr Reporter::isoch_info() const {
+standard::device::isoch::IsochInfoPtr StateConverter::isoch_info() const {
   auto info = make<standard::device::isoch::IsochInfo>();
   info->update_rate = engine_.rate_hz;
   info->isoch_epoch = node_time(engine_.started_at_ns);
@@ -89,7 +90,7 @@ standard::device::isoch::IsochInfoPtr Reporter::isoch_info() const {
   return info;
 }
 
-standard::eventlog::EventLogMessagePtr Reporter::log_message(const Problem& problem) const {
+standard::eventlog::EventLogMessagePtr StateConverter::log_message(const Problem& problem) const {
   namespace eventlog = standard::eventlog;
   auto header = make<eventlog::EventLogMessageHeader>();
   header->type = make<eventlog::EventLogType>();
@@ -107,12 +108,12 @@ standard::eventlog::EventLogMessagePtr Reporter::log_message(const Problem& prob
   return message;
 }
 
-standard::datetime::TimeSpec2 Reporter::node_time(std::int64_t monotonic_ns) const {
+standard::datetime::TimeSpec2 StateConverter::node_time(std::int64_t monotonic_ns) const {
   return time_of<standard::datetime::TimeSpec2>(monotonic_ns + engine_.unix_offset_ns,
                                                 standard::datetime::ClockTypeCode::node_default);
 }
 
-standard::datetime::DateTimeUTC Reporter::wall_time(std::int64_t monotonic_ns) const {
+standard::datetime::DateTimeUTC StateConverter::wall_time(std::int64_t monotonic_ns) const {
   const std::chrono::nanoseconds offset = std::chrono::system_clock::now().time_since_epoch() -
                                           std::chrono::steady_clock::now().time_since_epoch();
   return time_of<standard::datetime::DateTimeUTC>(monotonic_ns + offset.count(),

@@ -10,9 +10,9 @@ namespace tactus::raconteur {
 
 /// Puts one robot's states, times and problems in the standard's form. The node clock is Unix time
 /// at the engine's start, advanced by the monotonic clock.
-class Reporter {
+class StateConverter {
  public:
-  Reporter(const EngineInfo& engine, const RobotInfo& info, const std::string& node_name);
+  StateConverter(const EngineInfo& engine, const RobotInfo& info, const std::string& node_name);
 
   const standard::device::DeviceInfoPtr& device_info() const { return device_; }
 
