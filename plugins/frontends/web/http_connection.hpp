@@ -108,14 +108,13 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
   void serve() {
     close_at(Clock::time_point::max());  // a command takes as long as its motion
     std::string body = std::move(parser_->get().body());
-    const bool is_large = body.size() > max_body_bytes;
     // The upload counts until its text is freed, not until its trajectory ends.
     auto job = [&api = site_.api, found = route_, text = std::move(body),
                 ticket = std::move(large_upload_),
                 answer = site_.hand_back(weak_from_this(), &HttpConnection::respond)] {
       api.serve(found, text, Clock::now(), answer);
     };
-    if (is_large) {
+    if (route_.command == "queue_trajectory") {
       asio::post(site_.slow_lane, std::move(job));
     } else {
       job();

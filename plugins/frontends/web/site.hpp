@@ -16,6 +16,7 @@
 #include <memory>
 
 #include "api.hpp"
+#include "limits.hpp"
 #include "server.hpp"
 #include "stream.hpp"
 
@@ -51,8 +52,8 @@ struct Site {
   std::atomic<std::size_t> connections = 0;
   std::atomic<std::size_t> large_uploads = 0;
   asio::io_context io{1};  // after what its connections use, so that it is destroyed first
-  /// A long trajectory takes a second to read, which a stop must not have to wait for.
-  asio::thread_pool slow_lane{1};
+  /// A trajectory can take seconds to read and prepare, which a stop must not have to wait for.
+  asio::thread_pool slow_lane{max_large_uploads + 1};
 
   /// A function for any thread, which has `method` called on ours if the connection is still there.
   template <typename Connection, typename Argument>

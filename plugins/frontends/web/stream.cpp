@@ -42,6 +42,7 @@ Stream::Stream(Engine& engine, Feed& feed, Notices& notices, Options options, Re
       feed_(feed),
       notices_(notices),
       silence_timeout_(options.silence_timeout),
+      run_slow_job_(std::move(options.run_slow_job)),
       reply_(std::move(reply)),
       client_(engine.open_client(std::move(options.label))),
       states_(period_of(options.rate_hz)),
@@ -71,10 +72,13 @@ void Stream::receive(std::string_view text, Clock::time_point now) {
   has_commanded_ = true;
   if (auto* sample = std::get_if<Sample>(&message.content)) {
     sample->command.seqno = ++sample_seqno_;
-    engine_.stream(sample->robot, client_, sample->command);
-  } else {
-    submit(engine_, notices_, client_, std::get<Order>(std::move(message.content)), answer);
+    return engine_.stream(sample->robot, client_, sample->command);
   }
+  auto& order = std::get<Order>(message.content);
+  const bool is_slow = std::holds_alternative<command::QueueTrajectory>(order.command);
+  Job job = [&engine = engine_, &notices = notices_, client = client_, taken = std::move(order),
+             answer]() mutable { submit(engine, notices, client, std::move(taken), answer); };
+  is_slow ? run_slow_job_(std::move(job)) : job();
 }
 
 bool Stream::is_silent(Clock::time_point now) const {

@@ -49,10 +49,13 @@ class Feed {
 /// One socket, which is one client of the engine: destroying it brakes whatever it set moving.
 class Stream {
  public:
+  using Job = std::function<void()>;
   struct Options {
     std::string label;
     std::uint64_t rate_hz = 0;
     Clock::duration silence_timeout{};
+    /// Runs what takes long. To keep the order, pass no message to receive() until it has ended.
+    std::function<void(Job)> run_slow_job = [](const Job& job) { job(); };
   };
   /// Takes the message with a command's result, on any thread, perhaps after the stream has gone.
   using Reply = std::function<void(std::string)>;
@@ -79,6 +82,7 @@ class Stream {
   Feed& feed_;
   Notices& notices_;
   Clock::duration silence_timeout_;
+  std::function<void(Job)> run_slow_job_;
   Reply reply_;
   ClientId client_;
   Cadence states_;

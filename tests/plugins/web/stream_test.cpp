@@ -53,6 +53,18 @@ TEST_F(WebStream, SendsStatesAtTheRateAskedFor) {
   }
 }
 
+TEST_F(WebStream, ATrajectoryIsPreparedAsASlowJobAndAStopIsNot) {
+  std::vector<Stream::Job> jobs;
+  const auto keep = [&jobs](Stream::Job job) { jobs.push_back(std::move(job)); };
+  stream.emplace(engine, feed, notices, Stream::Options{"test", 0, 1s, keep}, nullptr, start);
+  stream->receive(R"({"robot":"arm","command":"halt"})", start);
+  stream->receive(R"({"robot":"arm","command":"queue_trajectory","arguments":{"waypoints":[]}})",
+                  start);
+  EXPECT_EQ(engine.submitted.size(), 1U);
+  jobs.at(0)();
+  EXPECT_TRUE(std::holds_alternative<command::QueueTrajectory>(engine.submitted.at(1).command));
+}
+
 TEST_F(WebStream, ItsClientEndsWithItButALateResultDoesNoHarm) {
   stream->receive(R"({"id":"a","robot":"arm","command":"home"})", start);
   EXPECT_THAT(engine.open_clients, ElementsAre(engine.submitted.at(0).client));

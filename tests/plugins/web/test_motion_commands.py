@@ -23,6 +23,12 @@ def queue_for_spin(web, *points, **options):
     return web.post(path, joint_names=["spin"], waypoints=waypoints(*points), **options)
 
 
+def result_from(socket):
+    while (message := json.loads(socket.recv(timeout=20)))["type"] != "result":
+        pass
+    return message
+
+
 def end_of(web, trajectory):
     def ends():
         results = [notice for notice in web.get("/api/notices") if notice["kind"] == "result"]
@@ -144,9 +150,23 @@ def test_a_stop_that_waits_for_its_robot_holds_up_no_other(web_with_rig):
         waiting = pool.submit(web.do, "disable", "rig")
         for robot in ("rig", "table"):
             socket.send(json.dumps({"id": robot, "robot": robot, "command": "halt"}))
-        results = []
-        while len(results) < 2:
-            if (message := json.loads(socket.recv(timeout=20)))["type"] == "result":
-                results.append((message["id"], message["value"]["confirmed"]))
-        assert results == [("table", True), ("rig", False)]
+        results = [result_from(socket) for _ in range(2)]
+        confirmed = [(result["id"], result["value"]["confirmed"]) for result in results]
+        assert confirmed == [("table", True), ("rig", False)]
         assert waiting.result() == {"confirmed": False}
+
+
+def test_a_sockets_commands_keep_their_order_behind_a_long_trajectory(web):
+    start = spin_of(web)
+    points = waypoints(*((i * 0.01, start + i * 0.001) for i in range(10_000)))
+    commands = [
+        ("set_mode", {"mode": "trajectory"}),
+        ("queue_trajectory", {"joint_names": ["spin"], "waypoints": points}),
+        ("set_speed_override", {"ratio": 1}),
+    ]
+    with web.socket() as socket:
+        for command, arguments in commands:
+            message = {"id": command, "robot": "table", "command": command, "arguments": arguments}
+            socket.send(json.dumps(message))
+        results = [result_from(socket) for _ in commands]
+    assert [(r["id"], r["outcome"]) for r in results] == [(name, "done") for name, _ in commands]
