@@ -82,9 +82,23 @@ bool Jobs::send_next(const Target& target) {
   // A move's goal is reckoned from where the robot stands.
   const Job& next = waiting_.front();
   if (next.row->plan && Clock::now() < next.made_at + coasting_time && robot_coasts()) return false;
+  // A shot sent into a stalled link could not be taken back, and would fire after it had failed.
+  if (next.row->effect == Action::Effect::needs_enabled && link_worked_at_ < next.made_at) {
+    return probe_link();
+  }
   Job job = std::move(waiting_.front());
   waiting_.pop_front();
   if (!withdraw(job.request, target)) send(std::move(job));
+  return true;
+}
+
+bool Jobs::probe_link() {
+  if (std::exchange(probing_, true)) return false;
+  context_.link.send("robot battery ?", context_.settings.reply_timeout,
+                     [this, sent_at = Clock::now()](const Answer&) {
+                       link_worked_at_ = sent_at;
+                       probing_ = false;
+                     });
   return true;
 }
 

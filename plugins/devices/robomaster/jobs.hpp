@@ -70,6 +70,7 @@ class Jobs {
   };
 
   bool robot_coasts() const;
+  bool probe_link();
   void send(Job job);
   void begin_move(const Command& row, Request& request);
   void require_limits_kept(const std::vector<Sweep>& sweeps) const;
@@ -87,6 +88,8 @@ class Jobs {
   std::map<std::string, Value> parameters_;  // as the robot has them
   std::optional<RunningMove> move_;
   std::optional<Grip> grip_;
+  bool probing_ = false;
+  Clock::time_point link_worked_at_;
 };
 
 }  // namespace tactus::robomaster

@@ -14,15 +14,15 @@ JointLimits::JointLimits(const Settings& settings, const std::vector<Joint>& all
     allowed_[axes[i]] = allowed.at(i);
   }
   for (const Axis axis : {Axis::x, Axis::y}) {
-    declared_[axis] = declared_[Axis::forward];
-    allowed_[axis] = allowed_[Axis::forward];
+    declared_[axis] = declared_.at(Axis::forward);
+    allowed_[axis] = allowed_.at(Axis::forward);
     declared_[axis].name = axis == Axis::x ? "the odometry's x" : "the odometry's y";
   }
 }
 
 void JointLimits::require_kept(const Sweep& sweep, double position) const {
-  const Joint& declared = declared_[sweep.axis];
-  const Joint& allowed = allowed_[sweep.axis];
+  const Joint& declared = declared_.at(sweep.axis);
+  const Joint& allowed = allowed_.at(sweep.axis);
   const auto refuse = [&](const std::string& what) {
     throw std::invalid_argument("the config limits " + declared.name + what);
   };

@@ -3,6 +3,7 @@
 
 #include <tactus/description.hpp>
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -18,17 +19,17 @@ class JointLimits {
   /// Throws std::invalid_argument if the sweep could break a limit that the config has tightened.
   void require_kept(const Sweep& sweep, double position) const;
 
-  const std::string& name(Axis axis) const { return declared_[axis].name; }
+  const std::string& name(Axis axis) const { return declared_.at(axis).name; }
   const char* unit(Axis axis) const {
-    return declared_[axis].type == JointType::prismatic ? "m" : "rad";
+    return declared_.at(axis).type == JointType::prismatic ? "m" : "rad";
   }
-  double tolerance(Axis axis) const { return allowed_[axis].tolerance; }
+  double tolerance(Axis axis) const { return allowed_.at(axis).tolerance; }
   /// A change no larger than this may be noise.
-  double noise(Axis axis) const { return declared_[axis].tolerance / 2; }
+  double noise(Axis axis) const { return declared_.at(axis).tolerance / 2; }
 
  private:
-  PerAxis<Joint> declared_;
-  PerAxis<Joint> allowed_;
+  std::map<Axis, Joint> declared_;
+  std::map<Axis, Joint> allowed_;
 };
 
 }  // namespace tactus::robomaster

@@ -14,6 +14,11 @@ constexpr auto start_up_time = 2s;
 
 bool is_status(const Command& row) { return row.name == "chassis_status"; }
 
+std::string unproven_servo_fault(const std::string& name) {
+  return name + " has only ever read 0, which some firmware answers wherever a servo is. " +
+         "Turn it a little with " + name + "_speed, or set trust_servo_zero = true";
+}
+
 }  // namespace
 
 Session::Session(const Settings& settings, const Table& table, const Endpoint& endpoint,
@@ -89,9 +94,7 @@ Target Session::with_unproven_servos_held(Target target) {
   for (std::size_t i = 0; i < joints_.size(); ++i) {
     if (!memory_.unproven_servos.contains(joints_[i])) continue;
     if (target.drive == Drive::follow && std::abs(target.position[i]) > 0.1 * degree) {
-      const std::string& name = engine_.host.description().joints[i].name;
-      fault_ = name + " has only ever read 0, which some firmware answers wherever a servo is. " +
-               "Turn it a little with " + name + "_speed, or set trust_servo_zero = true";
+      fault_ = unproven_servo_fault(engine_.host.description().joints[i].name);
     }
     target.position[i] = target.velocity[i] = 0;
   }

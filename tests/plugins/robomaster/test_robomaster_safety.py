@@ -17,10 +17,10 @@ WIFI = ["--delay-s", 0.015, "--jitter-s", 0.025, "--loss", 0.05]
 class Client:
     """The JSON API of an engine whose robot is ready to jog."""
 
-    def __init__(self, programs, simulator, settings=""):
+    def __init__(self, programs, simulator, settings="", patience=PATIENT):
         self.port = free_port()
         frontend = f"\n[frontends.web]\nport = {self.port}\n"
-        programs.engine(simulator.table() + PATIENT + settings + frontend)
+        programs.engine(simulator.table() + patience + settings + frontend)
         self.wait_until_ready()
 
     def wait_until_ready(self):
@@ -66,6 +66,17 @@ def test_a_shot_that_waits_is_void_after_a_halt(programs):
     assert shot.result()["reason"] == "a stop came first"
     assert light.result()["outcome"] == robot.act("led")["outcome"] == "done"
     assert simulator["shots"] == 0
+
+
+def test_a_shot_is_not_sent_into_a_link_that_has_stalled(programs):
+    simulator = Simulator(programs)
+    settings = 'modules = ["blaster"]\nallow_blaster = true'
+    robot = Client(programs, simulator, settings, "reply_timeout_s = 2\nsilence_timeout_s = 2\n")
+    simulator.stage("silent on")
+    assert robot.act("blaster_fire")["outcome"] != "done"
+    simulator.stage("silent off")
+    robot.wait_until_ready()
+    assert "blaster fire" not in simulator.requests()
 
 
 def test_a_modules_own_stop_does_not_wait_for_replies(programs):
