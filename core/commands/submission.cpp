@@ -69,7 +69,10 @@ Submission::Submission(Services& services, Cycle& cycle, Dispatcher& dispatcher,
 
 void Submission::run(Command command, Completion done) {
   // Before anything that could wait or fail.
-  if (const std::uint64_t stop = stop_in(command)) host_.shared().stops.raise(stop);
+  if (const std::uint64_t stop = stop_in(command)) {
+    host_.shared().stops.raise(stop);
+    services_.trajectories.strike_from(robot_, 0);
+  }
   done_ = done ? std::move(done) : do_nothing;
   if (auto* queue = std::get_if<command::QueueTrajectory>(&command);
       queue != nullptr && !queue->on_finished) {
@@ -271,8 +274,12 @@ void Submission::take(command::QueueTrajectory& queue) {
     if (result.ok()) result.value = id;
     done(result);
   };
-  const auto on_finished = [listed = services_.trajectories.enter(robot_, trajectory),
-                            done = queue.on_finished](const Result& result) { done(result); };
+  const auto on_finished = [listed = services_.trajectories.enter(robot_, id, trajectory),
+                            &ledger = services_.trajectories, id,
+                            done = queue.on_finished](const Result& result) {
+    ledger.strike(id);  // first, since the client may queue another at once
+    done(result);
+  };
   send(command, explaining(on_queued), explaining(on_finished), trajectory);
 }
 
@@ -281,6 +288,7 @@ void Submission::take(command::StartTrajectory start) {
 }
 
 void Submission::take(command::CancelTrajectory cancel) {
+  if (cancel.id != 0) services_.trajectories.strike_from(robot_, cancel.id);
   send({.kind = cancel.halt ? Kind::halt_trajectory : Kind::cancel_trajectory,
         .subject = cancel.id});
 }

@@ -19,6 +19,7 @@ void Approach::begin(const JointValues& position, const JointValues& speed,
 
 bool Approach::plan() noexcept {
   arrival_.reset();
+  context_.planning_work += context_.servos.at_rest() ? 1 : context_.servos.size();
   if (context_.follower.follows(path_)) context_.follower.leave();
   if (!path_.plan(context_.servos, goal_, context_.pace())) return false;
   context_.follower.begin(path_, {goal_.joints, 0, path_.first_rate()});
@@ -42,7 +43,7 @@ Ending Approach::step(const JointSet& steered) noexcept {
   if (has_ended()) {
     if (const Ending ending = arrival_.check()) return ending;
   }
-  context_.follower.advance(context_.pace(), {.gentle = true});
+  context_.follower.advance(context_.pace() * path_.top_rate(), {.gentle = true});
   context_.servos.brake(~goal_.joints & ~steered);
   return std::nullopt;
 }

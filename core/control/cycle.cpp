@@ -42,8 +42,9 @@ void Cycle::take_commands(FrontendRings& rings) noexcept {
   const auto apply = [&](const LoopCommand& command) {
     if (command.kind != LoopCommand::Kind::release_client) {
       Supervisor& supervisor = robots_[command.robot]->supervisor();
-      planning_work += supervisor.generator().planning_work(command);
+      const std::size_t work_before = supervisor.generator().planning_work();
       supervisor.apply(command);
+      planning_work += supervisor.generator().planning_work() - work_before;
       return;
     }
     for (const auto& robot : robots_) robot->supervisor().apply(command);

@@ -37,6 +37,7 @@ enum class Reason : std::uint8_t {
   slowed_by_acceleration,  // joint
   slowed_by_jerk,          // joint
   slowed_by_shared_limit,
+  slowed_by_lead_in,
   slowed_by_override,
   slowed_by_robot,
   // The motion was cut short.
@@ -57,6 +58,7 @@ enum class Reason : std::uint8_t {
   // The robot did not follow.
   tracking_error,     // joint, value, limit
   blocked,            // joint, value; limit: for how long
+  feedback_stale,     // value: for how long
   not_arrived,        // joint, value, limit
   not_at_rest,        // joint, value, limit
   pose_not_reached,   // value: the distance; limit: the angle

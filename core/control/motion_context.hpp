@@ -31,9 +31,11 @@ struct MotionContext {
   PathFollower follower;
   std::int64_t now_ns = 0;
   double feedback_age_s = 0;
+  double feedback_silence_s = 0;  // since a new measurement came
   Pose base_pose = identity_pose;
   double speed_override = 1;
-  double tracking_pace = 1;  // below 1 while the plan waits for the robot
+  double tracking_pace = 1;       // below 1 while the plan waits for the robot
+  std::size_t planning_work = 0;  // so far, in units of about 2 µs
 };
 
 }  // namespace tactus::core

@@ -28,6 +28,8 @@ void MotionGenerator::measure(const Feedback& feedback) noexcept {
       feedback.measured_ns > 0 ? feedback.measured_ns : feedback.now_ns;
   const bool fresh = std::exchange(measured_ns_, measured_ns) != measured_ns;
   context_.now_ns = feedback.now_ns;
+  if (fresh) heard_ns_ = feedback.now_ns;
+  context_.feedback_silence_s = static_cast<double>(feedback.now_ns - heard_ns_) * 1e-9;
   context_.feedback_age_s =
       std::max(static_cast<double>(feedback.now_ns - measured_ns) * 1e-9, 0.0);
   context_.base_pose = feedback.base_pose;
@@ -35,18 +37,6 @@ void MotionGenerator::measure(const Feedback& feedback) noexcept {
   for (std::size_t i = 0; Servo& servo : context_.servos) {
     servo.measure({feedback.position[i], feedback.velocity[i]}, fresh, context_.feedback_age_s);
     ++i;
-  }
-}
-
-std::size_t MotionGenerator::planning_work(const LoopCommand& command) const noexcept {
-  const std::size_t joints = context_.servos.size();
-  switch (command.kind) {
-    case Kind::jog_freespace:
-    case Kind::home: return at_rest() ? 1 : 2 * joints;
-    case Kind::jog_cartesian: return joints;
-    case Kind::queue_trajectory:
-      return at_rest() || !(command.replaces || trajectories_.empty()) ? 0 : 4 * joints;
-    default: return 0;
   }
 }
 
@@ -139,6 +129,7 @@ void MotionGenerator::end(const Diagnostic& why) noexcept {
   // An action that never started gets that one result alone.
   if (on_action_start_.id != 0) on_end_ = std::exchange(on_action_start_, {});
   reporter_.conclude(on_end_, why);
+  if (!why.ok() || activity_ == Activity::velocity_jog) tracking_.expect_blocked_joints();
   if (!why.ok() && why.reason != Reason::replaced && why.reason != Reason::halted) {
     Diagnostic logged = why;
     logged.client = owner_;
@@ -151,7 +142,7 @@ void MotionGenerator::end(const Diagnostic& why) noexcept {
 Diagnostic MotionGenerator::step() noexcept {
   Ending ending;
   if (activity_ == Activity::none || activity_ == Activity::action) {
-    tracking_.reset();
+    tracking_.idle();
   } else {
     // A position stream has the client's clock, not ours.
     ending = tracking_.check(!(streaming() && stream_.by_position()));

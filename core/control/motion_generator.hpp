@@ -23,8 +23,8 @@ class MotionGenerator {
 
   /// First in each cycle in which the robot is online.
   void measure(const Feedback& feedback) noexcept;
-  /// Roughly what begin() would cost, in plans for one joint.
-  std::size_t planning_work(const LoopCommand& command) const noexcept;
+  /// All so far. The cycle takes no more commands once they have cost too much of it.
+  std::size_t planning_work() const noexcept { return context_.planning_work; }
   /// Begins a motion, or says why not. Once it accepts, the command's tickets are its to answer.
   Diagnostic begin(const LoopCommand& command) noexcept;
   void end(const Diagnostic& why) noexcept;
@@ -83,6 +83,7 @@ class MotionGenerator {
   std::uint64_t action_id_ = 0;
   std::uint64_t last_rest_id_ = 0;  // of the come_to_rest, if that was the last motion
   std::int64_t measured_ns_ = 0;
+  std::int64_t heard_ns_ = 0;
   std::int64_t handback_delay_ns_ = 0;
   std::int64_t handback_ns_ = 0;
   Ticket on_action_start_;

@@ -13,8 +13,13 @@ Stream::Stream(MotionContext& context)
 
 void Stream::take(const LoopCommand& command, bool is_first) noexcept {
   by_position_ = command.kind == LoopCommand::Kind::stream_position;
-  if (is_first) smoother_.begin(context_.servos.reference_positions());
-  context_.follower.leave();
+  if (is_first) {
+    smoother_.begin(context_.servos.reference_positions());
+    passing_ = true;
+  }
+  // Each joint can stop at its last target, but not if it waits for another.
+  context_.follower.leave(by_position_ ? PathFollower::Braking::each_joint
+                                       : PathFollower::Braking::together);
   for (std::size_t i = 0; i < context_.servos.size(); ++i) {
     constexpr double farthest = 1e12;  // keeps the arithmetic finite
     const Servo& servo = context_.servos[i];
@@ -74,6 +79,7 @@ std::optional<double> Stream::legal_step(std::size_t joint) const noexcept {
 // A fresh legal step passes as it is. Any other target is taken to be standing still, since
 // guessing at its velocity could overshoot it.
 void Stream::follow_positions() noexcept {
+  const JointValues shares = speed_shares(values_);
   for (std::size_t i = 0; i < context_.servos.size(); ++i) {
     Servo& servo = context_.servos[i];
     JointState target{values_[i]};
@@ -81,25 +87,45 @@ void Stream::follow_positions() noexcept {
       target = {values_[i], *velocity,
                 (*velocity - servo.reference().velocity) / context_.servos.period_s()};
     }
-    servo.follow_position(target, context_.speed_override);
+    servo.follow_position(target, shares[i]);
   }
 }
 
 void Stream::follow_smoothly() noexcept {
   Servos& servos = context_.servos;
   if (fresh_) smoother_.add(values_);
-  bool passes = smoother_.at_loop_rate();
-  for (std::size_t i = 0; passes && i < servos.size(); ++i) passes = legal_step(i).has_value();
-  if (passes) smoother_.catch_up();
+  // Going back and forth between passing and smoothing would shake the robot.
+  passing_ = smoother_.at_loop_rate() && (passing_ || std::ranges::all_of(servos, &Servo::stands));
+  for (std::size_t i = 0; passing_ && i < servos.size(); ++i) passing_ = legal_step(i).has_value();
+  if (passing_) smoother_.catch_up();
   smoother_.advance();
-  if (passes) {
+  if (passing_) {
     follow_positions();
     return;
   }
+  JointValues curve;
+  for (std::size_t i = 0; i < servos.size(); ++i) curve[i] = smoother_.position(i);
+  const JointValues shares = speed_shares(curve);
   for (std::size_t i = 0; i < servos.size(); ++i) {
     servos[i].follow_position(smoother_.target(i, servos[i].reference(), servos[i].limits()),
-                              context_.speed_override);
+                              shares[i]);
   }
+}
+
+// The joint with the longest way to go gets the override's share, and the others keep in step.
+JointValues Stream::speed_shares(const JointValues& target) const noexcept {
+  const Servos& servos = context_.servos;
+  JointValues shares;
+  std::fill_n(shares.begin(), servos.size(), 1);
+  if (context_.speed_override == 1) return shares;
+  double longest_s = 1e-300;
+  for (std::size_t i = 0; i < servos.size(); ++i) {
+    shares[i] = std::abs(target[i] - servos[i].reference().position) / servos[i].limits().velocity;
+    longest_s = std::max(longest_s, shares[i]);
+  }
+  for (std::size_t i = 0; i < servos.size(); ++i)
+    shares[i] = shares[i] / longest_s * context_.speed_override;
+  return shares;
 }
 
 }  // namespace tactus::core

@@ -24,6 +24,8 @@ class Stream {
   void follow_velocities() noexcept;
   void follow_positions() noexcept;
   void follow_smoothly() noexcept;
+  /// Of each joint's velocity limit, under the speed override.
+  JointValues speed_shares(const JointValues& target) const noexcept;
 
   MotionContext& context_;
   double timeout_s_;
@@ -33,7 +35,8 @@ class Stream {
   JointSet changed_;  // by the newest command
   std::int64_t taken_at_ns_ = 0;
   std::uint64_t seqno_ = 0;
-  bool fresh_ = false;  // a command has come since the last step
+  bool fresh_ = false;    // a command has come since the last step
+  bool passing_ = false;  // the stream is legal and at the loop's rate, so it needs no smoothing
   bool by_position_ = false;
 };
 

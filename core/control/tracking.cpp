@@ -7,6 +7,8 @@ namespace {
 // it stands still.
 constexpr double slowing_from = 0.3;
 constexpr double waiting_from = 0.8;
+// The plan never quite stops, so that a joint's heading shows when a new motion backs away.
+constexpr double slowest_pace = 0.005;
 constexpr double pace_recovery_per_s = 2;
 // Wheels and their drivers lag by up to this, on top of the delay that a device declares.
 constexpr double wheel_lag_s = 0.25;
@@ -22,20 +24,46 @@ Tracking::Tracking(MotionContext& context) : context_(context) {
   }
 }
 
-void Tracking::reset() noexcept {
-  if (std::exchange(idle_, true)) return;
-  context_.tracking_pace = 1;
-  for (Watch& watch : watches_)
-    watch = {.tolerance = watch.tolerance, .recent_speed = watch.recent_speed};
+void Tracking::idle() noexcept {
+  if (!std::exchange(idle_, true)) {
+    context_.tracking_pace = 1;
+    for (Watch& watch : watches_)
+      watch = {.tolerance = watch.tolerance, .recent_speed = watch.recent_speed};
+  }
+  if (may_be_blocked_.none() || !context_.servos.at_rest()) return;
+  for (std::size_t i = 0; i < watches_.size(); ++i) {
+    if (may_be_blocked_[i]) release_if_blocked(i);
+  }
+}
+
+void Tracking::release_if_blocked(std::size_t joint) noexcept {
+  constexpr double still_s = 0.2;
+  Servo& servo = context_.servos[joint];
+  Watch& watch = watches_[joint];
+  if (std::abs(servo.measured().position - watch.stuck_at) > servo.tolerance()) {
+    watch.stuck_at = servo.measured().position;
+    watch.stuck_s = 0;
+  }
+  watch.stuck_s += context_.servos.period_s();
+  if (watch.stuck_s < still_s + 2 * servo.delay_s() + context_.feedback_age_s) return;
+  // Only once, or a joint that sags under a load would be let down step by step.
+  may_be_blocked_[joint] = false;
+  const double offset = std::abs(servo.following_error());
+  if (servo.takes_position() && offset > std::max(2 * servo.tolerance(), watch.tolerance / 10))
+    servo.restart();
 }
 
 Ending Tracking::check(bool plan_can_wait) noexcept {
   const double period_s = context_.servos.period_s();
   idle_ = false;
+  may_be_blocked_.reset();
+  if (context_.feedback_silence_s > 1 + 2 * late_s_) {
+    return Diagnostic{.reason = Reason::feedback_stale, .value = context_.feedback_silence_s};
+  }
   const double kept = 1 - period_s / memory_s;
   recent_age_s_ = std::max(context_.feedback_age_s, recent_age_s_ * kept);
   double pace = std::min(context_.tracking_pace + pace_recovery_per_s * period_s,
-                         2 - context_.feedback_age_s / late_s_);
+                         2 - context_.feedback_silence_s / late_s_);
   Ending ending;
   for (std::size_t i = 0; i < watches_.size(); ++i) {
     Servo& servo = context_.servos[i];
@@ -54,7 +82,7 @@ Ending Tracking::check(bool plan_can_wait) noexcept {
     // Left with its far target, it would carry on through the stop, or leap when it is freed.
     if (servo.takes_position()) servo.restart();
   }
-  context_.tracking_pace = plan_can_wait ? std::clamp(pace, 0.0, 1.0) : 1;
+  context_.tracking_pace = plan_can_wait ? std::clamp(pace, slowest_pace, 1.0) : 1;
   return ending;
 }
 

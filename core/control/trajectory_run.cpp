@@ -24,16 +24,40 @@ Diagnostic TrajectoryRun::check_start(const Trajectory& trajectory, double time_
   return {};
 }
 
+JointValues TrajectoryRun::start_tolerances() const noexcept {
+  JointValues tolerances;
+  for (std::size_t i = 0; const Joint& joint : context_.robot.joints)
+    tolerances[i++] = context_.policy.start_tolerance.of(joint);
+  return tolerances;
+}
+
+void TrajectoryRun::plan_join(const Trajectory& trajectory, bool replaces) noexcept {
+  const Servos& servos = context_.servos;
+  context_.planning_work += 2 * servos.size();
+  const JointValues position = servos.reference_positions();
+  join_ = {&trajectory, context_.now_ns, nearest_time_s(trajectory, servos)};
+  join_.nearness = check_start(trajectory, join_.nearest_s, position);
+  // The robot can have gone on since the client looked, but only so far.
+  const JointValues tolerances = start_tolerances();
+  for (std::size_t i = 0; i < servos.size(); ++i) {
+    const double offset = std::abs(trajectory.spline().knots(0)[i].position - position[i]);
+    const double allowed =
+        tolerances[i] + servos[i].limits().velocity * context_.policy.state_window_s / 2;
+    if (trajectory.joints()[i] && offset > allowed)
+      join_.nearness = {Reason::start_too_far, i, offset, allowed};
+  }
+  join_.bridged =
+      join_.nearness.ok() &&
+      bridge_.plan(servos, trajectory, {join_.nearest_s, context_.pace(), replaces, tolerances});
+}
+
 Diagnostic TrajectoryRun::check_start_in_motion(const Trajectory& trajectory,
                                                 bool replaces) noexcept {
+  plan_join(trajectory, replaces);
+  if (join_.bridged || (replaces && join_.nearness.ok())) return {};
+
   const Servos& servos = context_.servos;
   JointValues position = servos.reference_positions();
-  const double nearest_s = nearest_time_s(trajectory, servos);
-  const Diagnostic from_here = check_start(trajectory, nearest_s, position);
-  if (from_here.ok() &&
-      (replaces || bridge_.plan(servos, trajectory, nearest_s, context_.pace(), false)))
-    return {};
-
   // It may yet begin where the robot comes to rest.
   for (std::size_t i = 0; i < servos.size(); ++i) {
     const JointState& now = servos[i].reference();
@@ -42,63 +66,72 @@ Diagnostic TrajectoryRun::check_start_in_motion(const Trajectory& trajectory,
                                  now.velocity);
   }
   if (check_start(trajectory, 0, position).ok()) return {};
-  return from_here.ok() ? Diagnostic{Reason::cannot_join} : from_here;
+  return join_.nearness.ok() ? Diagnostic{Reason::cannot_join} : join_.nearness;
 }
 
 Ending TrajectoryRun::step(const Trajectory& trajectory, const Trajectory* next, bool replaces,
                            const Ramp& ramp) noexcept {
   account_.trajectory = &trajectory;
-  if (phase_ == Phase::starting) {
-    arrival_.reset();
-    phase_ =
-        !context_.servos.at_rest() && join(trajectory, replaces) ? Phase::running : Phase::stopping;
-  }
-  if (phase_ == Phase::stopping) {
-    if (!context_.servos.at_rest()) {
-      context_.follower.stop();
-      return std::nullopt;
-    }
-    lead_in(trajectory);
-    phase_ = Phase::leading_in;
-  }
-  if (phase_ == Phase::leading_in) {
-    const auto stands = [](const Servo& servo) {
-      return servo.reference().velocity == 0 &&
-             (!servo.limits().limits_jerk() || servo.reference().acceleration == 0);
-    };
-    if (!lead_in_.has_ended() || !std::ranges::all_of(context_.servos, stands)) {
-      if (const Ending ending = lead_in_.step(); !ending || !ending->ok()) return ending;
-    }
-    route_.begin(trajectory);
-    const double rate = trajectory.starts_at_rest() ? context_.pace() : 0;
-    context_.follower.begin(route_, {trajectory.joints(), 0, rate});
+  if (phase_ != Phase::running) {
+    const Ending started = start(trajectory, replaces);
+    if (!started) account_.lost_at_start_s += context_.servos.period_s();
+    if (!started || !started->ok()) return started;
     phase_ = Phase::running;
+    arrival_.reset();
+    account_.taken_s = account_.start_s + account_.lost_at_start_s;
+    account_.waypoint = trajectory.waypoint_before(route_.spline_time_s(account_.start_s));
   }
   return run(trajectory, next, ramp);
 }
 
-bool TrajectoryRun::join(const Trajectory& trajectory, bool replaces) noexcept {
-  const double nearest_s = nearest_time_s(trajectory, context_.servos);
-  if (!check_start(trajectory, nearest_s, context_.servos.reference_positions()).ok() ||
-      !bridge_.plan(context_.servos, trajectory, nearest_s, context_.pace(), replaces)) {
-    return false;
+// Like a motion of its own, which is done once the follower is on the route.
+Ending TrajectoryRun::start(const Trajectory& trajectory, bool replaces) noexcept {
+  const Servos& servos = context_.servos;
+  if (phase_ == Phase::starting && !servos.at_rest()) {
+    if (join(trajectory, replaces)) return Diagnostic{};
+    phase_ = Phase::stopping;
   }
+  if (phase_ != Phase::leading_in) {
+    if (!servos.at_rest()) {
+      context_.follower.stop();
+      return std::nullopt;
+    }
+    // A replacement goes on from where the robot has stopped, rather than bringing it back.
+    lead_in(trajectory,
+            replaces && phase_ == Phase::stopping ? nearest_time_s(trajectory, servos) : 0);
+    phase_ = Phase::leading_in;
+  }
+  if (!lead_in_.has_ended() || !std::ranges::all_of(servos, &Servo::stands)) {
+    if (const Ending ending = lead_in_.step(); !ending || !ending->ok()) return ending;
+  }
+  route_.begin(trajectory);
+  const bool from_rest = account_.start_s == 0 && trajectory.starts_at_rest();
+  context_.follower.begin(route_,
+                          {trajectory.joints(), account_.start_s, from_rest ? context_.pace() : 0});
+  return Diagnostic{};
+}
+
+bool TrajectoryRun::join(const Trajectory& trajectory, bool replaces) noexcept {
+  if (join_.trajectory != &trajectory || join_.at_ns != context_.now_ns)
+    plan_join(trajectory, replaces);
+  join_.trajectory = nullptr;
+  if (!join_.bridged) return false;
   const PathClock::Start start{trajectory.joints(), bridge_.begin_s(), bridge_.first_rate()};
   route_.begin(trajectory, bridge_);
   context_.follower.begin(route_, start);
-  account_.taken_s = nearest_s;
-  account_.waypoint = trajectory.waypoint_before(route_.spline_time_s(nearest_s));
+  account_.start_s = join_.nearest_s;
   return true;
 }
 
-void TrajectoryRun::lead_in(const Trajectory& trajectory) noexcept {
+void TrajectoryRun::lead_in(const Trajectory& trajectory, double time_s) noexcept {
   JointValues start{};
   JointValues speed{};
+  trajectory.sample(trajectory.stopping(), time_s, std::span(start).first(context_.servos.size()));
   for (std::size_t i = 0; i < context_.servos.size(); ++i) {
-    start[i] = trajectory.spline().knots(0)[i].position;
     speed[i] = trajectory.joints()[i] ? context_.robot.joints[i].reduced_velocity : 0;
   }
   lead_in_.begin(start, speed, 1);
+  account_.start_s = time_s;
 }
 
 Ending TrajectoryRun::run(const Trajectory& trajectory, const Trajectory* next,
@@ -169,12 +202,15 @@ Diagnostic TrajectoryRun::delay() const noexcept {
   constexpr std::array by_bottleneck{Reason::slowed_at_ends, Reason::slowed_by_velocity,
                                      Reason::slowed_by_acceleration, Reason::slowed_by_jerk,
                                      Reason::slowed_by_shared_limit};
-  Reason reason = by_bottleneck[static_cast<std::size_t>(trajectory.bottleneck().kind)];
-  const double most_s = std::max(account_.lost_to_override_s, account_.lost_waiting_s);
-  if (most_s > lost_s - account_.lost_to_override_s - account_.lost_waiting_s) {
-    reason =
-        most_s == account_.lost_waiting_s ? Reason::slowed_by_robot : Reason::slowed_by_override;
-  }
+  const double lost_to_limits_s =
+      lost_s - account_.lost_at_start_s - account_.lost_to_override_s - account_.lost_waiting_s;
+  const Reason reason =
+      std::max({std::pair{lost_to_limits_s,
+                          by_bottleneck[static_cast<std::size_t>(trajectory.bottleneck().kind)]},
+                {account_.lost_at_start_s, Reason::slowed_by_lead_in},
+                {account_.lost_to_override_s, Reason::slowed_by_override},
+                {account_.lost_waiting_s, Reason::slowed_by_robot}})
+          .second;
   return {reason, trajectory.bottleneck().joint, account_.taken_s, trajectory.asked_s()};
 }
 

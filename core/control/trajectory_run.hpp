@@ -21,6 +21,7 @@ class TrajectoryRun {
   /// Whether those positions are within the start tolerance of the trajectory at that time.
   Diagnostic check_start(const Trajectory& trajectory, double time_s,
                          const JointValues& from) const noexcept;
+  /// Also plans how to join it, for a step in this cycle.
   Diagnostic check_start_in_motion(const Trajectory& trajectory, bool replaces) noexcept;
 
   /// With the same trajectory until finish() or forget(). `next` may be null.
@@ -49,12 +50,26 @@ class TrajectoryRun {
     const Trajectory* trajectory = nullptr;
     std::size_t waypoint = 0;  // the last that has been checked
     double taken_s = 0;
+    double start_s = 0;  // where on the trajectory it began
+    double lost_at_start_s = 0;
     double lost_to_override_s = 0;
     double lost_waiting_s = 0;
   };
 
+  /// The last attempt to bridge onto a trajectory.
+  struct Join {
+    const Trajectory* trajectory = nullptr;
+    std::int64_t at_ns = 0;
+    double nearest_s = 0;
+    Diagnostic nearness;
+    bool bridged = false;
+  };
+
+  JointValues start_tolerances() const noexcept;
+  void plan_join(const Trajectory& trajectory, bool replaces) noexcept;
   bool join(const Trajectory& trajectory, bool replaces) noexcept;
-  void lead_in(const Trajectory& trajectory) noexcept;
+  void lead_in(const Trajectory& trajectory, double time_s) noexcept;
+  Ending start(const Trajectory& trajectory, bool replaces) noexcept;
   Ending run(const Trajectory& trajectory, const Trajectory* next, const Ramp& ramp) noexcept;
   Diagnostic check_waypoint(const Trajectory& trajectory, std::size_t waypoint) const noexcept;
   Ending check_arrival(const Trajectory& trajectory) noexcept;
@@ -63,6 +78,7 @@ class TrajectoryRun {
   Approach& lead_in_;
   Route route_;
   Bridge bridge_;  // for planning; the route has the one in use
+  Join join_;
   Arrival arrival_;
   Phase phase_ = Phase::starting;
   Account account_;

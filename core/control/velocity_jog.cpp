@@ -56,6 +56,8 @@ Ending VelocityJog::step() noexcept {
     return std::nullopt;
   }
   if (has_line_) {
+    // The turn onto the line was too much for the jerk limit, so it is laid again from rest.
+    if (is_on_own_line() && !context_.follower.is_on_path()) must_stop_ = line_outdated_ = true;
     if (!is_on_own_line()) {
       if (turn_towards_twists()) return std::nullopt;
       begin_line();
@@ -72,7 +74,8 @@ Ending VelocityJog::step() noexcept {
 
 void VelocityJog::begin_line() noexcept {
   line_.begin(twists_, tools_);
-  line_outdated_ = line_used_up_ = false;
+  line_outdated_ = line_used_up_ = must_stop_ = false;
+  context_.planning_work += context_.servos.size();
   context_.follower.begin(line_, {line_.walker().joints_of(twists_), 0, line_.first_rate(), false});
 }
 
@@ -94,15 +97,19 @@ bool VelocityJog::turn_towards_twists() noexcept {
   for (std::size_t i = 0; i < servos.size(); ++i) {
     const Limits& limits = servos[i].limits();
     const double across = servos[i].setpoint().velocity - wanted[i] * along / (gain * gain);
-    heading_along =
-        heading_along && std::abs(across) <= limits.acceleration * servos.period_s() / 2;
+    // The line's first step takes up what is left, which a jerk limit makes less.
+    const double period_s = servos.period_s();
+    const double slack = std::min(limits.acceleration * period_s / 2,
+                                  limits.jerk * period_s * period_s + along / gain / 50);
+    heading_along = heading_along && std::abs(across) <= slack;
     wanted[i] *= share;
     has_room = has_room && std::abs(permitted_velocity(wanted[i], servos[i].reference().position,
                                                        limits, servos.period_s()) -
                                     wanted[i]) < 1e-9;
   }
-  if (heading_along && gain < highest_gain) return false;
-  if (along > 0 && gain < highest_gain && has_room) {
+  const bool may_turn = along > 0 && gain < highest_gain && !must_stop_;
+  if (may_turn && heading_along) return false;
+  if (may_turn && has_room) {
     context_.follower.leave();
     servos.steer(wanted, servos.all(), ramp_);
   } else {
@@ -117,7 +124,7 @@ Ending VelocityJog::follow_line() noexcept {
   const double rate = follower.clock().rate();
   line_.extend(place, rate, 1 + static_cast<int>(context_.servos.period_s() * 1000));
   line_used_up_ = line_used_up_ || line_.is_used_up(place, rate);
-  if ((line_used_up_ && context_.servos.at_rest()) || !follower.is_on_path()) {
+  if (line_used_up_ && context_.servos.at_rest()) {
     const LineWalker& walker = line_.walker();
     if (walker.obstacle() != LineWalker::Obstacle::joint_end)
       return Diagnostic{Reason::out_of_reach};

@@ -36,6 +36,7 @@ class VelocityJog {
   bool has_line_ = false;
   bool line_outdated_ = true;
   bool line_used_up_ = false;
+  bool must_stop_ = false;
 };
 
 }  // namespace tactus::core

@@ -94,6 +94,8 @@ Words words_for(const Diagnostic& diagnostic, std::size_t robot, Services& servi
     case Reason::slowed_by_acceleration: return slowed(limit_of_joint("acceleration"));
     case Reason::slowed_by_jerk: return slowed(limit_of_joint("jerk"));
     case Reason::slowed_by_shared_limit: return slowed("of a limit that its joints share");
+    case Reason::slowed_by_lead_in:
+      return slowed("the robot first had to stop, or be led to its start");
     case Reason::slowed_by_override: return slowed("of the speed override");
     case Reason::slowed_by_robot:
       return slowed("it waited for the robot, which was behind or whose feedback was late");
@@ -125,6 +127,9 @@ Words words_for(const Diagnostic& diagnostic, std::size_t robot, Services& servi
       return {failed, fmt::format("tracking error: joint '{}' is {:.4g} {} behind its path, and "
                                   "has not moved on for {:.2g} s",
                                   joint.name, diagnostic.value, unit, diagnostic.limit)};
+    case Reason::feedback_stale:
+      return {failed, fmt::format("the device has given no new measurement for {:.2g} s",
+                                  diagnostic.value)};
     case Reason::not_arrived:
       return {failed, "the robot did not arrive: " + too_far("its goal", "")};
     case Reason::not_at_rest:

@@ -21,6 +21,22 @@ bool is_legal(const Polynomial& piece, double duration_s, const Limits& limits,
   return true;
 }
 
+/// Goes on from that waypoint to the time. False if there are too many to look at in a cycle.
+bool tighten_to_waypoints(const Trajectory& trajectory, double time_s, std::size_t& waypoint,
+                          JointValues& tolerances) noexcept {
+  constexpr std::size_t most_waypoints = 1000;
+  if (!trajectory.has_tolerances()) return true;
+  const std::size_t last = trajectory.waypoint_before(trajectory.stopping().at(time_s).position);
+  if (last > waypoint + most_waypoints) return false;
+  for (; waypoint < last; ++waypoint) {
+    for (std::size_t i = 0; i < trajectory.spline().joint_count(); ++i) {
+      const double own = trajectory.tolerance(waypoint + 1, i).position;
+      if (own > 0) tolerances[i] = std::min(tolerances[i], own);
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 double nearest_time_s(const Trajectory& trajectory, const Servos& servos) noexcept {
@@ -35,7 +51,7 @@ double nearest_time_s(const Trajectory& trajectory, const Servos& servos) noexce
     return sum;
   };
   // Forwards while that brings it nearer, then in ever smaller steps either way.
-  const double latest_s = std::min(trajectory.stopping().duration_s(), 1.0);
+  const double latest_s = trajectory.stopping().duration_s();
   double best_s = 0;
   double best = squared_distance(0);
   const auto try_time = [&](double time_s) {
@@ -46,21 +62,19 @@ double nearest_time_s(const Trajectory& trajectory, const Servos& servos) noexce
     best_s = time_s;
     return true;
   };
-  double step_s = latest_s / 32;
-  while (try_time(best_s + step_s)) {
-  }
-  for (int halving = 0; halving < 8; ++halving) {
+  double step_s = 0.01;
+  while (step_s < 60 && try_time(std::min(best_s + step_s, latest_s))) step_s *= 1.2;
+  for (int halving = 0; halving < 12; ++halving) {
     step_s /= 2;
     if (!try_time(best_s + step_s)) try_time(best_s - step_s);
   }
   return best_s;
 }
 
-bool Bridge::plan(const Servos& servos, const Trajectory& trajectory, double from_s, double rate,
-                  bool may_return) noexcept {
+bool Bridge::plan(const Servos& servos, const Trajectory& trajectory, Request request) noexcept {
   const std::size_t count = servos.size();
   const JointSet& joints = trajectory.joints();
-  first_rate_ = std::max(rate, 0.01);
+  first_rate_ = std::max(request.rate, 0.01);
   double stop_s = 0;
   for (std::size_t i = 0; i < count; ++i) {
     if (!joints[i]) continue;
@@ -72,10 +86,8 @@ bool Bridge::plan(const Servos& servos, const Trajectory& trajectory, double fro
     stop_s = std::max(stop_s, stopping_time_s(now, limits));
   }
   first_rate_ = std::min(first_rate_, 1.0);
-  // The longer it is, the more of the trajectory it cuts off.
   const double longest_s = std::max(8 * stop_s / first_rate_, 0.2);
-  const double last_s =
-      std::min(from_s + std::max(longest_s, 1.5), trajectory.stopping().duration_s());
+  const double last_s = trajectory.stopping().duration_s();
 
   States from;
   States to;
@@ -89,14 +101,18 @@ bool Bridge::plan(const Servos& servos, const Trajectory& trajectory, double fro
     from[i] = {now.position, std::clamp(velocity, -limits.velocity, limits.velocity),
                now.acceleration / (first_rate_ * first_rate_)};
     const double ahead = std::copysign(1.0, velocity) * (to[i].position - now.position);
-    returning[i] = may_return && ahead < 1.5 * stopping_distance(from[i], limits.acceleration,
-                                                                 limits.jerk, servos.period_s());
+    returning[i] =
+        request.may_return && ahead < 1.1 * stopping_distance(from[i], limits.acceleration,
+                                                              limits.jerk, servos.period_s());
   }
 
   double skipped_s = 0.01;
-  for (int attempt = 0; attempt < 28 && (attempt == 0 || end_s_ < last_s);
+  std::size_t waypoint =
+      trajectory.waypoint_before(trajectory.stopping().at(request.from_s).position);
+  for (int attempt = 0; attempt < 40 && (attempt == 0 || end_s_ < last_s);
        ++attempt, skipped_s *= 1.25) {
-    end_s_ = std::min(from_s + skipped_s, last_s);
+    end_s_ = std::min(request.from_s + skipped_s, last_s);
+    if (!tighten_to_waypoints(trajectory, end_s_, waypoint, request.tolerances)) return false;
     trajectory.sample(trajectory.stopping(), end_s_, std::span(to).first(count));
     double squared_distance = 0;
     double closing = 0;
@@ -109,7 +125,7 @@ bool Bridge::plan(const Servos& servos, const Trajectory& trajectory, double fro
     for (const double duration_s : {squared_distance / closing, skipped_s}) {
       duration_s_ = duration_s;
       if (duration_s > 0 && duration_s <= longest_s &&
-          try_span(servos, joints, from, to, returning))
+          try_span(servos, joints, from, to, returning) && passes_near(trajectory, request))
         return true;
     }
   }
@@ -128,6 +144,44 @@ bool Bridge::try_span(const Servos& servos, const JointSet& joints, const States
                   turns || heading == 0 ? 0 : std::copysign(1.0, heading))) {
       return false;
     }
+  }
+  return true;
+}
+
+// Both are sampled, and distances are counted in tolerances.
+bool Bridge::passes_near(const Trajectory& trajectory, const Request& request) const noexcept {
+  constexpr std::size_t chords = 8;
+  constexpr int samples = 16;
+  const std::size_t count = pieces_.size();
+  const auto in_tolerances = [&](JointValues& position) {
+    for (std::size_t i = 0; i < count; ++i)
+      position[i] = trajectory.joints()[i] ? position[i] / request.tolerances[i] : 0;
+  };
+  std::array<JointValues, chords + 1> corners;
+  for (std::size_t k = 0; k <= chords; ++k) {
+    sample(begin_s() + duration_s_ * static_cast<double>(k) / chords, corners[k]);
+    in_tolerances(corners[k]);
+  }
+  for (int step = 1; step < samples; ++step) {
+    JointValues point;
+    trajectory.sample(trajectory.stopping(),
+                      std::lerp(request.from_s, end_s_, 1.0 * step / samples),
+                      std::span(point).first(count));
+    in_tolerances(point);
+    bool near = false;
+    for (std::size_t k = 0; k < chords && !near; ++k) {
+      double along = 0;
+      double chord = 1e-300;
+      double offset = 0;
+      for (std::size_t i = 0; i < count; ++i) {
+        along += (point[i] - corners[k][i]) * (corners[k + 1][i] - corners[k][i]);
+        chord += (corners[k + 1][i] - corners[k][i]) * (corners[k + 1][i] - corners[k][i]);
+        offset += (point[i] - corners[k][i]) * (point[i] - corners[k][i]);
+      }
+      const double share = std::clamp(along / chord, 0.0, 1.0);
+      near = offset - share * (2 * along - share * chord) <= 1;
+    }
+    if (!near) return false;
   }
   return true;
 }

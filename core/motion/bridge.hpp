@@ -5,7 +5,8 @@
 
 namespace tactus::core {
 
-/// Where on a trajectory's first second a moving robot is: it has gone on since the client looked.
+/// Where on a trajectory a robot is, searching on from its start: it has gone on since the client
+/// looked.
 double nearest_time_s(const Trajectory& trajectory, const Servos& servos) noexcept;
 
 /// A short timed path from a moving robot's set-points onto a trajectory.
@@ -13,10 +14,18 @@ class Bridge {
  public:
   explicit Bridge(std::size_t joint_count) : pieces_(joint_count) {}
 
-  /// Finds the shortest legal one that lands after `from_s`, for a clock that should run at `rate`.
-  /// No joint overshoots and comes back, unless `may_return` and the trajectory stays behind it.
-  bool plan(const Servos& servos, const Trajectory& trajectory, double from_s, double rate,
-            bool may_return) noexcept;
+  struct Request {
+    double from_s = 0;  // it lands later than this
+    double rate = 1;    // at which the clock should run
+    /// Whether a joint may overshoot and come back, if the trajectory ends short of where it can
+    /// stop.
+    bool may_return = false;
+    /// How far it may pass from the part that it skips. The waypoints' own tolerances bind it too.
+    JointValues tolerances{};
+  };
+
+  /// Finds the shortest that is legal, and on which no joint goes the wrong way.
+  bool plan(const Servos& servos, const Trajectory& trajectory, Request request) noexcept;
 
   // On the time axis of the trajectory's stopping timing.
   double begin_s() const noexcept { return end_s_ - duration_s_; }
@@ -29,6 +38,8 @@ class Bridge {
 
   bool try_span(const Servos& servos, const JointSet& joints, const States& from, const States& to,
                 const JointSet& returning) noexcept;
+
+  bool passes_near(const Trajectory& trajectory, const Request& request) const noexcept;
 
   std::vector<Polynomial> pieces_;
   double duration_s_ = 0;

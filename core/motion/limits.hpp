@@ -45,12 +45,14 @@ inline Limits limits_of(const Joint& joint, OperationalMode mode) noexcept {
   const bool reduced = mode == OperationalMode::manual_reduced_speed;
   const double acceleration = reduced ? joint.reduced_acceleration : joint.acceleration;
   const double jerk = reduced ? joint.reduced_jerk : joint.jerk;
+  // A joint that takes only velocity needs some of its jerk for feedback.
+  const double planned_share = joint.takes == Takes::velocity ? 0.7 : planned_jerk_share;
   return {joint.lower,
           joint.upper,
           reduced ? joint.reduced_velocity : joint.velocity,
           acceleration,
           jerk > 0 ? jerk : unlimited,
-          jerk > 0 ? jerk * planned_jerk_share : acceleration / default_ramp_s};
+          jerk > 0 ? jerk * planned_share : acceleration / default_ramp_s};
 }
 
 inline std::vector<Limits> limits_of(const Description& robot, OperationalMode mode) {

@@ -91,6 +91,13 @@ double PathClock::rate_towards(double wanted_rate, const JointValues& slope,
     speed += states_[i].velocity * slope[i] / steepness;
     acceleration += states_[i].acceleration * slope[i] / steepness;
   }
+  for (std::size_t i = 0; i < states_.size(); ++i) {
+    // In a bend, half of the jerk is left for the change of direction.
+    const Limits& limits = servos_[i].limits();
+    const double sideways = states_[i].acceleration - acceleration * slope[i] / steepness;
+    if (joints_[i] && std::abs(sideways) > 1e-4 * limits.acceleration)
+      along.jerk = std::min(along.jerk, limits.jerk / 2);
+  }
   const double steepness_before = rate_ > 0 ? speed / rate_ : steepness;
   const JointState goal{0, wanted_rate * steepness,
                         wanted_rate * (steepness - steepness_before) / period_s};
@@ -120,11 +127,25 @@ double PathClock::highest_rate() const noexcept {
 }
 
 double PathClock::nearest_legal(double rate, const JointValues& slope) const noexcept {
-  Interval legal{-unlimited, unlimited};
+  double steepest = 0;
   for (std::size_t i = 0; i < states_.size(); ++i) {
-    narrow(legal, slope[i],
-           reachable_velocities(states_[i], servos_[i].limits(), servos_.period_s()));
+    steepest = std::max(steepest, std::abs(slope[i]) / servos_[i].limits().acceleration);
   }
+  Interval wise{-unlimited, unlimited};
+  Interval legal = wise;
+  for (std::size_t i = 0; i < states_.size(); ++i) {
+    const Limits& limits = servos_[i].limits();
+    narrow(legal, slope[i], reachable_velocities(states_[i], limits, servos_.period_s()));
+
+    // A joint that barely moves has little hold on the rate. If its acceleration reached the limit,
+    // the rate would have to change faster than the others' jerk limits allow.
+    if (!timed_ || !limits.limits_jerk() ||
+        std::abs(slope[i]) / limits.acceleration > 0.7 * steepest)
+      continue;
+    const double change = 0.75 * limits.acceleration * servos_.period_s();
+    narrow(wise, slope[i], {states_[i].velocity - change, states_[i].velocity + change});
+  }
+  rate = Interval{std::min(wise.lowest, rate_), std::max(wise.highest, rate_)}.nearest(rate);
   // If the joints disagree, the rate stays as steady as it can and the limiter does the rest.
   rate = legal.lowest <= legal.highest ? legal.nearest(rate)
                                        : Interval{legal.highest, legal.lowest}.nearest(rate_);

@@ -17,9 +17,10 @@ void PathFollower::advance(double wanted_rate, const Ramp& ramp) noexcept {
 }
 
 void PathFollower::stop() noexcept {
-  if (path_ == nullptr || !can_stop_on_path()) {
-    leave();
-    servos_.brake(servos_.all());
+  if (path_ != nullptr && !can_stop_on_path()) leave();
+  if (path_ == nullptr) {
+    if (braking_ == Braking::together) return servos_.brake(servos_.all());
+    for (Servo& servo : servos_) servo.brake();
     return;
   }
   const double rate_before = clock_.rate();

@@ -81,6 +81,14 @@ std::pair<Move, bool> move_in_motion(const Servo& servo, const PointToPoint::Goa
                     std::abs(now.acceleration) <= limits.acceleration * (1 + 1e-6) &&
                     (start.velocity == 0 || needed + std::abs(start.velocity) * 2e-4 <= ahead);
   if (!fits && !limits.limits_jerk()) move.jerk = unlimited;
+  // A start that is over the speed, even by rounding, sends Ruckig into a long, needless slowing.
+  if (std::abs(start.velocity) <= move.speed * 1.001) {
+    const double speed = std::min(std::abs(start.velocity), move.speed * (1 - 1e-9));
+    const double most = std::sqrt(2 * move.jerk * (move.speed - speed)) * (1 - 1e-6);
+    move.start.velocity = std::copysign(speed, start.velocity);
+    if (start.acceleration * start.velocity > 0)
+      move.start.acceleration = std::clamp(start.acceleration, -most, most);
+  }
   return {move, fits};
 }
 
@@ -103,13 +111,32 @@ bool PointToPoint::plan(const Servos& servos, const Goal& goal, double rate) noe
     legs_[i].start = now.position;
     legs_[i].goal = goal.joints[i] ? goal.position[i] : now.position;
     legs_[i].scale = 0;
-    const bool moving =
-        now.velocity != 0 || (servos[i].limits().limits_jerk() && now.acceleration != 0);
-    straight_ = straight_ && !(goal.joints[i] && moving);
+    straight_ = straight_ && (servos[i].stands() || !goal.joints[i]);
   }
   first_rate_ = rate;
+  top_rate_ = 1;
   duration_s_ = 0;
-  return straight_ ? plan_from_rest(servos, goal) : plan_in_motion(servos, goal);
+  return straight_ ? plan_from_rest(servos, goal)
+                   : plan_in_motion(servos, fast_enough(servos, goal));
+}
+
+// To get under a lower speed with a jerk limit, Ruckig brakes so hard that the joint can reverse.
+// So the path is planned at the present speed, and the clock does the slowing.
+PointToPoint::Goal PointToPoint::fast_enough(const Servos& servos, Goal goal) noexcept {
+  for (std::size_t i = 0; i < legs_.size(); ++i) {
+    const JointState& now = servos[i].reference();
+    const Limits& limits = servos[i].limits();
+    if (!goal.joints[i] || !limits.limits_jerk()) continue;
+    const double gain = now.acceleration * now.velocity > 0
+                            ? now.acceleration * now.acceleration / (2 * limits.jerk)
+                            : 0;
+    const double peak = std::min(std::abs(now.velocity) + gain, limits.velocity);
+    if (peak > goal.speed[i] * 1.0005) top_rate_ = std::min(top_rate_, goal.speed[i] / peak);
+  }
+  for (std::size_t i = 0; i < legs_.size(); ++i) {
+    goal.speed[i] = std::min(goal.speed[i] / top_rate_, servos[i].limits().velocity);
+  }
+  return goal;
 }
 
 // One profile for the joint that goes farthest, scaled to each of the others.

@@ -30,18 +30,22 @@ class PointToPoint final : public Path {
 
   /// For the clock to start with. It is higher than was asked if the robot must brake hard.
   double first_rate() const noexcept { return first_rate_; }
+  /// At which it keeps to the goal's speeds.
+  double top_rate() const noexcept { return top_rate_; }
   double duration_s() const noexcept { return duration_s_; }
   void sample(double time_s, std::span<double> position) const noexcept override;
 
  private:
   struct Leg;
 
+  Goal fast_enough(const Servos& servos, Goal goal) noexcept;
   bool plan_from_rest(const Servos& servos, const Goal& goal) noexcept;
   bool plan_in_motion(const Servos& servos, const Goal& goal) noexcept;
 
   std::vector<Leg> legs_;
   bool straight_ = false;  // then every joint follows the first leg's profile, scaled
   double first_rate_ = 1;
+  double top_rate_ = 1;
   double duration_s_ = 0;
 };
 

@@ -3,7 +3,7 @@
 namespace tactus::core {
 namespace {
 
-constexpr std::size_t fewest_dense_waypoints = 8;
+constexpr std::size_t fewest_dense_waypoints = 4;
 
 /// The last decimal that all of the values keep, in their own unit or in degrees. Zero if none.
 double last_decimal(const std::vector<double>& values) {

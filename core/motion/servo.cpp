@@ -37,12 +37,6 @@ void Servo::freeze() noexcept {
   sent_ = sent_before_ = {};
 }
 
-bool Servo::at_rest() const noexcept {
-  // With a jerk limit, the acceleration takes a cycle of its own to reach zero.
-  return sent_.velocity == 0 && reference_.velocity == 0 &&
-         (!limits_.limits_jerk() || (sent_.acceleration == 0 && reference_.acceleration == 0));
-}
-
 void Servo::follow_velocity(double wanted) noexcept {
   by_position_ = false;
   // A joint that takes only velocity is not pulled back to a position, so it cannot creep.
@@ -95,15 +89,19 @@ double Servo::correction(double error) noexcept {
   // Parked sooner than it is woken, so that noise does not keep it busy.
   parked_ = at_goal && std::abs(error) <= tolerance_ * (parked_ ? 0.9 : 0.5);
   const double extra = creep(at_goal ? reference_.position - measured_.position : 0);
+  // Travel that is still unseen does not count for a joint that has not moved in all that time.
+  if (extra > 0 && is_stuck()) {
+    parked_ = false;
+    error = reference_.position - measured_.position;
+  }
   if (parked_) return 0;
   // This gain stays stable even if the true delay is three times the declared one.
-  const double gain_per_s =
-      std::min({0.5 / (delay_s_ + period_s_), 20.0, limits_.jerk / (4 * limits_.acceleration)});
+  const double gain_per_s = std::min(0.5 / (delay_s_ + period_s_), 20.0);
   // Gentle enough to brake from, and a blocked joint is not driven at full speed.
-  const double speed =
-      std::min(gain_per_s * std::abs(error), std::sqrt(limits_.acceleration * std::abs(error))) +
-      extra;
-  return std::copysign(std::min(speed, limits_.velocity / 2), error);
+  double speed =
+      std::min(gain_per_s * std::abs(error), std::sqrt(limits_.acceleration * std::abs(error)));
+  if (limits_.limits_jerk()) speed = std::min(speed, std::cbrt(limits_.jerk * error * error) / 3);
+  return std::copysign(std::min(speed + extra, limits_.velocity / 2), error);
 }
 
 // Friction, or a driver that rounds speeds down, can hold a joint just short of its goal. While it
@@ -117,7 +115,7 @@ double Servo::creep(double offset) noexcept {
     stuck_s_ = 0;
   }
   stuck_s_ += period_s_;
-  if (stuck_s_ > 0.1 + 2 * (delay_s_ + period_s_)) {
+  if (is_stuck()) {
     const double most = most_share * limits_.velocity;
     creep_ = std::copysign(std::min(std::abs(creep_) + most * period_s_ / rise_s, most), offset);
   }

@@ -18,6 +18,7 @@ class Servo {
   /// At rest, at the last set-point.
   void freeze() noexcept;
   void follow_velocity(double wanted) noexcept;
+  void brake() noexcept { follow_velocity(velocity_towards({}, sent_, limits_.jerk, period_s_)); }
   /// At no more than that share of the velocity limit.
   void follow_position(const JointState& target, double speed_share = 1) noexcept;
   /// For a stop: keeps only that share of the last feedback term, so it makes up no lost ground.
@@ -39,16 +40,23 @@ class Servo {
   /// Whether a position is being asked of the joint, so that it can fall behind.
   bool holds_position() const noexcept { return takes_position_ || by_position_; }
 
-  bool at_rest() const noexcept;
+  /// Whether the reference is still, and whether the set-point is too.
+  bool stands() const noexcept { return is_still(reference_); }
+  bool at_rest() const noexcept { return is_still(reference_) && is_still(sent_); }
   /// How far the joint is behind its reference, beyond what the delay and the age explain.
   double following_error() const noexcept { return reference_.position - predicted_position(); }
 
  private:
   /// Where the joint will be once the set-points that it was sent have taken effect.
   double predicted_position() const noexcept { return measured_.position + unseen_travel_; }
+  /// With a jerk limit, the acceleration takes a cycle of its own to reach zero.
+  bool is_still(const JointState& state) const noexcept {
+    return state.velocity == 0 && (state.acceleration == 0 || !limits_.limits_jerk());
+  }
   void send_velocity(double wanted) noexcept;
   double correction(double error) noexcept;
   double creep(double offset) noexcept;
+  bool is_stuck() const noexcept { return stuck_s_ > 0.1 + 2 * (delay_s_ + period_s_); }
 
   Limits limits_;
   JointState reference_;

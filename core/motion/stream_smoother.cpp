@@ -35,7 +35,7 @@ void StreamSmoother::learn_interval() noexcept {
 StreamSmoother::Step StreamSmoother::next_step() const noexcept {
   const double first_s = std::min(interval_s_, longest_s_ / 2);
   const double others_s =
-      std::min({interval_s_ + 0.02, std::max(interval_s_, 0.08), (longest_s_ - first_s) / 2});
+      std::min({interval_s_ + 0.023, std::max(interval_s_, 0.08), (longest_s_ - first_s) / 2});
   return {0, first_s, others_s};
 }
 
@@ -53,7 +53,10 @@ void StreamSmoother::add(std::span<const double> sample) noexcept {
       starts_[place * curves_.size() + i] = curves_[i].newest;
     }
   }
-  for (std::size_t i = 0; i < curves_.size(); ++i) curves_[i].newest = sample[i];
+  for (std::size_t i = 0; Curve& curve : curves_) {
+    curve.advancing = (sample[i] - curve.newest) * curve.velocity > 0;
+    curve.newest = sample[i++];
+  }
 }
 
 double StreamSmoother::Step::share_done() const noexcept {
@@ -92,10 +95,13 @@ void StreamSmoother::advance() noexcept {
   }
 }
 
-// Staying a whole stopping distance behind costs more lag than a fast stream should have. One that
-// has kept the acceleration limit so far is trusted to go on for a few milliseconds.
-double StreamSmoother::trusted_s(const Curve& curve) const noexcept {
-  return curve.abrupt ? 0 : std::clamp(1.5 * (0.009 - interval_s_), 0.0, 0.008);
+// Staying a whole stopping distance behind can cost a fast stream more lag than it should have. So
+// one that has kept the acceleration limit so far is trusted to go on for a few milliseconds. The
+// trust ends at a late or repeated sample, and at speeds where the lag would be long regardless.
+double StreamSmoother::trusted_s(const Curve& curve, const Limits& limits) const noexcept {
+  if (curve.abrupt || !curve.advancing || since_sample_s_ > interval_s_ + late_s()) return 0;
+  const double stopping_lag_s = std::abs(curve.velocity) / (2 * limits.acceleration);
+  return std::clamp(std::min(1.5 * (0.009 - interval_s_), 0.05 - stopping_lag_s), 0.0, 0.008);
 }
 
 JointState StreamSmoother::target(std::size_t joint, const JointState& now,
@@ -108,8 +114,8 @@ JointState StreamSmoother::target(std::size_t joint, const JointState& now,
 
   // The curve's own lag pays for part of the stopping distance. Leaving the rest between the joint
   // and the curve keeps it from having to brake at each sample.
-  const double late_sample_s = 2 * jitter_s_ + period_s_ + 0.0025;
-  const double paid_s = std::max(next_step().others_s + trusted_s(curve) - late_sample_s, 0.0);
+  const double trust_s = trusted_s(curve, limits);
+  const double paid_s = std::max(next_step().others_s + trust_s - late_s(), 0.0);
   const double gap = std::abs(curve.position - now.position);
   const double top_speed =
       limits.acceleration * (paid_s + std::sqrt(paid_s * paid_s + 2 * gap / limits.acceleration));
@@ -121,7 +127,7 @@ JointState StreamSmoother::target(std::size_t joint, const JointState& now,
   if (among_samples && velocity * curve.velocity < 0) velocity = 0;
 
   Limits within_samples = limits;
-  const double onward = curve.velocity * trusted_s(curve);
+  const double onward = curve.velocity * trust_s;
   within_samples.lower = curve.range.lowest + std::min(onward, 0.0);
   within_samples.upper = curve.range.highest + std::max(onward, 0.0);
   velocity = limit_velocity(velocity, now, within_samples, period_s_);

@@ -26,7 +26,8 @@ class StreamSmoother {
   void advance() noexcept;
 
   /// Whether samples have been coming in every cycle.
-  bool at_loop_rate() const noexcept { return samples_ < 2 || interval_s_ < 1.25 * period_s_; }
+  bool at_loop_rate() const noexcept { return samples_ < 2 || interval_s_ < 1.03 * period_s_; }
+  double position(std::size_t joint) const noexcept { return curves_[joint].position; }
   /// What a joint should follow in this cycle. It stays far enough behind to stop at the newest
   /// sample, should that be the last.
   JointState target(std::size_t joint, const JointState& now, const Limits& limits) noexcept;
@@ -48,13 +49,16 @@ class StreamSmoother {
     double position = 0;
     double velocity = 0;
     double acceleration = 0;
-    Interval range;       // of the samples that it is a mean of
-    bool abrupt = false;  // it has exceeded the acceleration limit since it last stood or turned
+    Interval range;          // of the samples that it is a mean of
+    bool advancing = false;  // the newest sample went on the way that the curve is going
+    bool abrupt = false;     // it has exceeded the acceleration limit since it last stood or turned
   };
 
   void learn_interval() noexcept;
   Step next_step() const noexcept;
-  double trusted_s(const Curve& curve) const noexcept;
+  /// How much later than due an ordinary sample may come.
+  double late_s() const noexcept { return 2 * jitter_s_ + period_s_ + 0.0025; }
+  double trusted_s(const Curve& curve, const Limits& limits) const noexcept;
   std::size_t slot(std::size_t step) const noexcept { return (oldest_ + step) % max_steps; }
 
   double period_s_;

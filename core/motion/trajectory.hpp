@@ -42,6 +42,7 @@ class Trajectory {
   double braking_from_s() const noexcept { return braking_from_s_; }
   bool continues(const Trajectory& other) const noexcept;
 
+  bool has_tolerances() const noexcept { return !tolerances_.empty(); }
   /// Zero where none was given.
   JointState tolerance(std::size_t waypoint, std::size_t joint) const noexcept {
     if (tolerances_.empty()) return {};

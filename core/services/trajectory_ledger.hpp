@@ -1,5 +1,7 @@
 #pragma once
 
+#include <tactus/robot_state.hpp>
+
 #include <memory>
 #include <mutex>
 #include <vector>
@@ -15,12 +17,32 @@ class TrajectoryLedger {
   using Shared = std::shared_ptr<const Trajectory>;
 
   /// It is listed for as long as the result is kept.
-  std::shared_ptr<const void> enter(std::size_t robot, Shared trajectory) {
-    auto entry = std::make_shared<const Entry>(Entry{robot, std::move(trajectory)});
+  std::shared_ptr<const void> enter(std::size_t robot, TrajectoryId id, Shared trajectory) {
+    auto entry = std::make_shared<const Entry>(Entry{robot, id, std::move(trajectory)});
     const std::scoped_lock lock(mutex_);
     std::erase_if(entries_, [](const auto& known) { return known.expired(); });
     entries_.push_back(entry);
     return entry;
+  }
+
+  void strike(TrajectoryId id) {
+    const std::scoped_lock lock(mutex_);
+    std::erase_if(entries_, [&](const auto& known) {
+      const auto entry = known.lock();
+      return !entry || entry->id == id;
+    });
+  }
+
+  /// For a cancel: that one, if it is listed, and those behind it. For a stop, zero: all of them.
+  void strike_from(std::size_t robot, TrajectoryId id) {
+    const std::scoped_lock lock(mutex_);
+    bool striking = id == 0;
+    for (auto& known : entries_) {
+      const auto entry = known.lock();
+      if (!entry || entry->robot != robot) continue;
+      striking = striking || entry->id == id;
+      if (striking) known.reset();
+    }
   }
 
   /// Oldest first.
@@ -37,6 +59,7 @@ class TrajectoryLedger {
  private:
   struct Entry {
     std::size_t robot;
+    TrajectoryId id;
     Shared trajectory;
   };
 

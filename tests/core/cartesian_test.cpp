@@ -70,7 +70,7 @@ TEST_P(Lines, AFastJogStaysOnItsLineThroughAnyStop) {
       return jog->has_value() && at_rest();
     });
     expect_straight(watch);
-    EXPECT_NEAR(watch.along_m, 0.35, 0.04);
+    EXPECT_NEAR(watch.along_m, 0.35, GetParam() > 0 ? 0.06 : 0.04) << "less what the ramp costs";
     EXPECT_EQ((**jog).ok(), !halted);
   }
 }
@@ -176,6 +176,18 @@ TEST_P(Lines, AMoveTakesOverFromAJogAndAHaltBetweenItsHalvesVoidsIt) {
   submit(SetMode{CommandMode::jog});
   EXPECT_THAT(await(move), is_aborted(Cause::stopped));
   EXPECT_TRUE(at_rest());
+}
+
+TEST(Turns, OfAJogWithALowJerkLimitNeverFailIt) {
+  for (const char* rate : {"100", "250", "1000"}) {
+    Rig rig(with_jerk(six_joint_arm(), 100), std::string("[loop]\nrate_hz = ") + rate);
+    rig.go_to(bent);
+    rig.submit(jog_along({0, 0.2, 0}, 5));
+    rig.step_until([&] { return rig.tcp().position.y > 0.05; });
+    const Pose before = rig.tcp();
+    EXPECT_THAT(rig.call(jog_along({-0.1, 0.1, 0.1}, 0.8)), is_done()) << rate;
+    EXPECT_NEAR(rig.tcp().position.z - before.position.z, 0.08, 0.025) << rate;
+  }
 }
 
 TEST(ShortArms, GivePositionPriorityOverOrientation) {

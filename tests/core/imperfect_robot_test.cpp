@@ -131,6 +131,46 @@ TEST(BlockedJoints, JustShortOfTheGoalFailSayHowFarAndDoNotLeapWhenFreed) {
   EXPECT_EQ(rig.plant.position[0], 0.3);
 }
 
+TEST(BlockedJoints, DoNotLeapWhenFreedAfterAHalt) {
+  Rig rig;
+  rig.plant.gain = 0;
+  rig.set_mode(CommandMode::jog);
+  rig.call(JogFreespace{{0.9, 0.7, 0.4}});
+  rig.step(600);
+  rig.call(Halt{});
+  rig.step(400);
+  rig.plant.gain = 1;
+  rig.step(10);
+  EXPECT_THAT(rig.position(), is_near({0, 0, 0}));
+}
+
+TEST(BlockedJoints, CanBeJoggedAwayFromTheObstacle) {
+  Rig rig;
+  rig.plant.obstacle = 0.2;
+  rig.set_mode(CommandMode::jog);
+  rig.call(JogJoint{{0.6, 0, 0}, 10});
+  rig.step(900);
+  EXPECT_THAT(rig.call(JogJoint{{-0.5, 0, 0}, 1.5, true}), is_done());
+  EXPECT_LT(rig.plant.position[0], 0);
+}
+
+TEST(LateFeedback, ThatNeverComesFailsTheMotionAndIsNoTrackingError) {
+  FlawedBase base({}, false);
+  const Rig::Future jog = base.submit(JogFreespace{{5, 0}, {}, true});
+  base.step(100);
+  base.plant.in_gap = true;
+  EXPECT_THAT(base.await(jog), is_aborted(Cause::failed, "no new measurement"));
+}
+
+TEST(SlowRobots, WithALowJerkLimitStillGetFeedback) {
+  Rig rig(with_jerk(test_base(false, 0.08), 5), "[loop]\nrate_hz = 200");
+  rig.plant.gain = 0.9;
+  rig.plant.lag_s = 0.2;
+  rig.set_mode(CommandMode::jog);
+  EXPECT_THAT(rig.call(JogFreespace{{0, pi / 2}, {}, true}), is_done());
+  EXPECT_NEAR(rig.plant.position[1], pi / 2, 0.02);
+}
+
 TEST(BlockedJoints, CountAsArrivedWithinAWidenedTolerance) {
   Rig rig(test_arm(), "goal_tolerance_rad = 0.05");
   rig.plant.obstacle = 0.3;

@@ -117,7 +117,8 @@ TEST_P(Paths, TheOverrideActsAtOncePausesOnThePathAndResumes) {
   for (const double ratio : {0.5, 0.0, 0.25, 1.0}) {
     call(SetSpeedOverride{ratio});
     for (int cycle = 0; cycle < 450; ++cycle, step()) trace.push_back(position());
-    EXPECT_NEAR(speed(), 2.4 * ratio, 0.03);
+    EXPECT_NEAR(speed(), 2.4 * ratio, GetParam() > 0 && ratio == 1 ? 0.12 : 0.03)
+        << "a jerk limit makes full speed come slowly";
     EXPECT_EQ(state().speed_override, ratio);
   }
   EXPECT_THAT(await(end), is_result(Outcome::done, Cause::none, "because of the speed override"));
@@ -171,6 +172,40 @@ TEST_P(Paths, ANewGoalThatCanJustBeMetIsNotOvershot) {
     const Future jog = submit(JogFreespace{{goal, 0.3, 0, 0, 0, 0}, {}, true});
     EXPECT_LT(travel_back(trace_until(jog), 0), 1e-6) << ratio;
     EXPECT_NEAR(plant.position[0], goal, 1e-9);
+  }
+}
+
+TEST(Jerk, ALowerSpeedForTheSameJogNeverReversesIt) {
+  for (const double jerk : {50, 200, 1000}) {
+    Rig rig(with_jerk(six_joint_arm(), jerk));
+    rig.go_to({-2.9, 0, 0, 0, 0, 0});
+    rig.call(JogFreespace{{2.9, 0, 0, 0, 0, 0}});
+    rig.step(600);
+    rig.call(JogFreespace{{2.9, 0, 0, 0, 0, 0}, Numbers(6, 0.3)});
+    int cycles = 0;
+    EXPECT_EQ(travel_back(rig.trace_until([&] { return ++cycles > 900; }), 0), 0) << jerk;
+    EXPECT_NEAR(rig.plant.velocity[0], 0.3, 0.005);
+  }
+}
+
+TEST(Jerk, StopsOnACurveThatIsRunAtTheLimitsStayOnIt) {
+  Rig rig(with_jerk(six_joint_arm(), 200));
+  const QueueTrajectory loop{
+      .waypoints = sampled(
+          [](double t) {
+            return Numbers{
+                0.5 * std::sin(20 * pi * t), 0.5 * (1 - std::cos(20 * pi * t)), 0, 0, 0, 0};
+          },
+          0.1, 100),
+      .retime = true};
+  rig.set_mode(CommandMode::trajectory);
+  const Trace path = rig.trace_until(rig.send(loop));
+  for (int cycles = 200; cycles < 1300; cycles += 130) {
+    rig.go_to(Numbers(6), CommandMode::trajectory);
+    rig.send(loop);
+    rig.step(cycles);
+    rig.submit(Halt{});
+    EXPECT_LT(distance_from(path, rig.trace_until([&] { return rig.at_rest(); })), 1e-4) << cycles;
   }
 }
 

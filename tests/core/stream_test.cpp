@@ -96,6 +96,31 @@ TEST_P(SlowStreams, OneThatFallsSilentAtSpeedEndsAtItsLastTarget) {
   EXPECT_NEAR(positions.back(), last, 1e-9);
 }
 
+TEST_P(SlowStreams, OneThatIsHeldAtALowOrAHighSpeedIsNeverPassed) {
+  for (const double speed : {0.9, 2.5}) {
+    Rig rig(six_joint_arm());
+    const auto eased = [&](double t) {
+      return speed * (t < 0.4 ? t * t / 0.8 : std::min(t, 0.7) - 0.2);
+    };
+    EXPECT_LE(std::ranges::max(play(rig, {GetParam()}, eased, 1.1)), eased(1) + 1e-9) << speed;
+  }
+}
+
+TEST(Streams, WhenOneEndsNoJointWaitsForAnotherAndPassesItsTarget) {
+  Rig rig(six_joint_arm());
+  rig.set_mode(CommandMode::position_command);
+  rig.stream_position({2.5, 0.56, 0, 0, 0, 0});
+  rig.step(600);
+  EXPECT_TRUE(rig.at_rest());
+  EXPECT_LE(rig.plant.position[1], 0.56 + 1e-9);
+}
+
+TEST(Streams, OneJustUnderTheLoopsRateIsSmoothToo) {
+  Rig rig(six_joint_arm());
+  const SineFit fit(play(rig, {900}, [](double time_s) { return slow_sine(time_s) / 10; }, 2.6));
+  EXPECT_LT(fit.roughness * 10, 1.5);
+}
+
 TEST(Streams, WithoutSmoothingEachSampleIsChasedAtTheLimits) {
   Rig rig(six_joint_arm(), "stream_smoothing = false");
   const SineFit fit(play(rig, {100}, slow_sine, 2.6));
@@ -141,10 +166,11 @@ TEST(Streams, TheSpeedOverrideSlowsAndHoldsBothKinds) {
     for (const double ratio : {1.0, 0.3, 0.0}) {
       rig.submit(SetSpeedOverride{ratio});
       for (int cycle = 0; cycle < 150; ++cycle, rig.step()) {
-        mode == CommandMode::position_command ? rig.stream_position({1, 0, 0})
+        mode == CommandMode::position_command ? rig.stream_position({1, 0.5, 0})
                                               : rig.stream_velocity({1, 0, 0});
       }
       EXPECT_NEAR(rig.plant.velocity[0], ratio, 1e-9);
+      EXPECT_LE(rig.plant.velocity[1], ratio == 1 ? 1 : ratio / 2) << "the other keeps in step";
     }
   }
 }

@@ -190,6 +190,52 @@ TEST_P(Inputs, AReplacementMayTurnElsewhereAndARefusedOneLeavesTheFirstRunning) 
   EXPECT_THAT(position(), is_near({0, 0.6, 0}));
 }
 
+TEST_P(Inputs, ASlowReplacementIsJoinedFartherOnAndNeverGoesBack) {
+  for (const bool from_here : {false, true}) {
+    go_to({-0.9, 0, 0}, CommandMode::trajectory);
+    queue({at(0, -0.9, 0), at(2.6, 0.7, 0)});
+    step(1300);
+    std::vector<Waypoint> slow{{5, {plant.position[0] + 0.15, 0, 0}}};
+    if (from_here) slow.insert(slow.begin(), {0, position()});
+    const Future end = send({.waypoints = slow, .replace = true});
+    EXPECT_LT(travel_back(trace_until(end), 0), 1e-5);
+    EXPECT_THAT(**end, is_done());
+  }
+}
+
+TEST_P(Inputs, JoiningInMotionNeverCutsOffADetour) {
+  for (const bool replace : {false, true}) {
+    go_to({-0.9, 0, 0}, CommandMode::trajectory);
+    queue({at(0, -0.9, 0), at(2.6, 0.7, 0)});
+    step(1300);
+    if (!replace) call(CancelTrajectory{state().trajectory_id});
+    const double here = plant.position[0];
+    std::vector<Waypoint> detour = sampled(
+        [&](double t) {
+          return Numbers{here + 0.2 * t * t, 0.25 * std::pow(std::sin(pi * t), 2), 0};
+        },
+        1, 50);
+    for (std::size_t i = 15; i < detour.size(); ++i)
+      detour[i].position_tolerance = {0.005, 0.005, 0.005};
+    const Trace trace = trace_until(send({.waypoints = detour, .replace = replace}));
+    Trace strict;
+    for (std::size_t i = 15; i < detour.size(); ++i) strict.push_back(detour[i].position);
+    EXPECT_LT(distance_from(trace, strict), 0.005) << replace;
+  }
+}
+
+TEST_P(Inputs, OneWaypointQueuedRightAfterACancelStartsFromTheRobot) {
+  queue({at(0, 0, 0), at(2, 0.9, 0)});
+  step(300);
+  submit(CancelTrajectory{state().trajectory_id});
+  EXPECT_THAT(await(queue({{1, {0.4, 0, 0}}})), is_done());
+}
+
+TEST_P(Inputs, TimeSpentOnTheLeadInIsOwnedUpTo) {
+  EXPECT_THAT(await(queue({at(0, 0.08, 0), at(1, 0.4, 0)})),
+              is_result(Outcome::done, Cause::none, "led to its start"));
+}
+
 TEST(WaypointTolerances, AreAllCheckedEvenWhenOneCyclePassesMany) {
   for (const std::size_t strict : {33, 37, 99}) {
     Rig rig(test_arm(), "[loop]\nrate_hz = 10");
