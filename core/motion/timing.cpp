@@ -15,11 +15,16 @@ double Timing::time_at(double spline_time_s) const noexcept {
   const Polynomial curve = piece(last_node_);
   double early_s = 0;
   double late_s = nodes_[last_node_ + 1].time_s - nodes_[last_node_].time_s;
-  for (int halving = 0; halving < 44; ++halving) {
-    const double middle_s = (early_s + late_s) / 2;
-    (curve.position(middle_s) < spline_time_s ? early_s : late_s) = middle_s;
+  // Newton's method, or halving where that would leave the bracket.
+  double into_s = late_s / 2;
+  for (int round = 0; round < 50; ++round) {
+    const double excess = curve.position(into_s) - spline_time_s;
+    if (std::abs(excess) <= 1e-15 * spline_time_s) break;
+    (excess < 0 ? early_s : late_s) = into_s;
+    const double next_s = into_s - excess / curve.velocity(into_s);
+    into_s = next_s >= early_s && next_s <= late_s ? next_s : (early_s + late_s) / 2;
   }
-  return nodes_[last_node_].time_s + early_s;
+  return nodes_[last_node_].time_s + into_s;
 }
 
 void Timing::stretch(double factor) noexcept {

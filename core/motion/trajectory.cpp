@@ -16,7 +16,7 @@ double rate_to_keep_time(const TimeScaling& scaling, TimingRules rules) {
   double too_slow = rules.rate;
   double enough = fastest * rules.rate;
   if (is_late(enough)) return enough;
-  for (int halving = 0; halving < 10; ++halving) {
+  for (int halving = 0; halving < 9; ++halving) {
     const double middle = std::sqrt(too_slow * enough);
     (is_late(middle) ? too_slow : enough) = middle;
   }

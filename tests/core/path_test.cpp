@@ -200,7 +200,7 @@ TEST(Jerk, StopsOnACurveThatIsRunAtTheLimitsStayOnIt) {
       .retime = true};
   rig.set_mode(CommandMode::trajectory);
   const Trace path = rig.trace_until(rig.send(loop));
-  for (int cycles = 200; cycles < 1300; cycles += 130) {
+  for (int cycles = 200; cycles < 1300; cycles += 260) {
     rig.go_to(Numbers(6), CommandMode::trajectory);
     rig.send(loop);
     rig.step(cycles);

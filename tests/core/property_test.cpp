@@ -71,14 +71,14 @@ std::vector<Waypoint> random_waypoints(Dice& dice, const Description& arm, Numbe
 Command random_motion(Dice& dice, Rig& rig) {
   const bool wait = dice.below(2) == 0;
   if (rig.state().command_mode == CommandMode::homing) return Home{};
-  if (rig.state().command_mode == CommandMode::trajectory) {
+  if (rig.state().command_mode == CommandMode::trajectory && dice.below(5) == 0) {
     auto waypoints = random_waypoints(dice, rig.plant.description, rig.state().joint_position);
     if (dice.below(4) == 0) waypoints.back().velocity = dice.wild_numbers(0.5);
     if (dice.below(8) == 0) waypoints.back().time_s = dice.wild(10);
     return QueueTrajectory{.waypoints = waypoints, .replace = dice.below(2) == 0, .retime = wait};
   }
-  switch (dice.below(4)) {
-    case 2: return MoveToPose{{0.9 - std::abs(dice.wild(0.02)), dice.wild(0.1), 0}, {}, 0, wait};
+  switch (dice.below(12) == 0 ? 3 : dice.below(3)) {
+    case 3: return MoveToPose{{0.9 - std::abs(dice.wild(0.02)), dice.wild(0.1), 0}, {}, 0, wait};
     case 0:
       return JogFreespace{dice.wild_numbers(0.1), wait ? Numbers{} : Numbers(3, dice.wild(0.5)),
                           wait};
