@@ -6,15 +6,19 @@
 namespace tactus::core {
 namespace {
 
-/// Cycle::run, back to back, for that many six-joint arms on trajectories: read, supervise, sample,
-/// limit, write, TCP and the push onto a state ring. The reader's side is not timed.
-void whole_cycle(benchmark::State& state) {
+Config config_of_arms(std::int64_t count) {
   std::string arms;
-  for (int i = 0; i < state.range(0); ++i)
+  for (int i = 0; i < count; ++i)
     arms += "robots.arm" + std::to_string(i) + ".plugin = 'sim_arm'\n";
   Config config(Document(arms, "bench"), Catalog());
   config.frontends.push_back({{}, "bench", Plugin::from(Workload::plugin())});
-  Assembly assembly(config);
+  return config;
+}
+
+/// Cycle::run, back to back, for that many six-joint arms on trajectories: read, supervise, sample,
+/// limit, write, TCP and the push onto a state ring. The reader's side is not timed.
+void whole_cycle(benchmark::State& state) {
+  Assembly assembly(config_of_arms(state.range(0)));
   FrontendHost& reader = *assembly.frontends.front();
   assembly.cycle->run(rt::MonotonicClock::now_ns());
   reader.dispatcher().deliver();
@@ -35,6 +39,51 @@ void whole_cycle(benchmark::State& state) {
   reader.stop();
 }
 BENCHMARK(whole_cycle)->Arg(1)->Arg(10)->Arg(100)->Arg(256)->UseManualTime();
+
+enum class Burst : std::uint8_t { none, from_rest, in_motion, cartesian };
+
+Command jog_for(Burst burst, int round) {
+  const double side = round % 2 == 0 ? 1 : -1;
+  if (burst == Burst::cartesian)
+    return command::JogCartesian{{{0, Twist{.linear = {0, 0, -0.1 * side}}}}, 0.05};
+  const double reach = side * (burst == Burst::in_motion ? 1 : 0.01);
+  return command::JogFreespace{{reach, -reach, reach / 2, reach / 3, -reach / 2, reach}};
+}
+
+/// The real loop at 1 kHz, with 100 arms that all get a new jog at once, ten times per second.
+void burst_of_jogs(benchmark::State& state, Burst burst) {
+  constexpr std::size_t arms = 100;
+  Assembly assembly(config_of_arms(arms));
+  FrontendHost& frontend = *assembly.frontends.front();
+  const ClientId client = frontend.open_client("the benchmark");
+  const auto pause = [&] {
+    for (int i = 0; i < 10; ++i, frontend.dispatcher().deliver())
+      std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  };
+  for (std::size_t arm = 0; arm < arms; ++arm)
+    frontend.submit(arm, client, command::SetMode{CommandMode::jog}, {});
+  assembly.loop->prepare();
+  assembly.loop->release();
+  pause();
+  assembly.loop->restart_statistics();
+  int round = 0;
+  for ([[maybe_unused]] auto iteration : state) {
+    const Command jog = jog_for(burst, round++);
+    for (std::size_t arm = 0; burst != Burst::none && arm < arms; ++arm)
+      frontend.submit(arm, client, jog, {});
+    pause();
+  }
+  const Statistics statistics = assembly.loop->statistics();
+  assembly.loop->stop();
+  state.counters["missed"] = static_cast<double>(statistics.missed);
+  state.counters["work_p50_us"] = statistics.work.p50_us;
+  state.counters["work_p999_us"] = statistics.work.p999_us;
+  state.counters["work_max_us"] = statistics.work.max_us;
+}
+BENCHMARK_CAPTURE(burst_of_jogs, none, Burst::none)->Iterations(30);
+BENCHMARK_CAPTURE(burst_of_jogs, from_rest, Burst::from_rest)->Iterations(30);
+BENCHMARK_CAPTURE(burst_of_jogs, in_motion, Burst::in_motion)->Iterations(30);
+BENCHMARK_CAPTURE(burst_of_jogs, cartesian, Burst::cartesian)->Iterations(30);
 
 }  // namespace
 }  // namespace tactus::core
