@@ -4,6 +4,6 @@ target_link_libraries(sim_arm_robot_info PUBLIC tactus::interfaces PRIVATE yaml-
 target_compile_options(sim_arm_robot_info PRIVATE -O0)  # it runs once
 set_target_properties(sim_arm_robot_info PROPERTIES CXX_VISIBILITY_PRESET hidden)
 
-tactus_add_device(sim_arm device.cpp model.cpp)
+tactus_add_device(sim_arm device.cpp imperfect_arm.cpp model.cpp)
 target_link_libraries(sim_arm PRIVATE sim_arm_robot_info)
 tactus_ship_plugin(sim_arm)

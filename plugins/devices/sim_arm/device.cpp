@@ -1,12 +1,15 @@
-// An ideal arm: what is written in one cycle is read back in the next.
+// A simulated arm. While it is ideal, what is written in one cycle is read back in the next.
 #include <tactus/device.hpp>
 
 #include <algorithm>
 #include <array>
 #include <chrono>
+#include <optional>
 #include <vector>
 
+#include "imperfect_arm.hpp"
 #include "model.hpp"
+#include "witness.hpp"
 
 namespace tactus::sim_arm {
 namespace {
@@ -16,17 +19,19 @@ constexpr std::uint32_t io_channels = 8;
 class SimArm final : public Device {
  public:
   static PluginInfo info() {
-    return {"sim_arm", "A simulated arm, with six joints by default", model_settings()};
+    return {"sim_arm", "A simulated arm, with six joints by default",
+            support::Imperfections::after(model_settings())};
   }
 
   SimArm(const Value& settings, Host host)
       : host_(host),
         model_(model_from(settings, host)),
+        imperfections_(support::Imperfections::from(settings)),
         period_s_(std::chrono::duration<double>(host.period()).count()),
-        integrates_(model_.joints.front().takes == Takes::velocity),
-        velocity_(model_.joints.size()) {
-    for (const Joint& joint : model_.joints) {
-      position_.push_back(std::max(joint.lower, std::min(joint.home, joint.upper)));
+        integrates_(model_.joints.front().takes == Takes::velocity) {
+    for (std::size_t i = 0; Joint& joint : model_.joints) {
+      joint.delay_s = ImperfectArm::delay_s(imperfections_);
+      ideal_.position[i++] = std::max(joint.lower, std::min(joint.home, joint.upper));
     }
   }
 
@@ -41,24 +46,31 @@ class SimArm final : public Device {
   }
 
   void start() override {
+    if (!imperfections_.arguments().empty()) {
+      imperfect_.emplace(model_.joints, ideal_, period_s_, imperfections_);
+    }
+    if (!imperfections_.truth_file.empty() || !imperfections_.blocked_while.empty()) {
+      witness_.emplace(model_.joints, ideal_, imperfections_);
+    }
     host_.publish_signal("digital_out", std::vector<double>(io_channels));
     host_.publish_signal("digital_in", std::vector<double>(io_channels));
   }
 
   void read(Feedback& feedback) override {
-    std::ranges::copy(position_, feedback.position);
-    std::ranges::copy(velocity_, feedback.velocity);
+    if (imperfect_) {
+      imperfect_->read(feedback);
+    } else {
+      std::copy_n(ideal_.position.begin(), feedback.joint_count, feedback.position);
+      std::copy_n(ideal_.velocity.begin(), feedback.joint_count, feedback.velocity);
+    }
   }
 
   void write(const Setpoint& setpoint) override {
-    const bool follows = drive_of(setpoint) == Drive::follow;
-    for (std::size_t i = 0; i < position_.size(); ++i) {
-      velocity_[i] = setpoint.velocity[i];
-      if (integrates_) {
-        position_[i] += velocity_[i] * period_s_;
-      } else if (follows) {
-        position_[i] = setpoint.position[i];
-      }
+    if (imperfect_) {
+      imperfect_->write(setpoint, witness_ && witness_->is_blocked());
+      if (witness_) witness_->see(imperfect_->truth());
+    } else {
+      move_ideally(setpoint);
     }
   }
 
@@ -70,12 +82,26 @@ class SimArm final : public Device {
   }
 
  private:
+  void move_ideally(const Setpoint& setpoint) {
+    const bool follows = drive_of(setpoint) == Drive::follow;
+    for (std::size_t i = 0; i < setpoint.joint_count; ++i) {
+      ideal_.velocity[i] = setpoint.velocity[i];
+      if (integrates_) {
+        ideal_.position[i] += setpoint.velocity[i] * period_s_;
+      } else if (follows) {
+        ideal_.position[i] = setpoint.position[i];
+      }
+    }
+  }
+
+  std::optional<Witness> witness_;
   Host host_;
   Description model_;
+  support::Imperfections imperfections_;
   double period_s_;
   bool integrates_;
-  std::vector<double> position_;
-  std::vector<double> velocity_;
+  ArmState ideal_;
+  std::optional<ImperfectArm> imperfect_;
 };
 
 }  // namespace

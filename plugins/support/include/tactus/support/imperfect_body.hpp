@@ -6,6 +6,7 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <cmath>
 #include <string>
 
@@ -27,9 +28,19 @@ class ImperfectBody {
     return std::abs(rest) < settled ? reached : reached + rest;
   }
 
+  /// The speed of a position servo that is `error` short of its goal, for the next `elapsed_s`.
+  double approach(double error, double top_speed, double elapsed_s) const {
+    if (blocked) return 0;
+    const bool lags = lag_s_ > 0 && std::abs(error) > settled;
+    const double step = lags ? error * (1 - std::exp(-elapsed_s / lag_s_)) : error;
+    const double most = top_speed * (1 - speed_shortfall_);
+    return std::clamp(step / elapsed_s, -most, most);
+  }
+
   /// What to add to a position before reporting it, in rad or m.
   double noise() { return noise_ * (2 * dice_.fraction() - 1); }
 
+  bool can_move() const { return !blocked && speed_shortfall_ < 1; }
   bool has_ideal_motors() const { return !blocked && lag_s_ + speed_shortfall_ == 0; }
 
   bool blocked = false;
