@@ -6,11 +6,11 @@ endif()
 # as C++17 only, and they are slow to optimise.
 add_library(reynard_service STATIC link.cpp sim/service.cpp)
 tactus_add_service_definition(reynard_service experimental.reynard_the_robot.robdef)
-target_link_libraries(reynard_service PRIVATE tactus::interfaces RobotRaconteurCore)
+target_link_libraries(reynard_service PRIVATE tactus_support RobotRaconteurCore)
 target_compile_options(reynard_service PRIVATE -O0)
 set_target_properties(reynard_service PROPERTIES CXX_STANDARD 17 CXX_VISIBILITY_PRESET hidden)
 
-tactus_add_device(reynard device.cpp description.cpp)
+tactus_add_device(reynard device.cpp description.cpp driver.cpp requests.cpp)
 target_link_libraries(reynard PRIVATE reynard_service)
 tactus_ship_plugin(reynard)
 

@@ -19,6 +19,8 @@ Joint arm_joint(const char* name) {
           .tolerance = 0.002};
 }
 
+constexpr bool keeps_limits = true;
+
 std::vector<Joint> joints() {
   std::vector<Joint> joints{
       Joint::base(BaseAxis::forward, top_speeds[0], base_acceleration_m_s2, delay_s),
@@ -66,12 +68,14 @@ Description describe_reynard() {
                   {"teleport",
                    "Puts the base somewhere at once",
                    {position_of(0, "x", "Joint forward"), position_of(1, "y", "Joint left")},
-                   Action::Effect::moves},
+                   Action::Effect::moves,
+                   keeps_limits},
                   {"set_arm_position",
                    "Puts the arm in a pose at once",
                    {position_of(2, "q1", "The shoulder"), position_of(3, "q2", "The elbow"),
                     position_of(4, "q3", "The wrist")},
-                   Action::Effect::moves}},
+                   Action::Effect::moves,
+                   keeps_limits}},
       .events = {{"new_message",
                   "Somebody has written in the chat box of Reynard's web page",
                   {Field::text("message", "What they wrote")}}},

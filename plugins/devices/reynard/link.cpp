@@ -3,7 +3,6 @@
 #include <experimental__reynard_the_robot_stubskel.h>
 
 #include <boost/locale/encoding_utf.hpp>
-#include <condition_variable>
 #include <mutex>
 #include <utility>
 
@@ -21,38 +20,46 @@ using StateWire = rr::WireConnectionPtr<service::ReynardStatePtr>;
 constexpr auto shortest_connect_timeout = 3s;
 constexpr auto closing_timeout = 1s;
 
-/// The handler of one asynchronous call. Its copies share the answer, which may come after the
-/// caller has given up.
+/// The handler of an asynchronous call, or of several that are answered as one. Its copies share
+/// the answer, which may come after the caller has given up.
 template <typename Result = std::nullptr_t>
 class Reply {
  public:
+  explicit Reply(std::string attempt, int calls = 1) {
+    answer_->attempt = std::move(attempt);
+    answer_->calls_left = calls;
+  }
+
+  /// Only once.
+  Call<Result> call() const { return answer_->promise.get_future(); }
+
   void operator()(const Error& error) const { (*this)(Result{}, error); }
-
   void operator()(const Result& result, const Error& error) const {
-    const std::scoped_lock lock(answer_->mutex);
-    if (answer_->result) return;  // the library follows some errors with an empty result
-    answer_->result = result;
-    answer_->error = error;
-    answer_->arrived.notify_one();
+    take(error, [&](Result& whole) { whole = result; });
   }
 
-  bool wait_for(Clock::duration duration) const {
-    std::unique_lock lock(answer_->mutex);
-    return answer_->arrived.wait_for(lock, duration, [&] { return answer_->result.has_value(); });
-  }
-
-  /// After wait_for has given true.
-  Result get(const std::string& attempt) const {
-    if (answer_->error) throw std::runtime_error(attempt + ": " + answer_->error->Message);
-    return *answer_->result;
+  /// `fill` adds one call's part to the result, or throws.
+  void take(const Error& error, const std::function<void(Result&)>& fill) const {
+    Answer& answer = *answer_;
+    const std::scoped_lock lock(answer.mutex);
+    if (answer.calls_left == 0) return;  // the library follows some errors with an empty result
+    try {
+      if (error) throw std::runtime_error(answer.attempt + ": " + error->Message);
+      fill(answer.result);
+      if (--answer.calls_left == 0) answer.promise.set_value(answer.result);
+    } catch (const std::runtime_error&) {
+      answer.calls_left = 0;
+      answer.promise.set_exception(std::current_exception());
+    }
   }
 
  private:
   struct Answer {
     std::mutex mutex;
-    std::condition_variable arrived;
-    std::optional<Result> result;
-    Error error;
+    std::string attempt;
+    int calls_left = 0;
+    Result result{};
+    std::promise<Result> promise;
   };
   std::shared_ptr<Answer> answer_ = std::make_shared<Answer>();
 };
@@ -66,6 +73,16 @@ std::array<double, Length> numbers_of(const Array& array) {
   std::array<double, Length> numbers{};
   std::copy_n(array->data(), Length, numbers.begin());
   return numbers;
+}
+
+/// A handler that puts `Length` numbers into the result, from `first` on.
+template <std::size_t Length, typename Result>
+auto numbers_into(const Reply<Result>& reply, std::size_t first = 0) {
+  return [reply, first](const Array& array, const Error& error) {
+    reply.take(error, [&](Result& result) {
+      std::copy_n(numbers_of<Length>(array).begin(), Length, &result[first]);
+    });
+  };
 }
 
 Joints joints_of(const Array& base, const Array& arm) {
@@ -110,13 +127,11 @@ struct Link::Parts {
   std::mutex messages_mutex;  // messages arrive on the node's threads
   Messages messages;
 
-  Clock::time_point deadline() const { return Clock::now() + timeout; }
-
   template <typename Result>
-  Result await(const Reply<Result>& reply, const std::string& attempt, Clock::time_point until) {
+  Result await(Call<Result> call, const std::string& attempt, Clock::time_point until) {
     do {
       if (closing()) closed_at = std::min(closed_at, Clock::now() + closing_timeout);
-      if (reply.wait_for(10ms)) return reply.get(attempt);
+      if (call.wait_for(10ms) == std::future_status::ready) return call.get();
     } while (Clock::now() < std::min(until, closed_at));
     throw std::runtime_error(attempt + ": Reynard does not answer");
   }
@@ -153,10 +168,10 @@ void Link::connect() {
   const auto deadline = Clock::now() + timeout;
 
   // With its own, shorter timeout the library closes a connection that is made too late.
-  const Reply<rr::RRObjectPtr> object;
+  const Reply<rr::RRObjectPtr> object(attempt);
   parts_->node->AsyncConnectService(parts_->url, "", {}, {}, "", object,
                                     static_cast<std::int32_t>((timeout - 500ms) / 1ms));
-  const rr::RRObjectPtr found = parts_->await(object, attempt, deadline);
+  const rr::RRObjectPtr found = parts_->await(object.call(), attempt, deadline);
   parts_->reynard = boost::dynamic_pointer_cast<service::Reynard_stub>(found);
   if (!parts_->reynard) {
     if (found) parts_->node->AsyncDisconnectService(found, [] {});
@@ -165,10 +180,12 @@ void Link::connect() {
   parts_->reynard->get_new_message().connect(
       [parts = parts_.get()](const std::string& message) { parts->receive(message); });
 
-  const Reply<StateWire> wire;
+  const Reply<StateWire> wire(attempt);
   parts_->reynard->get_state()->AsyncConnect(wire);
-  parts_->wire = parts_->await(wire, attempt, deadline);
+  parts_->wire = parts_->await(wire.call(), attempt, deadline);
 }
+
+void Link::stop() { parts_->await(drive(at_rest), "drive_robot", Clock::now() + parts_->timeout); }
 
 void Link::disconnect() {
   parts_->wire.reset();
@@ -191,58 +208,51 @@ Link::Messages Link::take_messages() {
   return std::exchange(parts_->messages, {});
 }
 
-Joints Link::position() {
-  const Reply<Array> base;
-  const Reply<Array> arm;
+Call<Joints> Link::position() {
+  const Reply<Joints> reply("robot_position", 2);
   service::async_Reynard& getters = *parts_->reynard;  // the stub itself keeps one of them private
-  getters.async_get_robot_position(base);
-  getters.async_getf_arm_position(arm);
-  const auto deadline = parts_->deadline();
-  return joints_of(parts_->await(base, "robot_position", deadline),
-                   parts_->await(arm, "getf_arm_position", deadline));
+  getters.async_get_robot_position(numbers_into<base_joints>(reply));
+  getters.async_getf_arm_position(numbers_into<all_joints - base_joints>(reply, base_joints));
+  return reply.call();
 }
 
-void Link::drive(const Joints& velocity) {
+Call<> Link::drive(const Joints& velocity) {
   const auto [x, y, q1, q2, q3] = velocity;
   const rr::rr_bool wait = 0;
-  // Both are sent before either is awaited, so that base and arm change in the same step.
-  const Reply<> base;
-  const Reply<> arm;
-  parts_->reynard->async_drive_robot(x, y, drive_timeout_s, wait, base);
-  parts_->reynard->async_drive_arm(q1, q2, q3, drive_timeout_s, wait, arm);
-  const auto deadline = parts_->deadline();
-  parts_->await(base, "drive_robot", deadline);
-  parts_->await(arm, "drive_arm", deadline);
+  const Reply<> reply("drive_robot", 2);
+  parts_->reynard->async_drive_robot(x, y, drive_timeout_s, wait, reply);
+  parts_->reynard->async_drive_arm(q1, q2, q3, drive_timeout_s, wait, reply);
+  return reply.call();
 }
 
-void Link::teleport(double x_m, double y_m) {
-  const Reply<> reply;
+Call<> Link::teleport(double x_m, double y_m) {
+  const Reply<> reply("teleport");
   parts_->reynard->async_teleport(x_m, y_m, reply);
-  parts_->await(reply, "teleport", parts_->deadline());
+  return reply.call();
 }
 
-void Link::set_arm(double q1_rad, double q2_rad, double q3_rad) {
-  const Reply<> reply;
+Call<> Link::set_arm(double q1_rad, double q2_rad, double q3_rad) {
+  const Reply<> reply("setf_arm_position");
   parts_->reynard->async_setf_arm_position(q1_rad, q2_rad, q3_rad, reply);
-  parts_->await(reply, "setf_arm_position", parts_->deadline());
+  return reply.call();
 }
 
-Color Link::color() {
-  const Reply<Array> reply;
-  parts_->reynard->async_get_color(reply);
-  return numbers_of<3>(parts_->await(reply, "color", parts_->deadline()));
+Call<Color> Link::color() {
+  const Reply<Color> reply("color");
+  parts_->reynard->async_get_color(numbers_into<3>(reply));
+  return reply.call();
 }
 
-void Link::set_color(const Color& color) {
-  const Reply<> reply;
+Call<> Link::set_color(const Color& color) {
+  const Reply<> reply("color");
   parts_->reynard->async_set_color(rr::AttachRRArrayCopy(color.data(), color.size()), reply);
-  parts_->await(reply, "color", parts_->deadline());
+  return reply.call();
 }
 
-void Link::say(const std::string& html) {
-  const Reply<> reply;
+Call<> Link::say(const std::string& html) {
+  const Reply<> reply("say");
   parts_->reynard->async_say(html, reply);
-  parts_->await(reply, "say", parts_->deadline());
+  return reply.call();
 }
 
 }  // namespace tactus::reynard

@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <functional>
+#include <future>
 #include <memory>
 #include <optional>
 #include <string>
@@ -15,7 +16,16 @@ namespace tactus::reynard {
 /// What is wrong with a URL, if anything. Contacts nobody.
 std::optional<std::string> url_problem(const std::string& url);
 
-/// For one thread. Each call waits for Reynard's answer, and throws if none comes in time.
+/// Reynard's answer to come. get() throws std::runtime_error if the call failed.
+template <typename Result = std::nullptr_t>
+using Call = std::future<Result>;
+
+template <typename Result>
+bool is_answered(const Call<Result>& call) {
+  return call.valid() && call.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+}
+
+/// For one thread.
 class Link {
  public:
   /// How long Reynard keeps a velocity. Nothing else stops it if the engine dies.
@@ -34,23 +44,24 @@ class Link {
   Link& operator=(const Link&) = delete;
   ~Link();
 
+  // Only these two wait. They throw if no answer comes in time.
   void connect();
-  void disconnect();
+  void stop();
 
-  // These two do not wait.
+  void disconnect();
   /// The wire's newest sample, in the wire's units, unless that has been taken.
   std::optional<State> take_state();
   Messages take_messages();
 
   // These are in SI.
-  Joints position();
-  void drive(const Joints& velocity);
-  void teleport(double x_m, double y_m);
-  void set_arm(double q1_rad, double q2_rad, double q3_rad);
+  Call<Joints> position();
+  Call<> drive(const Joints& velocity);
+  Call<> teleport(double x_m, double y_m);
+  Call<> set_arm(double q1_rad, double q2_rad, double q3_rad);
 
-  Color color();
-  void set_color(const Color& color);
-  void say(const std::string& html);
+  Call<Color> color();
+  Call<> set_color(const Color& color);
+  Call<> say(const std::string& html);
 
  private:
   struct Parts;

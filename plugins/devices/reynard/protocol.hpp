@@ -18,6 +18,7 @@ inline constexpr std::size_t all_joints = 5;
 using Joints = std::array<double, all_joints>;  // x, y, q1, q2, q3
 using Color = std::array<double, 3>;            // red, green, blue
 
+inline constexpr Joints at_rest{};
 inline constexpr double degree = pi / 180;
 inline constexpr Joints lower_limits{-1, -0.5, -10 * degree, -140 * degree, -175 * degree};
 inline constexpr Joints upper_limits{1, 0.5, 180 * degree, 140 * degree, 175 * degree};

@@ -105,8 +105,10 @@ def test_another_clients_endless_drive_is_stopped(programs, node):
     robot, _, reynard = start_with_simulator(programs, node)
     robot.service.disable()
     wait_until(lambda: not robot.has(READY))
-    reynard.drive_robot(0.01, 0, -1, False)
-    wait_until(lambda: reynard.robot_position[0] > 0)
+    # The plugin may overrule a drive before Reynard's next step.
+    wait_until(lambda: reynard.drive_robot(0.01, 0, -1, False) or reynard.robot_position[0] > 0)
+    driven_s = time.monotonic()
+    wait_until(lambda: reynard.state.PeekInValue()[0].time > driven_s, "a state after the drive")
     wait_until(lambda: not is_driven(reynard))
 
 

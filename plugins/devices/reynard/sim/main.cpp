@@ -16,12 +16,17 @@ void serve(const ServiceOptions& options) {
   sigemptyset(&stop_signals);
   for (const int number : {SIGINT, SIGTERM, SIGHUP}) sigaddset(&stop_signals, number);
   pthread_sigmask(SIG_BLOCK, &stop_signals, nullptr);  // before the service makes its threads
+  Service service(options);
   const auto sleep_half_a_step = [&] {
-    const timespec duration{0, std::lround(Model::step_s / 2 * 1e9)};
-    return sigtimedwait(&stop_signals, nullptr, &duration) < 0;
+    const int slices = options.imperfections.has_ideal_link() ? 1 : 5;
+    const timespec slice{0, std::lround(Model::step_s / 2 / slices * 1e9)};
+    for (int count = 0; count < slices; ++count) {
+      if (sigtimedwait(&stop_signals, nullptr, &slice) >= 0) return false;
+      service.deliver();
+    }
+    return true;
   };
 
-  Service service(options);
   support::announce_ready({{"port", std::to_string(service.port())}});
   // Like Reynard, it never makes up lost time, and its wire lags its steps.
   while (sleep_half_a_step()) {
@@ -41,6 +46,7 @@ int main(int argc, char** argv) try {
   app.add_flag("--si-state", options.si_state,
                "Send the state in metres and radians, not millimetres and degrees");
   app.add_flag("--echo", options.echo, "Send what Reynard is told to say back as a chat message");
+  options.imperfections.add_options(app);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

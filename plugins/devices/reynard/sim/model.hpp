@@ -1,6 +1,8 @@
 // How Reynard moves, quirks included. In SI, on the caller's clock.
 #pragma once
 
+#include <tactus/support/imperfect_body.hpp>
+
 #include <algorithm>
 #include <initializer_list>
 
@@ -25,9 +27,11 @@ class Model {
   }
 
   void jump(Part part, std::initializer_list<double> positions) {
+    if (!body.can_move()) return;
     std::size_t i = part;
     for (const double position : positions) {
       position_[i] = std::clamp(position, lower_limits[i], upper_limits[i]);
+      actual_velocity_[i] = 0;
       velocity_[i++] = 0;
     }
   }
@@ -35,8 +39,11 @@ class Model {
   /// Moves by one step, however late that is, and only then looks at the timeouts.
   void step(double now_s) {
     for (std::size_t i = 0; i < all_joints; ++i) {
-      position_[i] =
-          std::clamp(position_[i] + velocity_[i] * step_s, lower_limits[i], upper_limits[i]);
+      double& actual = actual_velocity_[i];
+      actual = body.follow(actual, velocity_[i], step_s);
+      const double wanted = position_[i] + actual * step_s;
+      position_[i] = std::clamp(wanted, lower_limits[i], upper_limits[i]);
+      if (position_[i] != wanted) actual = 0;
       if (now_s > stop_time_s_[i]) velocity_[i] = 0;
     }
   }
@@ -44,10 +51,20 @@ class Model {
   const Joints& position() const { return position_; }
   /// The command, even against a limit.
   const Joints& velocity() const { return velocity_; }
+  const Joints& actual_velocity() const { return actual_velocity_; }
+
+  Joints noisy_position() {
+    Joints reading = position_;
+    for (double& position : reading) position += body.noise();
+    return reading;
+  }
+
+  support::ImperfectBody body;
 
  private:
   Joints position_{};
   Joints velocity_{};
+  Joints actual_velocity_{};
   Joints stop_time_s_{};
 };
 

@@ -1,6 +1,8 @@
 // Serves the model as Reynard does, on loopback and with no discovery.
 #pragma once
 
+#include <tactus/support/imperfections.hpp>
+
 #include <cstdint>
 #include <memory>
 
@@ -10,6 +12,7 @@ struct ServiceOptions {
   std::uint16_t port = 0;
   bool si_state = false;
   bool echo = false;
+  support::Imperfections imperfections;
 };
 
 class Service {
@@ -22,6 +25,8 @@ class Service {
   std::uint16_t port() const;
   void step();
   void send_state();
+  /// Passes on what has crossed an imperfect link.
+  void deliver();
 
  private:
   struct Parts;
