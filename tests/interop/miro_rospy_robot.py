@@ -1,6 +1,6 @@
 """A stand-in for MiRo on rospy, which shares no code and no .msg file with the plugin.
 
-Usage: miro_rospy_robot.py NAME PORT [ALTERED_MESSAGE]. A test steers it by XML-RPC on PORT.
+Usage: miro_rospy_robot.py NAME PORT [ALTERED_MESSAGE | mute]. A test steers it by XML-RPC on PORT.
 """
 
 import contextlib
@@ -120,7 +120,8 @@ class Robot:
 def main(name, port, altered=None):
     rospy.init_node(f"bridge_{name}", disable_signals=True, disable_rosout=True)
     robot = Robot(name, altered)
-    threading.Thread(target=robot._publish_for_ever, daemon=True).start()
+    if altered != "mute":
+        threading.Thread(target=robot._publish_for_ever, daemon=True).start()
     server = SimpleXMLRPCServer(
         ("127.0.0.1", int(port)), logRequests=False, allow_none=True, use_builtin_types=True
     )

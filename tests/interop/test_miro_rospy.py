@@ -96,7 +96,11 @@ def test_the_neck_follows_in_radians_and_never_at_a_special_speed(robot, peer):
     robot.service.jog_freespace([*base, 0.7, -0.3, 0.1], [0.4, 1, 1, 2, 1], True)
     wanted = pytest.approx([-0.0873, 0.7, -0.3, 0.1], abs=1e-3)
     wait_until(lambda: peer.latest()["body_config"] == wanted)
-    assert {tuple(m["body_config_speed"]) for m in peer.messages()} == {(0, 1, 2, 1)}
+    tilt, *speeds = zip(*(message["body_config_speed"] for message in peer.messages()), strict=True)
+    assert set(tilt) == {0}
+    for sent, limit in zip(speeds, (1, 2, 1), strict=True):
+        assert min(sent) == pytest.approx(0.05)
+        assert 0.2 < max(sent) <= limit
 
 
 def test_a_disabled_robots_neck_is_left_alone(robot, peer):
@@ -149,7 +153,7 @@ def test_a_sound_that_the_bank_lacks_is_refused(robot):
         robot.act("play_sound", bank="P2", index=24)
 
 
-@pytest.mark.parametrize("ending", ["arrival", "halt"])
+@pytest.mark.parametrize("ending", ["giving up", "halt"])
 def test_a_body_move_starts_once_and_continues_to_its_end(robot, peer, ending):
     with ThreadPoolExecutor() as pool:
         move = pool.submit(robot.act, "body_move", x=0.3, y=-0.1, theta=1.5)
@@ -161,7 +165,7 @@ def test_a_body_move_starts_once_and_continues_to_its_end(robot, peer, ending):
             robot.service.halt()
             assert move.exception() is not None
         peer.remote.set({UNDER_WAY: 0})
-        assert ending == "halt" or move.exception() is None
+        assert ending == "halt" or "0.316228 m and 1.500000 rad" in str(move.exception())
 
     peer.wait_for(body_move_flags=0)
     flags = runs(message["body_move_flags"] for message in peer.messages())

@@ -20,14 +20,31 @@ def network(programs):
     return started
 
 
-def test_the_cliff_stop_and_the_sync_flags_are_settings(network, node):
+def test_the_cliff_stop_the_sync_flags_and_the_necks_speeds_are_settings(network, node):
     peer = Peer(network)
     peer.remote.set({"sensors.cliff": [0, 0]})
     settings = "timeout_s = 3\nstop_at_cliff = false\nsync_platform = true\nsync_core = true"
+    settings += "\nneck_speed_unlimited = true\nneck_speeds_rad_s = [3, 4, 5]"
     robot = network.engine(node, settings=settings)
     robot.wait_for(READY)
     drive(robot, peer, 0.1)
     assert {message["msg_flags"] for message in peer.messages()} == {3}
+    assert peer.latest()["body_config_speed"] == [0, -1, -1, -1]
+    neck = robot.service.robot_info.joint_info[2:]
+    assert [joint.joint_limits.velocity for joint in neck] == [3, 4, 5]
+
+
+def test_a_bystanders_subscription_is_not_the_robot(network, node):
+    network.programs.simulator(
+        "miro", "--master-uri", network.uri, "--name", "rob01", "--deaf", "true"
+    )
+    recorder = Peer(network, "rob01", "mute")
+    robot = network.engine(node)
+    wait_until(lambda: "/bridge_rob01 has, but the robot is /tactus_sim_rob01" in robot.errors())
+    assert robot.has(COMMUNICATION_FAILURE)
+    assert not recorder.messages("core_config")
+    robot.engine.stop()
+    network.engine(node, settings='timeout_s = 3\nrobot_node = "/bridge_rob01"').wait_for(READY)
 
 
 @pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL, signal.SIGSTOP])

@@ -34,8 +34,8 @@ endforeach()
 add_subdirectory(msg)
 
 # The parts that know nothing of ROS.
-add_library(miro_common STATIC channel.cpp description.cpp motion.cpp options.cpp
-                               private_master.cpp)
+add_library(miro_common STATIC channel.cpp description.cpp motion.cpp neck.cpp options.cpp
+                               private_master.cpp stop_witness.cpp)
 target_include_directories(miro_common PUBLIC .)
 target_link_libraries(miro_common PUBLIC tactus_support)
 set_target_properties(miro_common PROPERTIES CXX_VISIBILITY_PRESET hidden)
@@ -55,5 +55,5 @@ target_link_libraries(miro PRIVATE miro_common)
 add_dependencies(miro tactus-miro-node)
 tactus_ship_plugin(miro)
 
-tactus_add_simulator(miro sim/main.cpp sim/robot.cpp)
+tactus_add_simulator(miro sim/bridge.cpp sim/main.cpp sim/robot.cpp)
 target_link_libraries(tactus-sim-miro PRIVATE miro_ros)

@@ -14,10 +14,11 @@ namespace tactus::miro {
 
 /// What the node knows of its peers. It sends this whenever it changes.
 struct NodeStatus {
-  bool registered = false;  // with the master
-  bool control_subscribed = false;
+  bool registered = false;            // with the master
+  bool control_subscribed = false;    // by the robot itself
   bool body_module_on = false;        // as last sent to the robot
   std::array<char, 1024> obstacle{};  // why the robot cannot be driven, if the node knows
+  std::array<char, 256> bystander{};  // who has subscribed in its place
   std::array<char, 256> warning{};    // the latest
 
   bool operator==(const NodeStatus&) const = default;

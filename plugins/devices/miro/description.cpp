@@ -12,7 +12,7 @@ constexpr double feedback_delay_s = 0.08;  // a tick each way, the robot's own, 
 constexpr std::uint16_t sounds_in_p1 = 30;
 constexpr std::uint16_t sounds_in_p2 = 23;
 
-std::vector<Joint> joints() {
+std::vector<Joint> joints(const NeckAngles& neck_speeds_rad_s) {
   // The accelerations are those with which the robot's own controller brakes a wheel.
   constexpr double braking_m_s2 = 0.8;
   std::vector<Joint> joints{
@@ -21,18 +21,24 @@ std::vector<Joint> joints() {
                   feedback_delay_s)};
   joints[forward_joint].tolerance = 0.005;
   joints[turn_joint].tolerance = 0.02;
-  for (const NeckJoint& neck : neck_joints) {
+  for (std::size_t i = 0; i < neck_joints.size(); ++i) {
+    const NeckJoint& neck = neck_joints[i];
     joints.push_back({.name = neck.name,
                       .takes = Takes::position,
                       .lower = neck.lower_deg * radians_per_degree,
                       .upper = neck.upper_deg * radians_per_degree,
-                      .velocity = neck.speed_rad_s,
-                      .acceleration = 4 * neck.speed_rad_s,
+                      .velocity = neck_speeds_rad_s[i],
+                      .acceleration = 4 * neck_speeds_rad_s[i],
                       .home = neck.home_deg * radians_per_degree,
                       .delay_s = feedback_delay_s,
-                      .tolerance = 0.02});
+                      .tolerance = 0.03});
   }
   return joints;
+}
+
+std::vector<SharedLimit> wheel_limits() {
+  return {{"left_wheel", {1, -half_track_m, 0, 0, 0}, top_wheel_speed_m_s},
+          {"right_wheel", {1, half_track_m, 0, 0, 0}, top_wheel_speed_m_s}};
 }
 
 /// A vector of the tilted body, in the level frame of the base.
@@ -84,13 +90,15 @@ std::vector<Signal> signals() {
 }
 
 std::vector<Action> actions() {
+  constexpr bool keeps_limits = true;
   return {
       {"body_move",
        "Drive to a pose relative to this one, by the robot's own planner",
        {Field::number("x", "Forward").in("m").range(-3, 3).defaults_to(0.0),
         Field::number("y", "To the left").in("m").range(-3, 3).defaults_to(0.0),
         Field::number("theta", "The turn to the left").in("rad").range(-pi, pi).defaults_to(0.0)},
-       Action::Effect::moves},
+       Action::Effect::moves,
+       keeps_limits},
       {"blink",
        "Blink once or twice",
        {Field::number("duration_s", "How long it takes").in("s").range(0.02, 5).defaults_to(0.4),
@@ -109,13 +117,14 @@ std::vector<double> numbers(const std::array<Number, count>& values) {
 
 }  // namespace
 
-Description describe_miro() {
+Description describe_miro(const NeckAngles& neck_speeds_rad_s) {
   return {.manufacturer = "Consequential Robotics",
           .model = "MiRo-B",
-          .joints = joints(),
+          .joints = joints(neck_speeds_rad_s),
           .chains = {head_chain()},
           .signals = signals(),
-          .actions = actions()};
+          .actions = actions(),
+          .shared_limits = wheel_limits()};
 }
 
 std::span<double> signal_in(Appearance& appearance, std::string_view name) {

@@ -10,7 +10,7 @@
 
 namespace tactus::miro {
 
-Description describe_miro();
+Description describe_miro(const NeckAngles& neck_speeds_rad_s = default_neck_speeds_rad_s);
 
 /// The numbers behind a writable signal.
 std::span<double> signal_in(Appearance& appearance, std::string_view name);

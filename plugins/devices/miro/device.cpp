@@ -11,16 +11,14 @@
 
 #include "description.hpp"
 #include "link.hpp"
+#include "neck.hpp"
 #include "private_master.hpp"
+#include "stop_witness.hpp"
 
 namespace tactus::miro {
 namespace {
 
 using namespace std::chrono_literals;
-
-// Below these the base counts as standing.
-constexpr double creep_m_s = 0.005;
-constexpr double creep_rad_s = 0.05;
 
 /// Two publishers on one control topic fight, so a config may name each MiRo once. Main thread.
 class TopicClaim {
@@ -58,7 +56,7 @@ class Miro final : public BlockingDevice {
   Miro(const Value& settings, Host host) : Miro(Options(settings), host) {}
 
   Description describe() const override {
-    Description miro = describe_miro();
+    Description miro = describe_miro(options_.neck_speeds_rad_s);
     miro.simulated = options_.simulate;
     return miro;
   }
@@ -71,9 +69,9 @@ class Miro final : public BlockingDevice {
                                      ") at " + options_.master_uri);
     }
     if (options_.simulate) {
-      simulator_.emplace(
-          host(), "miro",
-          std::vector<std::string>{"--master-uri", options_.master_uri, "--name", options_.name});
+      simulator_.emplace(host(), "miro",
+                         options_.imperfections.arguments(
+                             {"--master-uri", options_.master_uri, "--name", options_.name}));
     }
     publish_signals(host(), appearance_);
     BlockingDevice::start();
@@ -90,8 +88,6 @@ class Miro final : public BlockingDevice {
  private:
   struct RunningMove {
     Request request;
-    support::PlanarPose goal;
-    support::PlanarPose origin;
     BodyMove sequence;
   };
 
@@ -101,13 +97,14 @@ class Miro final : public BlockingDevice {
   };
 
   Miro(Options options, Host host)
-      : BlockingDevice(host, {.period = tick, .silence_timeout = options.timeout}),
+      : BlockingDevice(host, {.period = tick, .silence_timeout = options.robot_timeout}),
         options_(std::move(options)),
         claim_(options_, host.robot_name()),
         link_(host, options_) {}
 
   // The node stays up between links, and tells the robot to stand.
   void connect() override {
+    neck_ = {neck_speed_limits(), options_.neck_speed_unlimited};
     link_.open();
     link_.send(standing_command());
     // A private master takes a moment to start, which is no cause for an error.
@@ -127,14 +124,16 @@ class Miro final : public BlockingDevice {
     if (const std::string obstacle = link_.obstacle(); !obstacle.empty()) {
       throw std::runtime_error(obstacle);
     }
-    link_.send(command_for(target));
+    const Command command = command_for(target);
+    link_.send(command);
+    stop_witness_.note_sent(target.issued_ns, command, Clock::now());
     if (heard) publish_measurement();
   }
 
   void stop_robot() override {
     link_.send(standing_command());
     const auto sent = Clock::now();
-    while (Clock::now() < sent + 800ms) {
+    while (Clock::now() < sent + 1500ms) {
       std::this_thread::sleep_for(tick);
       link_.receive();
       if (const std::string obstacle = link_.obstacle(); !obstacle.empty()) {
@@ -142,10 +141,7 @@ class Miro final : public BlockingDevice {
       }
       // Earlier sensors cannot show what the last commands did.
       const Sensors& sensors = link_.sensors();
-      if (sensors.arrival > sent + 3 * tick && std::abs(sensors.base.forward_m_s) < creep_m_s &&
-          std::abs(sensors.base.turn_rad_s) < creep_rad_s) {
-        return;
-      }
+      if (sensors.arrival > sent + 3 * tick && sensors.base.stands()) return;
     }
     throw std::runtime_error("its wheels are still turning");
   }
@@ -155,7 +151,6 @@ class Miro final : public BlockingDevice {
     move_.reset();
     for (WaitingPulse& waiting : pulses_) waiting.request.fail("the link to the robot was lost");
     pulses_.clear();
-    neck_goal_.reset();
   }
 
   void handle(Request& request) override {
@@ -173,32 +168,27 @@ class Miro final : public BlockingDevice {
   Command standing_command() const {
     return {.sync_platform = options_.sync_platform,
             .sync_core = options_.sync_core,
-            .neck_rad = link_.sensors().neck_rad,
+            .neck = {.angle_rad = link_.sensors().neck_rad},
             .appearance = appearance_};
   }
 
   Command command_for(const Target& target) {
     Command command = standing_command();
-    command.valid_until = Clock::now() + options_.timeout;
-    command.base =
-        within_wheel_limit({target.velocity[forward_joint], target.velocity[turn_joint]});
-    steer_neck(target, command);
+    command.valid_until = Clock::now() + options_.engine_timeout;
+    command.base = {target.velocity[forward_joint], target.velocity[turn_joint]};
+    command.neck = neck_.steer(target, link_.sensors().neck_rad, Clock::now());
     guard_cliff(target, command);
     continue_move(target, command);
-    add_pulse(command);
+    add_pulse(target, command);
     return command;
   }
 
-  void steer_neck(const Target& target, Command& command) {
-    if (target.drive == Drive::follow) {
-      std::copy_n(&target.position[first_neck_joint], neck_joints.size(), command.neck_rad.begin());
-      neck_goal_ = command.neck_rad;
-      command.moves_neck = true;
-    } else if (const auto goal = std::exchange(neck_goal_, std::nullopt)) {
-      // Speed 0 may leave the last goal in force, so first replace it with where the neck is.
-      const auto near = [](double a_rad, double b_rad) { return std::abs(a_rad - b_rad) < 0.02; };
-      command.moves_neck = !std::ranges::equal(*goal, command.neck_rad, near);
+  NeckAngles neck_speed_limits() const {
+    NeckAngles limits{};
+    for (std::uint32_t i = 0; i < limits.size(); ++i) {
+      limits[i] = host().limits_of(first_neck_joint + i).velocity;
     }
+    return limits;
   }
 
   // The fault is for driving at a cliff, not for being at one, or the robot could never back away.
@@ -220,14 +210,29 @@ class Miro final : public BlockingDevice {
     const Value& arguments = request.value();
     const support::PlanarPose goal{arguments["x"].number(), arguments["y"].number(),
                                    arguments["theta"].number()};
-    if (sees_cliff()) {
+    const BodyMove::Tolerance tolerance{host().limits_of(forward_joint).tolerance,
+                                        host().limits_of(turn_joint).tolerance};
+    if (is_tightened(forward_joint) || is_tightened(turn_joint)) {
+      request.refuse(
+          "the robot's own planner cannot keep the config's limits on 'forward' and 'turn'; use "
+          "move_to_pose");
+    } else if (sees_cliff()) {
       request.refuse("the robot is at a cliff: back away first");
-    } else if (BodyMove::is_negligible(goal)) {
-      request.done(Value::record({{"x", 0.0}, {"y", 0.0}, {"theta", 0.0}}));
+    } else if (tolerance.covers(goal) && link_.sensors().base.stands()) {
+      request.done(value_of({}));
+    } else if (BodyMove::planner_tolerance.covers(goal)) {
+      request.refuse("the robot's own planner ignores a move within 0.01 m and 0.1 rad; use a jog");
     } else {
       move_ =
-          RunningMove{std::move(request), goal, link_.odometer().pose(), BodyMove(Clock::now())};
+          RunningMove{std::move(request), {goal, link_.odometer().pose(), tolerance, Clock::now()}};
     }
+  }
+
+  bool is_tightened(std::uint32_t joint) const {
+    const auto limits = [](const Joint& of) {
+      return std::tuple(of.lower, of.upper, of.velocity, of.acceleration, of.jerk);
+    };
+    return limits(host().limits_of(joint)) != limits(host().description().joints[joint]);
   }
 
   void continue_move(const Target& target, Command& command) {
@@ -237,27 +242,25 @@ class Miro final : public BlockingDevice {
       move_.reset();
       return;
     }
-    const bool under_way = link_.state() && link_.state()->move_under_way;
-    command.move_step =
-        move_->sequence.next_step(Clock::now(), link_.status().body_module_on, under_way);
-    command.move_goal = move_->goal;
-    if (command.move_step != MoveStep::none) return;
-    if (const std::string_view failure = move_->sequence.failure(); !failure.empty()) {
-      move_->request.fail(std::string(failure));
+    BodyMove& sequence = move_->sequence;
+    command.move_step = sequence.next_step(
+        Clock::now(), {.body_module_on = link_.status().body_module_on,
+                       .under_way = link_.state() && link_.state()->move_under_way,
+                       .stands = link_.sensors().base.stands(),
+                       .pose = link_.odometer().pose(),
+                       .time = link_.sensors().arrival});
+    command.move_goal = sequence.goal();
+    if (!sequence.is_over()) return;
+    if (sequence.failure().empty()) {
+      move_->request.done(value_of(sequence.reached()));
     } else {
-      move_->request.done(pose_since(move_->origin));
+      move_->request.fail(sequence.failure());
     }
     move_.reset();
   }
 
-  /// The robot ends a move in the same way whether it arrived or gave up, so say where it is.
-  Value pose_since(const support::PlanarPose& origin) const {
-    const support::PlanarPose& pose = link_.odometer().pose();
-    const double dx = pose.x_m - origin.x_m;
-    const double dy = pose.y_m - origin.y_m;
-    return Value::record({{"x", dx * std::cos(origin.yaw_rad) + dy * std::sin(origin.yaw_rad)},
-                          {"y", dy * std::cos(origin.yaw_rad) - dx * std::sin(origin.yaw_rad)},
-                          {"theta", support::wrap_angle(pose.yaw_rad - origin.yaw_rad)}});
+  static Value value_of(const support::PlanarPose& pose) {
+    return Value::record({{"x", pose.x_m}, {"y", pose.y_m}, {"theta", pose.yaw_rad}});
   }
 
   void queue_pulse(Request& request) try {
@@ -268,7 +271,11 @@ class Miro final : public BlockingDevice {
   }
 
   // A message without a pulse follows each, or two would merge into one.
-  void add_pulse(Command& command) {
+  void add_pulse(const Target& target, Command& command) {
+    for (; !pulses_.empty() && !target.permits(pulses_.front().request); pulses_.pop_front()) {
+      const char* objection = pulses_.front().request.objection();
+      pulses_.front().request.fail(objection != nullptr ? objection : "a stop came first");
+    }
     pulsed_ = !pulsed_ && !pulses_.empty();
     if (!pulsed_) return;
     command.pulse = pulses_.front().pulse;
@@ -279,11 +286,14 @@ class Miro final : public BlockingDevice {
   void publish_measurement() {
     const Sensors& sensors = link_.sensors();
     const Odometer& odometer = link_.odometer();
+    stop_witness_.observe(sensors, odometer.neck_rad_s());
     Measurement measurement{
         .position = {odometer.travel().forward_m, odometer.travel().turn_rad},
         .velocity = {sensors.base.forward_m_s, sensors.base.turn_rad_s},
         .base_pose = odometer.pose().pose(),
-        .base_twist = {{0, 0, sensors.base.turn_rad_s}, {sensors.base.forward_m_s, 0, 0}}};
+        .base_twist = {{0, 0, sensors.base.turn_rad_s}, {sensors.base.forward_m_s, 0, 0}},
+        .measured_ns = std::chrono::nanoseconds(sensors.arrival.time_since_epoch()).count(),
+        .acknowledged_ns = stop_witness_.acknowledged_ns()};
     std::ranges::copy(sensors.neck_rad, &measurement.position[first_neck_joint]);
     std::ranges::copy(odometer.neck_rad_s(), &measurement.velocity[first_neck_joint]);
     if (cliff_fault_) {
@@ -312,7 +322,8 @@ class Miro final : public BlockingDevice {
   // The device thread's own.
   Link link_;
   Appearance appearance_;
-  std::optional<NeckAngles> neck_goal_;
+  NeckSteering neck_{default_neck_speeds_rad_s, false};
+  StopWitness stop_witness_;
   std::optional<RunningMove> move_;
   std::deque<WaitingPulse> pulses_;
   bool pulsed_ = false;

@@ -26,9 +26,10 @@ void Link::open() {
   sensors_.arrival = {};
   state_.reset();
   const std::string sole_publisher = options_->simulate ? "/" + simulator_node(options_->name) : "";
-  node_.emplace(std::vector{host_.program_directory() + "/tactus-miro-node", options_->master_uri,
-                            options_->name, options_->address, sole_publisher},
-                Channel::make_pair());
+  node_.emplace(
+      std::vector{host_.program_directory() + "/tactus-miro-node", options_->master_uri,
+                  options_->name, options_->address, sole_publisher, options_->robot_node},
+      Channel::make_pair());
   last_progress_ = Clock::now();
 }
 
@@ -71,7 +72,8 @@ std::string Link::obstacle() const {
   if (!status_.control_subscribed) {
     if (ever_subscribed_) return "the robot has closed its connection";
     return "the robot has not subscribed to /miro/" + options_->name +
-           "/platform/control: is the setting 'address' one that it can reach?";
+           "/platform/control: is the setting 'address' one that it can reach?" +
+           (status_.bystander.front() != '\0' ? " " : "") + status_.bystander.data();
   }
   return "";
 }

@@ -48,7 +48,9 @@ class Link {
   };
 
   void take(const NodeStatus& status);
-  bool sensors_are_fresh() const { return Clock::now() - sensors_.arrival < options_->timeout; }
+  bool sensors_are_fresh() const {
+    return Clock::now() - sensors_.arrival < options_->robot_timeout;
+  }
 
   Host host_;
   const Options* options_;

@@ -17,6 +17,7 @@ inline constexpr std::uint32_t clock_wrap_us = 1U << 29U;
 
 inline constexpr double top_wheel_speed_m_s = 0.4;
 inline constexpr double half_track_m = 0.082;
+inline constexpr double creep_m_s = 0.005;  // a wheel that is slower counts as standing
 inline constexpr double tilt_rad = -5 * support::radians_per_degree;  // of the body; fixed
 
 // The engine's joints: the base's two, then the neck's.
@@ -40,10 +41,24 @@ struct NeckJoint {
 inline constexpr std::array<NeckJoint, 3> neck_joints{
     {{"lift", 17, 65, 17, 1}, {"yaw", -60, 60, 0, 2}, {"pitch", -15, 8, -12, 1}}};
 using NeckAngles = std::array<double, neck_joints.size()>;
+inline constexpr NeckAngles default_neck_speeds_rad_s{
+    neck_joints[0].speed_rad_s, neck_joints[1].speed_rad_s, neck_joints[2].speed_rad_s};
 
 struct BaseVelocity {
   double forward_m_s = 0;
   double turn_rad_s = 0;
+
+  double faster_wheel_m_s() const {
+    return std::abs(forward_m_s) + std::abs(turn_rad_s) * half_track_m;
+  }
+  bool stands() const { return faster_wheel_m_s() < creep_m_s; }
+};
+
+inline constexpr double fastest_neck_speed = -1;
+
+struct NeckCommand {
+  NeckAngles angle_rad{};
+  NeckAngles speed_rad_s{};  // zero leaves a joint alone
 };
 
 /// The message has no value that leaves these alone, so every command repeats them. Each is a
@@ -77,8 +92,7 @@ struct Command {
   bool sync_platform = false;
   bool sync_core = false;
   BaseVelocity base{};
-  bool moves_neck = false;
-  NeckAngles neck_rad{};
+  NeckCommand neck{};
   MoveStep move_step = MoveStep::none;  // any other needs the robot's body module
   support::PlanarPose move_goal{};
   Appearance appearance{};
@@ -87,7 +101,7 @@ struct Command {
   Command standing() const {
     return {.sync_platform = sync_platform,
             .sync_core = sync_core,
-            .neck_rad = neck_rad,
+            .neck = {.angle_rad = neck.angle_rad},
             .appearance = appearance};
   }
 };

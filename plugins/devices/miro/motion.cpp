@@ -14,6 +14,8 @@ constexpr Seconds longest_gap = 500ms;
 constexpr auto settling_time = 5 * tick;
 constexpr auto response_timeout = 2s;
 constexpr auto move_timeout = 30s;
+constexpr auto stall_timeout = 1500ms;
+constexpr BodyMove::Tolerance least_progress{0.005, 0.02};
 
 Seconds time_between(const Sensors& earlier, const Sensors& later) {
   // A clock that has stepped back reads as a long gap.
@@ -22,15 +24,15 @@ Seconds time_between(const Sensors& earlier, const Sensors& later) {
   return by_robot;
 }
 
-}  // namespace
-
-BaseVelocity within_wheel_limit(BaseVelocity wanted) {
-  const double faster_wheel_m_s =
-      std::abs(wanted.forward_m_s) + std::abs(wanted.turn_rad_s) * half_track_m;
-  if (faster_wheel_m_s <= top_wheel_speed_m_s) return wanted;
-  const double scale = top_wheel_speed_m_s / faster_wheel_m_s;
-  return {wanted.forward_m_s * scale, wanted.turn_rad_s * scale};
+support::PlanarPose seen_from(const support::PlanarPose& origin, const support::PlanarPose& pose) {
+  const double dx = pose.x_m - origin.x_m;
+  const double dy = pose.y_m - origin.y_m;
+  return {dx * std::cos(origin.yaw_rad) + dy * std::sin(origin.yaw_rad),
+          dy * std::cos(origin.yaw_rad) - dx * std::sin(origin.yaw_rad),
+          support::wrap_angle(pose.yaw_rad - origin.yaw_rad)};
 }
+
+}  // namespace
 
 void Odometer::observe(const Sensors& sensors) {
   const Seconds elapsed = last_ ? time_between(*last_, sensors) : 0s;
@@ -49,16 +51,22 @@ void Odometer::observe(const Sensors& sensors) {
   last_ = sensors;
 }
 
-bool BodyMove::is_negligible(const support::PlanarPose& goal) {
-  return std::hypot(goal.x_m, goal.y_m) < 0.01 && std::abs(goal.yaw_rad) < 0.1;
-}
+BodyMove::BodyMove(const support::PlanarPose& goal, const support::PlanarPose& origin,
+                   Tolerance tolerance, Clock::time_point now)
+    : goal_(goal),
+      origin_(origin),
+      tolerance_{planner_tolerance.distance_m + tolerance.distance_m,
+                 planner_tolerance.angle_rad + tolerance.angle_rad},
+      since_(now) {}
 
-MoveStep BodyMove::next_step(Clock::time_point now, bool body_module_on, bool under_way) {
+MoveStep BodyMove::next_step(Clock::time_point now, const Observation& robot) {
+  follow(now, robot);
+  const bool under_way = robot.under_way;
   const Clock::duration elapsed = now - since_;
   switch (phase_) {
     case Phase::enabling:
       // A bit that is still up belongs to an earlier move.
-      if (body_module_on && !under_way) {
+      if (robot.body_module_on && !under_way) {
         enter(Phase::settling, now);
       } else if (elapsed > response_timeout) {
         return end(under_way ? "the robot is still making another move"
@@ -77,11 +85,37 @@ MoveStep BodyMove::next_step(Clock::time_point now, bool body_module_on, bool un
       }
       return MoveStep::proceed;
     case Phase::moving:
-      if (!under_way) return end();
+      if (!under_way) {
+        enter(Phase::stopping, now);
+        return MoveStep::none;
+      }
+      if (robot.time - progress_at_ > stall_timeout)
+        return end("the robot is blocked " + shortfall());
       return elapsed > move_timeout ? end("the move did not end within 30 s") : MoveStep::proceed;
+    case Phase::stopping:
+      if (robot.stands && robot.time > since_) {
+        return end(tolerance_.covers(seen_from(goal_, reached_))
+                       ? ""
+                       : "the robot gave up " + shortfall());
+      }
+      if (elapsed > response_timeout) return end("the robot has not come to rest");
+      break;
     case Phase::over: break;
   }
   return MoveStep::none;
+}
+
+void BodyMove::follow(Clock::time_point now, const Observation& robot) {
+  reached_ = seen_from(origin_, robot.pose);
+  if (phase_ == Phase::moving && least_progress.covers(seen_from(progress_, reached_))) return;
+  progress_ = reached_;
+  progress_at_ = now;
+}
+
+std::string BodyMove::shortfall() const {
+  const support::PlanarPose offset = seen_from(goal_, reached_);
+  return std::to_string(std::hypot(offset.x_m, offset.y_m)) + " m and " +
+         std::to_string(std::abs(offset.yaw_rad)) + " rad from its goal";
 }
 
 void BodyMove::enter(Phase phase, Clock::time_point now) {
@@ -89,9 +123,9 @@ void BodyMove::enter(Phase phase, Clock::time_point now) {
   since_ = now;
 }
 
-MoveStep BodyMove::end(std::string_view failure) {
+MoveStep BodyMove::end(std::string failure) {
   phase_ = Phase::over;
-  failure_ = failure;
+  failure_ = std::move(failure);
   return MoveStep::none;
 }
 

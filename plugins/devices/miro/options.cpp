@@ -82,8 +82,21 @@ std::string name_from(const Value& setting, bool simulate) {
   return setting.text();
 }
 
-std::chrono::nanoseconds timeout_from(const Value& setting, bool simulate) {
-  const double default_s = simulate ? 0.5 : 0.2;
+std::string node_from(const Value& setting) {
+  const std::string& node = setting.text();
+  if (setting.is_none() || (node.starts_with('/') && is_word(node, max_host_length, "_/")))
+    return node;
+  throw SettingError("robot_node",
+                     "'" + node + "' is not the full name of a ROS node, such as /miro_bridge");
+}
+
+NeckAngles neck_speeds_from(const Value& setting) {
+  NeckAngles speeds{};
+  std::ranges::copy(setting.numbers(), speeds.begin());
+  return speeds;
+}
+
+std::chrono::nanoseconds timeout_from(const Value& setting, double default_s) {
   return std::chrono::round<std::chrono::nanoseconds>(
       std::chrono::duration<double>(setting.is_none() ? default_s : setting.number()));
 }
@@ -117,35 +130,50 @@ bool is_loopback(const std::string& host) {
 bool is_robot_name(const std::string& name) { return is_word(name, max_name_length, "_"); }
 
 std::vector<Field> Options::settings() {
-  return {
-      Field::boolean("simulate", "Start tactus-sim-miro on loopback, and drive that")
-          .defaults_to(false),
-      Field::text("master_uri",
-                  "The ROS master. By default ROS_MASTER_URI, or else http://localhost:11311; when "
-                  "simulated, a private master")
-          .optional(),
-      Field::text("name", "NAME in the topics /miro/NAME. By default rob01; when simulated, sim01")
-          .optional(),
-      Field::text("address",
-                  "This machine's address, as the robot reaches it. By default ROS_HOSTNAME, "
-                  "ROS_IP, or else the address that reaches the master")
-          .optional(),
-      Field::number("timeout_s",
-                    "Silence from the robot, or from the engine, that stops the robot. By default "
-                    "0.2; when simulated, 0.5")
-          .in("s")
-          .range(0.1, 5)
-          .optional(),
-      Field::boolean("stop_at_cliff", "Fault on forward motion while a cliff sensor sees no floor")
-          .defaults_to(true),
-      Field::integer("cliff_threshold", "The highest cliff reading that means no floor")
-          .range(0, 14)
-          .defaults_to(4),
-      Field::boolean("sync_platform", "Set FLAG_SYNC_PLATFORM in every control message")
-          .defaults_to(false),
-      Field::boolean("sync_core",
-                     "Set FLAG_SYNC_CORE, to pair with a node of yours on core/control")
-          .defaults_to(false)};
+  return support::Imperfections::after(
+      {Field::boolean("simulate", "Start tactus-sim-miro on loopback, and drive that")
+           .defaults_to(false),
+       Field::text(
+           "master_uri",
+           "The ROS master. By default ROS_MASTER_URI, or else http://localhost:11311; when "
+           "simulated, a private master")
+           .optional(),
+       Field::text("name", "NAME in the topics /miro/NAME. By default rob01; when simulated, sim01")
+           .optional(),
+       Field::text("address",
+                   "This machine's address, as the robot reaches it. By default ROS_HOSTNAME, "
+                   "ROS_IP, or else the address that reaches the master")
+           .optional(),
+       Field::text("robot_node",
+                   "The ROS node that takes the robot's commands. By default the one that "
+                   "publishes its sensors")
+           .optional(),
+       Field::number("timeout_s",
+                     "Silence from the robot, or from the engine, that stops the robot. By default "
+                     "0.6 from the robot, and 0.2 from the engine (0.5 when simulated)")
+           .in("s")
+           .range(0.1, 5)
+           .optional(),
+       Field::boolean("stop_at_cliff", "Fault on forward motion while a cliff sensor sees no floor")
+           .defaults_to(true),
+       Field::integer("cliff_threshold", "The highest cliff reading that means no floor")
+           .range(0, 14)
+           .defaults_to(4),
+       Field::boolean("sync_platform", "Set FLAG_SYNC_PLATFORM in every control message")
+           .defaults_to(false),
+       Field::boolean("sync_core",
+                      "Set FLAG_SYNC_CORE, to pair with a node of yours on core/control")
+           .defaults_to(false),
+       Field::numbers("neck_speeds_rad_s", "The top speeds of lift, yaw and pitch")
+           .in("rad/s")
+           .of_length(neck_joints.size())
+           .range(0.1, 20)
+           .defaults_to(
+               std::vector(default_neck_speeds_rad_s.begin(), default_neck_speeds_rad_s.end())),
+       Field::boolean("neck_speed_unlimited",
+                      "Send -1 as body_config_speed, so that the neck goes to each set-point as "
+                      "fast as it can")
+           .defaults_to(false)});
 }
 
 Options::Options(const Value& settings)
@@ -153,10 +181,15 @@ Options::Options(const Value& settings)
       master_uri(master_uri_from(settings["master_uri"], simulate)),
       name(name_from(settings["name"], simulate)),
       address(address_from(settings["address"], simulate)),
-      timeout(timeout_from(settings["timeout_s"], simulate)),
+      robot_node(node_from(settings["robot_node"])),
+      robot_timeout(timeout_from(settings["timeout_s"], 0.6)),
+      engine_timeout(timeout_from(settings["timeout_s"], simulate ? 0.5 : 0.2)),
       stop_at_cliff(settings["stop_at_cliff"].boolean()),
       cliff_threshold(static_cast<std::uint8_t>(settings["cliff_threshold"].integer())),
       sync_platform(settings["sync_platform"].boolean()),
-      sync_core(settings["sync_core"].boolean()) {}
+      sync_core(settings["sync_core"].boolean()),
+      neck_speeds_rad_s(neck_speeds_from(settings["neck_speeds_rad_s"])),
+      neck_speed_unlimited(settings["neck_speed_unlimited"].boolean()),
+      imperfections(support::Imperfections::from(settings, simulate)) {}
 
 }  // namespace tactus::miro

@@ -1,12 +1,14 @@
 // The plugin's settings, checked and with their defaults worked out.
 #pragma once
 
-#include <tactus/field.hpp>
+#include <tactus/support/imperfections.hpp>
 
 #include <chrono>
 #include <cstdint>
 #include <string>
 #include <vector>
+
+#include "model.hpp"
 
 namespace tactus::miro {
 
@@ -33,12 +35,17 @@ struct Options {
   bool simulate;
   std::string master_uri;  // empty: a private master
   std::string name;
-  std::string address;  // empty: the one that reaches the master
-  std::chrono::nanoseconds timeout;
+  std::string address;     // empty: the one that reaches the master
+  std::string robot_node;  // empty: the one that publishes the sensors
+  std::chrono::nanoseconds robot_timeout;
+  std::chrono::nanoseconds engine_timeout;
   bool stop_at_cliff;
   std::uint8_t cliff_threshold;
   bool sync_platform;
   bool sync_core;
+  NeckAngles neck_speeds_rad_s;
+  bool neck_speed_unlimited;
+  support::Imperfections imperfections;
 };
 
 }  // namespace tactus::miro

@@ -47,6 +47,14 @@ TEST(MiroJoints, HaveTheVendorsRanges) {
   }
 }
 
+TEST(MiroJoints, ShareTheSpeedOfEachWheel) {
+  const std::vector<SharedLimit> wheels = describe_miro().shared_limits;
+  ASSERT_EQ(wheels.size(), 2);
+  EXPECT_EQ(wheels[0].weights, (std::vector<double>{1, -0.082, 0, 0, 0}));
+  EXPECT_EQ(wheels[1].weights, (std::vector<double>{1, 0.082, 0, 0, 0}));
+  for (const SharedLimit& wheel : wheels) EXPECT_EQ(wheel.velocity, 0.4);
+}
+
 TEST(MiroSignals, EachWritableOneHasStorageOfItsLength) {
   Appearance appearance;
   std::size_t total = 0;

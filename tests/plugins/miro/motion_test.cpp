@@ -2,29 +2,11 @@
 
 #include <gmock/gmock.h>
 
-#include <random>
-
 namespace tactus::miro {
 namespace {
 
 using namespace std::chrono_literals;
 using testing::HasSubstr;
-
-TEST(WheelLimit, PassesLegalSpeedsAndKeepsThePathOfOthers) {
-  std::mt19937 random(1);
-  std::uniform_real_distribution<double> share(-1, 1);
-  for (int i = 0; i < 2000; ++i) {
-    const BaseVelocity wanted{0.5 * share(random), 5 * share(random)};
-    const BaseVelocity sent = within_wheel_limit(wanted);
-    const auto faster_wheel = [](BaseVelocity base) {
-      return std::max(std::abs(base.forward_m_s - 0.082 * base.turn_rad_s),
-                      std::abs(base.forward_m_s + 0.082 * base.turn_rad_s));
-    };
-    ASSERT_NEAR(faster_wheel(sent), std::min(faster_wheel(wanted), 0.4), 1e-12) << i;
-    ASSERT_NEAR(std::atan2(sent.turn_rad_s, sent.forward_m_s),
-                std::atan2(wanted.turn_rad_s, wanted.forward_m_s), 1e-12);
-  }
-}
 
 Sensors at(std::uint32_t clock_us, BaseVelocity base = {0.2, 0}) {
   return {.clock_us = clock_us % clock_wrap_us, .base = base};
@@ -67,7 +49,8 @@ TEST(Odometer, UsesArrivalTimesIfTheRobotsClockStands) {
 class BodyMoveTest : public testing::Test {
  protected:
   MoveStep step(bool module_on, bool under_way, Clock::duration after = tick) {
-    return move.next_step(now += after, module_on, under_way);
+    now += after;
+    return move.next_step(now, {module_on, under_way, stands, pose, now});
   }
 
   void start() {
@@ -78,16 +61,52 @@ class BodyMoveTest : public testing::Test {
   }
 
   Clock::time_point now;
-  BodyMove move{now};
+  bool stands = true;
+  support::PlanarPose pose{1, 1, pi / 2};
+  BodyMove move{{0.3, 0, 0}, pose, {0.005, 0.02}, now};
 };
 
 TEST_F(BodyMoveTest, StartsOnceAndEndsWhenTheBitHasRisenAndFallen) {
   start();
   EXPECT_EQ(step(true, false), MoveStep::proceed);
   EXPECT_EQ(step(true, true), MoveStep::proceed);
+  pose.y_m = 1.29;
+  stands = false;
   EXPECT_EQ(step(true, true, 9s), MoveStep::proceed);
   EXPECT_EQ(step(true, false), MoveStep::none);
+  EXPECT_EQ(step(true, false), MoveStep::none);
+  EXPECT_FALSE(move.is_over());
+  stands = true;
+  step(true, false);
+  EXPECT_TRUE(move.is_over());
   EXPECT_EQ(move.failure(), "");
+  EXPECT_NEAR(move.reached().x_m, 0.29, 1e-9);
+}
+
+TEST_F(BodyMoveTest, SaysHowFarOffARobotIsThatGaveUp) {
+  start();
+  step(true, true);
+  pose.y_m = 1.2;
+  step(true, false);
+  step(true, false);
+  EXPECT_THAT(move.failure(), HasSubstr("gave up 0.100000 m and 0.000000 rad"));
+}
+
+TEST_F(BodyMoveTest, FailsIfTheRobotIsBlocked) {
+  start();
+  step(true, true);
+  EXPECT_EQ(step(true, true, 1400ms), MoveStep::proceed);
+  EXPECT_EQ(step(true, true, 200ms), MoveStep::none);
+  EXPECT_THAT(move.failure(), HasSubstr("blocked 0.300000 m"));
+}
+
+TEST_F(BodyMoveTest, FailsIfTheRobotRollsOn) {
+  start();
+  step(true, true);
+  stands = false;
+  step(true, false);
+  step(true, false, 3s);
+  EXPECT_THAT(move.failure(), HasSubstr("not come to rest"));
 }
 
 TEST_F(BodyMoveTest, FailsIfTheConfigurationCannotBeSent) {
@@ -111,6 +130,7 @@ TEST_F(BodyMoveTest, FailsIfItNeverBegins) {
 TEST_F(BodyMoveTest, FailsIfItNeverEnds) {
   start();
   EXPECT_EQ(step(true, true), MoveStep::proceed);
+  pose.y_m = 1.1;
   EXPECT_EQ(step(true, true, 31s), MoveStep::none);
   EXPECT_THAT(move.failure(), HasSubstr("did not end"));
 }

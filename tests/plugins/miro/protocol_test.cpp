@@ -25,7 +25,7 @@ TEST(MiroMessages, HaveTheVendorsSumsAndSizes) {
 }
 
 TEST(MiroControl, NeverCarriesAnAngleOutsideItsRange) {
-  const auto message = encode({.moves_neck = true, .neck_rad = {0, 42, -43}});
+  const auto message = encode({.neck = {{0, 42, -43}, {1, 2, 1}}});
   EXPECT_THAT(message.body_config,
               ElementsAre(FloatNear(-0.0873F, 1e-4F), FloatNear(0.2967F, 1e-4F),
                           FloatNear(1.0472F, 1e-4F), FloatNear(-0.2618F, 1e-4F)));
@@ -35,7 +35,7 @@ TEST(MiroControl, NeverCarriesAnAngleOutsideItsRange) {
 TEST(MiroControl, StandingKeepsTheAppearanceAndNothingThatMoves) {
   const Command busy{.sync_platform = true,
                      .base = {0.2, 1},
-                     .moves_neck = true,
+                     .neck = {.speed_rad_s = {1, 2, 1}},
                      .move_step = MoveStep::start,
                      .move_goal = {1, 1, 1},
                      .appearance = {.tail = -1},

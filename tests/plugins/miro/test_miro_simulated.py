@@ -150,6 +150,8 @@ def test_a_missing_master_is_named(programs):
     [
         ('master_uri = "localhost:11311"', "such as http://localhost:11311"),
         ('name = "/miro/rob01"', "letters, digits and underscores"),
+        ('robot_node = "bridge"', "the full name of a ROS node"),
+        ("simulated_lag_s = 0.2", "needs simulate = true"),
         ('address = "0.0.0.0"', "that the robot could connect to"),
         ('simulate = true\nmaster_uri = "http://192.0.2.1:11311"', "stays on loopback"),
         ('simulate = true\naddress = "192.0.2.1"', "stays on loopback"),

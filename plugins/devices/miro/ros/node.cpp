@@ -7,7 +7,6 @@
 #include <tactus/detail/marshal.hpp>
 #include <tactus/support/socket.hpp>
 
-#include <atomic>
 #include <csignal>
 #include <iostream>
 #include <map>
@@ -15,10 +14,12 @@
 #include <thread>
 
 #include <ros/node_handle.h>
+#include <ros/single_subscriber_publisher.h>
 #include <ros/spinner.h>
 
 #include "channel.hpp"
 #include "options.hpp"
+#include "ros/audience.hpp"
 #include "ros/checked.hpp"
 #include "ros/protocol.hpp"
 #include "ros/session.hpp"
@@ -36,8 +37,10 @@ class Node {
  public:
   /// A simulated robot starts enabled, so `sole_publisher` keeps a real one from standing in for
   /// it.
-  Node(const std::string& robot, std::string sole_publisher)
-      : root_("/miro/" + robot), sole_publisher_(std::move(sole_publisher)) {}
+  Node(const std::string& robot, std::string sole_publisher, std::string robot_node)
+      : root_("/miro/" + robot),
+        sole_publisher_(std::move(sole_publisher)),
+        audience_(std::move(robot_node)) {}
 
   [[noreturn]] void run(const std::string& master_uri, const std::string& address) {
     const std::string route = wait_for_master(MasterAddress::parse(master_uri));
@@ -89,11 +92,13 @@ class Node {
 
   template <typename Message>
   ros::Publisher advertise(ros::NodeHandle& handle, const std::string& name) {
-    published_.push_back({root_ + name, ros::message_traits::datatype<Message>()});
-    // A new subscriber may be the robot after a restart, which has forgotten its configuration.
+    using Peer = const ros::SingleSubscriberPublisher&;
+    const std::string topic = root_ + name;
+    published_.push_back({topic, ros::message_traits::datatype<Message>()});
     return handle.advertise<Message>(
-        root_ + name, queue_length,
-        [this](const ros::SingleSubscriberPublisher&) { new_subscriber_ = true; });
+        topic, queue_length,
+        [this, topic](Peer peer) { audience_.add(topic, peer.getSubscriberName()); },
+        [this, topic](Peer peer) { audience_.remove(topic, peer.getSubscriberName()); });
   }
 
   template <typename Message>
@@ -118,6 +123,10 @@ class Node {
     if (!sole_publisher_.empty() && header["callerid"] != sole_publisher_) {
       return refuse(header["callerid"] + " publishes " + topic +
                     ", and is not the simulator: give the simulated robot another name");
+    }
+    if (std::is_same_v<Message, miro_msgs::platform_sensors> &&
+        !audience_.accept_publisher(header["callerid"], root_ + "/platform/control")) {
+      return warn("ignored " + header["callerid"] + ", which publishes " + topic + " too");
     }
     try {
       auto reading = decode(event.getConstMessage()->parse());
@@ -156,13 +165,14 @@ class Node {
 
   void publish(const Command& command) {
     control_.publish(encode(command));
-    if (new_subscriber_.exchange(false) || control_.getNumSubscribers() == 0) {
+    // A robot that subscribes anew may have restarted, and forgotten its configuration.
+    if (audience_.take_newcomer() || !audience_.has_robot(control_.getTopic())) {
       controls_sent_ = 0;
       body_module_sent_.reset();
     }
     controls_sent_ = std::min(controls_sent_ + 1, controls_before_config);
     const bool wanted = command.move_step != MoveStep::none;
-    if (controls_sent_ == controls_before_config && config_.getNumSubscribers() > 0 &&
+    if (controls_sent_ == controls_before_config && audience_.has_robot(config_.getTopic()) &&
         body_module_sent_ != wanted) {
       config_.publish(encode_config(wanted));
       body_module_sent_ = wanted;
@@ -170,11 +180,12 @@ class Node {
   }
 
   NodeStatus status() {
-    const bool control_subscribed = control_.getNumSubscribers() > 0;
-    const bool config_subscribed = config_.getNumSubscribers() > 0;
+    const bool control_subscribed = audience_.has_robot(control_.getTopic());
+    const bool config_subscribed = audience_.has_robot(config_.getTopic());
     NodeStatus status{.registered = true,
                       .control_subscribed = control_subscribed,
                       .body_module_on = body_module_sent_.value_or(false)};
+    fill(status.bystander, audience_.only_bystanders(control_.getTopic()));
     const std::scoped_lock lock(mutex_);
     // Beside a robot that has subscribed, one with another md5sum is only some other tool.
     std::string obstacle = refusal_;
@@ -214,7 +225,7 @@ class Node {
   const std::string root_;
   const std::string sole_publisher_;
   const Channel channel_{STDIN_FILENO};
-  std::atomic<bool> new_subscriber_{false};
+  Audience audience_;
 
   // The main thread's own.
   ros::Publisher control_;
@@ -247,10 +258,10 @@ void bound_memory() {
 }  // namespace tactus::miro
 
 int main(int count, char** words) {
-  if (count != 5) {
+  if (count != 6) {
     std::cerr << "tactus-miro-node is a part of the plugin miro, which starts it.\n";
     return 2;
   }
   tactus::miro::bound_memory();
-  tactus::miro::Node(words[2], words[4]).run(words[1], words[3]);
+  tactus::miro::Node(words[2], words[4], words[5]).run(words[1], words[3]);
 }

@@ -18,11 +18,9 @@ void encode_neck(const Command& command, miro_msgs::platform_control& message) {
   message.body_config[0] = static_cast<float>(tilt_rad);
   for (std::size_t i = 0; i < neck_joints.size(); ++i) {
     // Clamped even while unused: zero is outside the lift's range, and 42 and 43 are commands.
-    message.body_config[i + 1] = static_cast<float>(neck_joints[i].clamp(command.neck_rad[i]));
-    // The engine shapes the motion, so the speed is only a ceiling. The joint's own velocity would
-    // not do: 0 means "leave it", and -1 "as fast as possible".
-    message.body_config_speed[i + 1] =
-        command.moves_neck ? static_cast<float>(neck_joints[i].speed_rad_s) : 0;
+    message.body_config[i + 1] =
+        static_cast<float>(neck_joints[i].clamp(command.neck.angle_rad[i]));
+    message.body_config_speed[i + 1] = static_cast<float>(command.neck.speed_rad_s[i]);
   }
 }
 

@@ -9,7 +9,7 @@
 #include <CLI/CLI.hpp>
 
 #include "private_master.hpp"
-#include "sim/robot.hpp"
+#include "sim/bridge.hpp"
 
 namespace {
 
@@ -58,6 +58,9 @@ int main(int count, char** words) try {
   app.add_option("--cliff-at", options.cliff_at_m,
                  "The floor ends this many metres ahead of the start; 0 is nowhere")
       ->check(CLI::Range(0.0, 1000.0));
+  app.add_option("--deaf", options.deaf,
+                 "true: subscribe to nothing, as if it could not reach you");
+  options.imperfections.add_options(app);
   try {
     app.parse(count, words);
   } catch (const CLI::ParseError& error) {
