@@ -23,6 +23,11 @@ bool takes_position(const Driver::Channel& channel) {
   return !is_chassis(channel) && channel.name != "gimbal";
 }
 
+/// Whether a servo has refused the stop that ends its action.
+bool spins_on(const Driver::Channel& channel) {
+  return is_servo(channel.axes.front()) && channel.refusals > 0 && !channel.stop.empty();
+}
+
 bool moves(const Driver::Channel& channel, const AxisValues& speeds) {
   return std::ranges::any_of(channel.axes, [&](Axis axis) { return speeds[axis] != 0; });
 }
@@ -98,14 +103,20 @@ void Driver::stop(const Cancel& cancel) {
   stops_.insert(stops_.begin(), first.begin(), first.end());
 }
 
+void Driver::leave_gimbal_lead() {
+  if (robot_mode_ != "gimbal_lead") return;
+  robot_mode_ = "free";
+  Channel& chassis = channels_.front();
+  chassis.line = line_for(chassis, {}, {});
+  stops_.push_back({"robot mode free"});
+  stops_.push_back({chassis.line, &chassis});
+}
+
 std::vector<std::string> Driver::last_stop(const Cancel& cancel) {
   stop(cancel);
+  leave_gimbal_lead();
   std::vector<std::string> lines;
   while (auto next = next_stop()) lines.push_back(std::move(next->line));
-  if (std::exchange(robot_mode_, "free") == "gimbal_lead") {
-    lines.emplace_back("robot mode free");
-    lines.push_back(line_for(channels_.front(), {}, {}));
-  }
   return lines;
 }
 
@@ -113,6 +124,8 @@ std::optional<Driver::Order> Driver::next_stop() {
   if (stops_.empty()) return std::nullopt;
   Order next = order(stops_.front().channel, std::move(stops_.front().line));
   stops_.pop_front();
+  // Only a channel's last request confirms the stop: until then a move may be running.
+  if (std::ranges::count(stops_, next.channel, &Order::channel) > 0) next.issued_ns = 0;
   return next;
 }
 
@@ -155,7 +168,7 @@ Clock::time_point Driver::next_look(Clock::time_point now) const {
 std::optional<Driver::Order> Driver::refresh(Channel& channel, Clock::time_point now,
                                              bool link_has_room) {
   // Any speed request would end a move that the robot is running.
-  if (drive_ == Drive::action) return std::nullopt;
+  if (drive_ == Drive::action && !spins_on(channel)) return std::nullopt;
   const Clock::duration age = now - channel.sent_at;
   const bool moving = moves(channel, velocity_);
   const bool comes_to_rest = !moving && moves(channel, channel.speeds);

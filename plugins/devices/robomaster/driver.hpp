@@ -43,6 +43,8 @@ class Driver {
   /// Before each request: takes the newest target, and begins a stop if that calls for one.
   void aim(const Target& target, const AxisValues& measured);
   void stop(const Cancel& cancel = {});
+  /// After stop(): in mode gimbal_lead the chassis would go on turning towards the gimbal.
+  void leave_gimbal_lead();
   /// The robot's mode decides which requests it takes.
   void set_robot_mode(const std::string& mode) { robot_mode_ = mode; }
   void set_round_trip(Clock::duration round_trip) { round_trip_ = round_trip; }

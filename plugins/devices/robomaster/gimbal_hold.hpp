@@ -19,7 +19,9 @@ class GimbalHold {
     const bool holds = now_s - turned_s_ < settling_s && now_s - steered_s_ > settling_s;
     if (!holds || std::isnan(held_rad_)) held_rad_ = measured[Axis::gimbal_yaw];
     const double error_rad = held_rad_ - measured[Axis::gimbal_yaw];
-    const double correction = std::clamp(gain_per_s * error_rad, -fastest_rad_s, fastest_rad_s);
+    // Enough to cancel the whole turn, which a blocked chassis does not make.
+    const double largest = fastest_rad_s + std::abs(velocity[Axis::turn]);
+    const double correction = std::clamp(gain_per_s * error_rad, -largest, largest);
     return velocity[Axis::turn] + (std::abs(error_rad) > dead_band_rad ? correction : 0);
   }
 

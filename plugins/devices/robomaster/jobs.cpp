@@ -23,6 +23,17 @@ std::vector<Joint> allowed_joints(const Host& host) {
   return joints;
 }
 
+bool is_enabled(const Target& target) {
+  return target.drive == Drive::follow || target.drive == Drive::action;
+}
+
+/// Whether a waiting request would undo a module's stop that has gone ahead of it.
+bool undoes(const Command& waiting, const Command& stop) {
+  const std::string module = stop.wire.substr(0, stop.wire.find(' ') + 1);
+  return waiting.plan ||
+         (waiting.effect != Action::Effect::harmless && waiting.wire.starts_with(module));
+}
+
 /// Fails a request that must not run any more.
 bool withdraw(std::optional<Request>& request, const Target& target) {
   if (!request || target.permits(*request)) return false;
@@ -57,12 +68,12 @@ void Jobs::accept(Request request, const Target& target) {
     request.refuse(row->refusal);
   } else if (row->stops) {
     for (Job& job : waiting_) {
-      if (job.row->plan) job.request->fail("a stop came first");
+      if (undoes(*job.row, *row)) job.request->fail("a stop came first");
     }
     send({row, request.value(), std::move(request)});
   } else if (row->role != Role::parameter || row->effect == Action::Effect::harmless) {
     waiting_.push_back({row, request.value(), std::move(request)});
-  } else if (target.drive == Drive::follow || target.drive == Drive::action) {
+  } else if (is_enabled(target)) {
     // The engine cannot know that this parameter moves the robot, so a halt would not void it.
     send({row, request.value(), std::move(request)});
   } else {
@@ -72,9 +83,17 @@ void Jobs::accept(Request request, const Target& target) {
 
 void Jobs::watch(const Target& target) {
   watch_move(target);
+  if (!is_enabled(target)) leave_gimbal_lead();
   for (auto job = waiting_.begin(); job != waiting_.end();) {
     job = withdraw(job->request, target) ? waiting_.erase(job) : job + 1;
   }
+}
+
+void Jobs::leave_gimbal_lead() {
+  if (parameters_["robot_mode"] != Value("gimbal_lead")) return;
+  context_.driver.leave_gimbal_lead();
+  remember("robot_mode", "free");
+  context_.host.publish_parameter("robot_mode", "free");
 }
 
 bool Jobs::send_next(const Target& target) {
@@ -138,6 +157,7 @@ void Jobs::begin_move(const Command& row, Request& request) {
   const std::string line = row.render(plan.arguments.is_none() ? request.value() : plan.arguments);
   const std::uint64_t id = request.id();
   // From here on the robot may be moving, whatever becomes of the reply.
+  context_.memory.last_cancel = plan.cancel;
   move_.emplace(RunningMove{{std::move(plan), limits_, context_.telemetry,
                              from_seconds(context_.settings.delay_s), Clock::now()},
                             std::move(request)});

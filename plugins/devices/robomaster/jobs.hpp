@@ -69,6 +69,7 @@ class Jobs {
     Clock::time_point deadline;
   };
 
+  void leave_gimbal_lead();
   bool robot_coasts() const;
   bool probe_link();
   void send(Job job);

@@ -6,6 +6,7 @@
 #include <set>
 #include <string>
 
+#include "commands.hpp"
 #include "joints.hpp"
 
 namespace tactus::robomaster {
@@ -19,6 +20,7 @@ struct Memory {
 
   support::PlanarTravel travelled;
   std::map<std::string, Value> parameters;  // those that a user has set
+  Cancel last_cancel;  // of the last move, since it may have been sent into a dead link
   /// These have only ever read 0, which some firmware answers wherever a servo is.
   std::set<Axis> unproven_servos;
 };

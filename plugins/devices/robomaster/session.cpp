@@ -44,7 +44,7 @@ void Session::open() {
   // The robot may still be driving for a connection that was cut. In another mode than this it
   // could refuse the stop; a bare chassis may refuse the mode, and needs none.
   link_.send("robot mode free", settings_.reply_timeout + start_up_time, {});
-  driver_.stop();
+  driver_.stop(memory_.last_cancel);
   while (send(driver_.next_stop(), start_up_time)) {
   }
   const std::string version = link_.ask("version", settings_.reply_timeout + start_up_time).reply;
@@ -59,6 +59,7 @@ void Session::open() {
       heard_by_[&row] = Clock::now() + settings_.silence_timeout + start_up_time;
     }
   }
+  memory_.last_cancel = {};
   jobs_.restore_parameters();
   is_open_ = true;
   engine_.host.log(LogLevel::debug, "in SDK mode at " + address_ + ", " + printable(version));

@@ -140,6 +140,33 @@ TEST_F(DriverTest, ARefusedStopIsSentAgainAndUnconfirmedUntilItIsAccepted) {
   }
 }
 
+TEST_F(DriverTest, AStopIsUnconfirmedUntilTheMovesCancellationIsAnswered) {
+  replies_are_late = true;
+  target = {Drive::stop};
+  driver.stop({"chassis stop"});
+  after(1ms);
+  const std::int64_t stopped_ns = target.issued_ns;
+  while (unanswered.front().line != "chassis stop") {
+    Driver::answered(unanswered.front(), true);
+    unanswered.erase(unanswered.begin());
+  }
+  EXPECT_LT(driver.acknowledged_ns(), stopped_ns);
+  answer();
+  EXPECT_EQ(driver.acknowledged_ns(), stopped_ns);
+}
+
+TEST_F(DriverTest, AServoThatRefusesTheEndOfItsActionIsAskedAgain) {
+  const std::string zero_servo = "servo speed id 1 speed 0";
+  target = {Drive::action};
+  after(0ms);
+  refused = zero_servo;
+  driver.stop({zero_servo, "servo_1"});
+  after(1ms);
+  refused = "nothing";
+  EXPECT_THAT(after(100ms), ElementsAre(zero_servo));
+  EXPECT_THAT(after(1s), IsEmpty());
+}
+
 TEST_F(DriverTest, BrakingDoesNotWaitForReplies) {
   replies_are_late = true;
   target.velocity = {1, 0, 0, 0, 2};
@@ -178,6 +205,13 @@ TEST_F(DriverTest, TheGimbalTurnsWithTheChassisAndMakesUpForItsSlip) {
   EXPECT_THAT(after(20ms), Contains("gimbal speed p 0 y -75"));
   target.velocity[2] = 0;
   EXPECT_THAT(after(1s), ElementsAre(zero_wheels, zero_gimbal));
+}
+
+TEST_F(DriverTest, TheGimbalDoesNotRunAwayFromAChassisThatIsBlocked) {
+  target.velocity[2] = pi / 2;
+  after(20ms);
+  measured[Axis::gimbal_yaw] = 30 * degree;
+  EXPECT_THAT(after(20ms), Contains(zero_gimbal));
 }
 
 TEST_F(DriverTest, EachModeGetsWhatItTakes) {

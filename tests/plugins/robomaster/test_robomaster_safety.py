@@ -1,7 +1,7 @@
 """Stops, limits and results, on a link and a body that are less than ideal."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 from pytest import approx
@@ -89,6 +89,44 @@ def test_a_modules_own_stop_does_not_wait_for_replies(programs):
         wait_until(lambda: "gimbal suspend" in simulator.requests(), "the stop")
         simulator.stage("hold_replies off")
     assert limp.result()["outcome"] == "done"
+
+
+def test_a_resume_that_waits_does_not_undo_a_later_suspend(programs):
+    simulator = Simulator(programs)
+    robot = Client(programs, simulator, 'modules = ["gimbal"]')
+    simulator.stage("hold_replies on")
+    with ThreadPoolExecutor() as pool:
+        resume = pool.submit(robot.act, "gimbal_resume")
+        while not wait([resume], timeout=0.3).done:  # until a suspend arrives after it
+            pool.submit(robot.act, "gimbal_suspend")
+        simulator.stage("hold_replies off")
+    assert resume.result()["reason"] == "a stop came first"
+    assert "gimbal resume" not in simulator.requests()
+
+
+@pytest.mark.parametrize("stop", ["disable", "emergency_stop"])
+def test_a_stop_ends_the_turn_of_a_chassis_that_follows_its_gimbal(programs, stop):
+    simulator = Simulator(programs)
+    robot = Client(programs, simulator, 'modules = ["gimbal"]')
+    assert robot.do("set_parameter", name="robot_mode", value="gimbal_lead")["outcome"] == "done"
+    assert robot.do(stop)["value"] == {"confirmed": True}
+    assert simulator["mode"] == "free"
+    wait_until(simulator.is_still, "rest")
+
+
+def test_a_new_connection_stops_a_servo_that_the_last_left_spinning(programs):
+    simulator = Simulator(programs)
+    impatient = "reply_timeout_s = 2\nsilence_timeout_s = 2\n"
+    robot = Client(programs, simulator, "servos = [3]", impatient)
+    with ThreadPoolExecutor() as pool:
+        spin = pool.submit(robot.act, "servo_3_speed", speed=1, duration=30)
+        wait_until(lambda: simulator["servo_3"] > 5, "the servo to spin")
+        simulator.stage("silent on")
+    assert spin.result()["outcome"] != "done"
+    simulator.stage("silent off")
+    robot.wait_until_ready()
+    since_connecting = ";".join(simulator.requests()).rpartition("robot mode free")[2]
+    assert "servo speed id 3 speed 0" in since_connecting
 
 
 def test_a_move_waits_for_a_robot_that_still_coasts(programs):
