@@ -158,8 +158,9 @@ std::vector<double> TimeScaling::top_rates(const TimingRules& rules, double ling
       rates[i] = std::min(rates[i], own[slow]);
     }
     for (std::size_t i = slow;
-         i-- > 0 && own[i] > own[slow] && grid_[i].end_s > grid_[slow].begin_s - reach_s;) {
-      rates[i] = std::min(rates[i], own[slow]);
+         i > 0 && own[i - 1] > own[slow] && grid_[i - 1].end_s > grid_[slow].begin_s - reach_s;
+         --i) {
+      rates[i - 1] = std::min(rates[i - 1], own[slow]);
     }
   }
   return rates;

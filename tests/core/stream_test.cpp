@@ -23,11 +23,12 @@ Numbers play(Rig& rig, const Client& client, const std::function<double(double)>
   Numbers positions;
   int sample = 0;
   double due_s = lateness(random);
-  for (int cycle = 0; cycle < (streaming_s + watching_s) * 1000; ++cycle) {
-    for (; due_s <= cycle * 0.001 && due_s < streaming_s;
-         due_s = ++sample / client.rate_hz + lateness(random)) {
+  const auto cycles = static_cast<int>((streaming_s + watching_s) * 1000);
+  for (int cycle = 0; cycle < cycles; ++cycle) {
+    while (due_s <= cycle * 0.001 && due_s < streaming_s) {
       rig.stream_position(
           {curve(client.by_clock ? due_s : sample / client.rate_hz), 0, 0, 0, 0, 0});
+      due_s = ++sample / client.rate_hz + lateness(random);
     }
     rig.step();
     positions.push_back(rig.plant.position[0]);

@@ -19,7 +19,8 @@ class RecordedArm:
         self.path = programs.folder / f"{self.port}.mcap"
         self.engine = programs.engine(
             f'[robots.arm]\nplugin = "sim_arm"\n{settings}\n'
-            f'[frontends.web]\nport = {self.port}\n[frontends.recorder]\npath = "{self.path.name}"\n'
+            f"[frontends.web]\nport = {self.port}\n"
+            f'[frontends.recorder]\npath = "{self.path.name}"\n'
         )
 
     def do(self, command, **arguments):
