@@ -32,6 +32,11 @@ bool Approach::has_ended() const noexcept {
 }
 
 Ending Approach::step(const JointSet& steered) noexcept {
+  // Once the clock has done the slowing, the joints that needed none get their speed back.
+  if (context_.follower.follows(path_) && path_.top_rate() < 1 && !has_ended() &&
+      context_.follower.clock().rate() <= path_.top_rate()) {
+    plan();
+  }
   // If there was no plan in motion, there is one more try from rest.
   if (!context_.follower.follows(path_)) {
     if (!context_.servos.at_rest()) {

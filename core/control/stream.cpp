@@ -5,7 +5,8 @@ namespace tactus::core {
 Stream::Stream(MotionContext& context)
     : context_(context),
       timeout_s_(std::max(context.policy.stream_timeout_s, 1.5 * context.policy.period_s())),
-      smoother_(context.servos.size(), context.policy.period_s(), 0.9 * timeout_s_) {
+      smoother_(context.servos.size(), context.policy.period_s(), 0.9 * timeout_s_),
+      samples_(context.servos.size()) {
   for (std::size_t i = 0; const Joint& joint : context.robot.joints) {
     base_joints_[i++] = joint.base_axis != BaseAxis::none;
   }
@@ -16,6 +17,8 @@ void Stream::take(const LoopCommand& command, bool is_first) noexcept {
   if (is_first) {
     smoother_.begin(context_.servos.reference_positions());
     passing_ = true;
+    steady_cycles_ = 0;
+    cycles_needed_ = 50;
   }
   // Each joint can stop at its last target, but not if it waits for another.
   context_.follower.leave(by_position_ ? PathFollower::Braking::each_joint
@@ -91,16 +94,43 @@ void Stream::follow_positions() noexcept {
   }
 }
 
+bool Stream::has_been_steady() noexcept {
+  const double period_s = context_.servos.period_s();
+  bool legal = fresh_;
+  for (std::size_t i = 0; i < samples_.size(); ++i) {
+    const Limits& limits = context_.servos[i].limits();
+    JointState& sample = samples_[i];
+    const double velocity = (values_[i] - sample.position) / period_s;
+    legal = legal && std::abs(velocity) <= limits.velocity &&
+            reachable_velocities(sample, limits, period_s).nearest(velocity) == velocity;
+    sample = {values_[i], velocity, (velocity - sample.velocity) / period_s};
+  }
+  steady_cycles_ = legal ? steady_cycles_ + 1 : 0;
+  return steady_cycles_ > cycles_needed_;
+}
+
 void Stream::follow_smoothly() noexcept {
   Servos& servos = context_.servos;
   if (fresh_) smoother_.add(values_);
-  // Going back and forth between passing and smoothing would shake the robot.
+  const bool was_passing = passing_;
   passing_ = smoother_.at_loop_rate() && (passing_ || std::ranges::all_of(servos, &Servo::stands));
-  for (std::size_t i = 0; passing_ && i < servos.size(); ++i) passing_ = legal_step(i).has_value();
-  if (passing_) smoother_.catch_up();
+  const bool steady = has_been_steady();
+  bool legal = passing_ || steady;
+  for (std::size_t i = 0; legal && i < servos.size(); ++i) legal = legal_step(i).has_value();
+  passing_ = legal;
+  // Going back and forth between passing and smoothing would shake the robot.
+  if (was_passing && !passing_) cycles_needed_ *= 2, steady_cycles_ = 0;
+  const bool catching_up = steady && !was_passing;
+  if (passing_ || catching_up) smoother_.catch_up();
   smoother_.advance();
   if (passing_) {
     follow_positions();
+    return;
+  }
+  if (catching_up) {
+    const JointValues shares = speed_shares(values_);
+    for (std::size_t i = 0; i < servos.size(); ++i)
+      servos[i].follow_position(samples_[i], shares[i]);
     return;
   }
   JointValues curve;

@@ -24,17 +24,22 @@ class Stream {
   void follow_velocities() noexcept;
   void follow_positions() noexcept;
   void follow_smoothly() noexcept;
+  /// Once in each cycle: whether each of many cycles has had a sample, and those keep the limits.
+  bool has_been_steady() noexcept;
   /// Of each joint's velocity limit, under the speed override.
   JointValues speed_shares(const JointValues& target) const noexcept;
 
   MotionContext& context_;
   double timeout_s_;
   StreamSmoother smoother_;
+  std::vector<JointState> samples_;  // the newest, with the differences from those before
   JointSet base_joints_;
   JointValues values_{};
   JointSet changed_;  // by the newest command
   std::int64_t taken_at_ns_ = 0;
   std::uint64_t seqno_ = 0;
+  double steady_cycles_ = 0;
+  double cycles_needed_ = 0;
   bool fresh_ = false;    // a command has come since the last step
   bool passing_ = false;  // the stream is legal and at the loop's rate, so it needs no smoothing
   bool by_position_ = false;

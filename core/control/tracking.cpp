@@ -27,34 +27,41 @@ Tracking::Tracking(MotionContext& context) : context_(context) {
 void Tracking::idle() noexcept {
   if (!std::exchange(idle_, true)) {
     context_.tracking_pace = 1;
-    for (Watch& watch : watches_)
-      watch = {.tolerance = watch.tolerance, .recent_speed = watch.recent_speed};
+    for (Watch& watch : watches_) watch.heading = watch.astray_s = watch.stuck_s = 0;
   }
-  if (may_be_blocked_.none() || !context_.servos.at_rest()) return;
+  if (may_be_blocked_.none()) return;
   for (std::size_t i = 0; i < watches_.size(); ++i) {
-    if (may_be_blocked_[i]) release_if_blocked(i);
+    time_standstill(i);
+    if (may_be_blocked_[i] && context_.servos[i].at_rest()) release_if_blocked(i);
   }
 }
 
-void Tracking::release_if_blocked(std::size_t joint) noexcept {
-  constexpr double still_s = 0.2;
-  Servo& servo = context_.servos[joint];
+void Tracking::time_standstill(std::size_t joint) noexcept {
+  const Servo& servo = context_.servos[joint];
   Watch& watch = watches_[joint];
-  if (std::abs(servo.measured().position - watch.stuck_at) > servo.tolerance()) {
-    watch.stuck_at = servo.measured().position;
-    watch.stuck_s = 0;
-  }
-  watch.stuck_s += context_.servos.period_s();
-  if (watch.stuck_s < still_s + 2 * servo.delay_s() + context_.feedback_age_s) return;
-  // Only once, or a joint that sags under a load would be let down step by step.
+  watch.still_s += context_.servos.period_s();
+  if (std::abs(servo.measured().position - watch.still_at) <= servo.tolerance()) return;
+  watch.still_at = servo.measured().position;
+  watch.still_s = 0;
+}
+
+void Tracking::release_if_blocked(std::size_t joint) noexcept {
+  Servo& servo = context_.servos[joint];
+  const Watch& watch = watches_[joint];
+  if (watch.still_s < 0.2 + 2 * servo.delay_s() + context_.feedback_age_s) return;
+  // What it was off by before the motion is a steady load, under which it must not be let down.
   may_be_blocked_[joint] = false;
-  const double offset = std::abs(servo.following_error());
+  const double offset = std::abs(servo.following_error() - watch.first_error);
   if (servo.takes_position() && offset > std::max(2 * servo.tolerance(), watch.tolerance / 10))
     servo.restart();
 }
 
 Ending Tracking::check(bool plan_can_wait) noexcept {
   const double period_s = context_.servos.period_s();
+  for (std::size_t i = 0; idle_ && i < watches_.size(); ++i) {
+    watches_[i].still_s = 0;
+    if (!may_be_blocked_[i]) watches_[i].first_error = context_.servos[i].following_error();
+  }
   idle_ = false;
   may_be_blocked_.reset();
   if (context_.feedback_silence_s > 1 + 2 * late_s_) {
@@ -71,6 +78,7 @@ Ending Tracking::check(bool plan_can_wait) noexcept {
     const double velocity = servo.reference().velocity;
     if (velocity != 0) watch.heading = std::copysign(1.0, velocity);
     watch.recent_speed = std::max(std::abs(servo.setpoint().velocity), watch.recent_speed * kept);
+    time_standstill(i);
     if (!servo.holds_position()) continue;
 
     const double behind = servo.following_error() * watch.heading;

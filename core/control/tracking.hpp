@@ -30,13 +30,17 @@ class Tracking {
     double tolerance = 0;
     double heading = 0;  // the sign of the reference's last velocity
     double recent_speed = 0;
+    double first_error = 0;  // as the motion began
     double astray_s = 0;
-    double stuck_s = 0;
+    double stuck_s = 0;  // without progress, while the plan waits for it
     double stuck_at = 0;
+    double still_s = 0;
+    double still_at = 0;
   };
 
   /// How much more than its tolerance a joint may be off.
   double excused(std::size_t joint) const noexcept;
+  void time_standstill(std::size_t joint) noexcept;
   void release_if_blocked(std::size_t joint) noexcept;
   Ending check_joint(std::size_t joint, double behind, bool plan_can_wait) noexcept;
 

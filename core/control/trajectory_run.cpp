@@ -96,9 +96,12 @@ Ending TrajectoryRun::start(const Trajectory& trajectory, bool replaces) noexcep
       context_.follower.stop();
       return std::nullopt;
     }
-    // A replacement goes on from where the robot has stopped, rather than bringing it back.
-    lead_in(trajectory,
-            replaces && phase_ == Phase::stopping ? nearest_time_s(trajectory, servos) : 0);
+    // A replacement goes on from where the robot has stopped, unless that leaves out a detour.
+    const double nearest_s =
+        replaces && phase_ == Phase::stopping ? nearest_time_s(trajectory, servos) : 0;
+    const bool goes_on =
+        nearest_s > 0 && bridge_.has_passed(servos, trajectory, nearest_s, start_tolerances());
+    lead_in(trajectory, goes_on ? nearest_s : 0);
     phase_ = Phase::leading_in;
   }
   if (!lead_in_.has_ended() || !std::ranges::all_of(servos, &Servo::stands)) {

@@ -132,6 +132,19 @@ bool Bridge::plan(const Servos& servos, const Trajectory& trajectory, Request re
   return false;
 }
 
+bool Bridge::has_passed(const Servos& servos, const Trajectory& trajectory, double time_s,
+                        JointValues tolerances) noexcept {
+  end_s_ = time_s;
+  duration_s_ = 1;
+  for (std::size_t i = 0; i < pieces_.size(); ++i) {
+    const double start = trajectory.spline().knots(0)[i].position;
+    pieces_[i] = {start, servos[i].reference().position - start};
+  }
+  std::size_t waypoint = 0;
+  return tighten_to_waypoints(trajectory, time_s, waypoint, tolerances) &&
+         passes_near(trajectory, {.tolerances = tolerances});
+}
+
 bool Bridge::try_span(const Servos& servos, const JointSet& joints, const States& from,
                       const States& to, const JointSet& returning) noexcept {
   for (std::size_t i = 0; i < pieces_.size(); ++i) {

@@ -27,6 +27,11 @@ class Bridge {
   /// Finds the shortest that is legal, and on which no joint goes the wrong way.
   bool plan(const Servos& servos, const Trajectory& trajectory, Request request) noexcept;
 
+  /// For a robot that has stopped: whether the trajectory up to that time is, within the
+  /// tolerances, the straight line from its start to the robot. This spoils any plan.
+  bool has_passed(const Servos& servos, const Trajectory& trajectory, double time_s,
+                  JointValues tolerances) noexcept;
+
   // On the time axis of the trajectory's stopping timing.
   double begin_s() const noexcept { return end_s_ - duration_s_; }
   double end_s() const noexcept { return end_s_; }

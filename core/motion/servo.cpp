@@ -18,6 +18,7 @@ void Servo::set_limits(const Limits& limits) noexcept {
 
 void Servo::measure(const JointState& measured, bool fresh, double age_s) noexcept {
   measured_ = measured;
+  age_s_ = age_s;
   sent_before_ = sent_;
   travel_.add(sent_.velocity * period_s_);
   unseen_travel_ = fresh ? travel_.in_flight() + sent_.velocity * age_s

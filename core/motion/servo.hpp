@@ -56,7 +56,11 @@ class Servo {
   void send_velocity(double wanted) noexcept;
   double correction(double error) noexcept;
   double creep(double offset) noexcept;
-  bool is_stuck() const noexcept { return stuck_s_ > 0.1 + 2 * (delay_s_ + period_s_); }
+  /// A gap in the feedback only looks like that.
+  bool is_stuck() const noexcept {
+    const double response_s = 0.1 + 2 * (delay_s_ + period_s_);
+    return age_s_ < response_s && stuck_s_ > response_s + age_s_;
+  }
 
   Limits limits_;
   JointState reference_;
@@ -67,6 +71,7 @@ class Servo {
   bool takes_position_;
   bool by_position_ = false;
   bool parked_ = false;  // near enough to a goal to be left alone
+  double age_s_ = 0;
   double unseen_travel_ = 0;
   DelayLine travel_;
   double tolerance_;

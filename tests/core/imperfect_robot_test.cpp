@@ -138,10 +138,29 @@ TEST(BlockedJoints, DoNotLeapWhenFreedAfterAHalt) {
   rig.call(JogFreespace{{0.9, 0.7, 0.4}});
   rig.step(600);
   rig.call(Halt{});
-  rig.step(400);
+  rig.step(5);
   rig.plant.gain = 1;
   rig.step(10);
   EXPECT_THAT(rig.position(), is_near({0, 0, 0}));
+}
+
+TEST(BlockedJoints, AreAllLetGoAsSoonAsTheMotionFails) {
+  Rig rig;
+  rig.plant.gain = 0;
+  rig.set_mode(CommandMode::jog);
+  EXPECT_THAT(rig.call(JogFreespace{{0.9, 0.7, 0.4}, {}, true}), is_aborted(Cause::failed));
+  rig.step(5);
+  rig.plant.gain = 1;
+  rig.step(10);
+  EXPECT_THAT(rig.position(), is_near({0, 0, 0}));
+}
+
+TEST(SaggingJoints, AreNotLetDownByEachStop) {
+  Rig rig;
+  rig.plant.sag = 0.03;
+  rig.set_mode(CommandMode::jog);
+  for (int tap = 0; tap < 4; ++tap, rig.step(400)) rig.call(JogJoint{{0.2, 0, 0}, 0.1, true});
+  EXPECT_NEAR(rig.plant.position[1], -0.03, 1e-9);
 }
 
 TEST(BlockedJoints, CanBeJoggedAwayFromTheObstacle) {

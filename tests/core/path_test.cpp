@@ -188,6 +188,17 @@ TEST(Jerk, ALowerSpeedForTheSameJogNeverReversesIt) {
   }
 }
 
+TEST(Jerk, SlowingOneJointDoesNotHoldTheOthersBack) {
+  Rig rig(with_jerk(six_joint_arm(), 500));
+  rig.set_mode(CommandMode::jog);
+  rig.call(JogJoint{{2, 0, 0, 0, 0, 0}, 10});
+  rig.step(300);
+  const Rig::Future jog = rig.submit(
+      JogFreespace{{rig.plant.position[0] + 0.2, 1, 0, 0, 0, 0}, {0.1, 2, 1, 1, 1, 1}, true});
+  EXPECT_LT(rig.step_until([&] { return jog->has_value(); }), 1200);
+  EXPECT_THAT(**jog, is_done());
+}
+
 TEST(Jerk, StopsOnACurveThatIsRunAtTheLimitsStayOnIt) {
   Rig rig(with_jerk(six_joint_arm(), 200));
   const QueueTrajectory loop{

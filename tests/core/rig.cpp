@@ -85,7 +85,7 @@ class PlantDevice final : public Device {
     } else if (plant_.gain != 0 && heard_.drive == Drive::follow) {
       velocity = (heard_.position[i] - position) * share / period_s_;
       if (plant_.lag_s == 0) velocity = plant_.in_gap ? 0 : heard_.velocity[i];
-      position = std::lerp(position, heard_.position[i], share);
+      position = std::lerp(position, heard_.position[i] - plant_.sag, share);
     } else {
       velocity = 0;
     }

@@ -54,6 +54,7 @@ struct Plant {
   double speed_step = 0;        // velocities are rounded down to a multiple of this
   double obstacle = unlimited;  // that no joint gets past
   double noise = 0;
+  double sag = 0;  // by which a joint that takes a position stays below it
   std::size_t cycles_per_sample = 1;
   bool stamps = false;  // says when each measurement was taken
   bool in_gap = false;  // nothing gets through, either way

@@ -122,6 +122,21 @@ TEST(Streams, OneJustUnderTheLoopsRateIsSmoothToo) {
   EXPECT_LT(fit.roughness * 10, 1.5);
 }
 
+TEST(Streams, OneAtTheLoopsRateCatchesUpAfterALostSample) {
+  for (const double jerk : {0, 500}) {
+    Rig rig(with_jerk(six_joint_arm(), jerk));
+    rig.set_mode(CommandMode::position_command);
+    const auto at = [](int cycle) { return std::pow(slow_sine(cycle * 0.0005), 2); };
+    for (int cycle = 1; cycle < 1800; ++cycle) {
+      if (cycle != 500) rig.stream_position({at(cycle), at(cycle) * at(cycle), 0, 0, 0, 0});
+      rig.step();
+      if (cycle > 1600) {
+        ASSERT_NEAR(rig.plant.position[0], at(cycle), jerk > 0 ? 1e-4 : 1e-12);
+      }
+    }
+  }
+}
+
 TEST(Streams, WithoutSmoothingEachSampleIsChasedAtTheLimits) {
   Rig rig(six_joint_arm(), "stream_smoothing = false");
   const SineFit fit(play(rig, {100}, slow_sine, 2.6));

@@ -224,6 +224,40 @@ TEST_P(Inputs, JoiningInMotionNeverCutsOffADetour) {
   }
 }
 
+TEST_P(Inputs, AReplacementThatCannotBeJoinedStillKeepsItsFirstWaypointsTolerances) {
+  go_to({-0.9, 0, 0}, CommandMode::trajectory);
+  queue({at(0, -0.9, 0), at(2.6, 0.7, 0)});
+  step(1300);
+  const double here = plant.position[0];
+  std::vector<Waypoint> bump = sampled(
+      [&](double t) {
+        return Numbers{here + 0.04 * t, t < 1 ? 0.04 * std::pow(std::sin(pi * t), 2) : 0, 0};
+      },
+      3, 60);
+  Trace strict;
+  for (Waypoint& waypoint : bump) {
+    waypoint.position_tolerance = {0.005, 0.005, 0.005};
+    strict.push_back(waypoint.position);
+  }
+  EXPECT_LT(distance_from(trace_until(send({.waypoints = bump, .replace = true})), strict), 0.005);
+}
+
+TEST_P(Inputs, RoundedPiecesRunThroughToo) {
+  Future end;
+  for (int piece = 0; piece < 4; ++piece) {
+    const auto curve = [&](double t) {
+      return std::round(4000 * (1 - std::cos(pi * (t + piece * 0.5) / 2))) / 10'000;
+    };
+    end = queue(sampled([&](double t) { return Numbers{curve(t), 0, 0}; }, 0.5, 250));
+  }
+  double slowest = unlimited;
+  step_until([&] {
+    if (std::abs(plant.position[0] - 0.4) < 0.3) slowest = std::min(slowest, plant.velocity[0]);
+    return end->has_value();
+  });
+  EXPECT_GT(slowest, 0.25);
+}
+
 TEST_P(Inputs, OneWaypointQueuedRightAfterACancelStartsFromTheRobot) {
   queue({at(0, 0, 0), at(2, 0.9, 0)});
   step(300);
