@@ -213,6 +213,8 @@ class Player final : public BlockingDevice {
     std::optional<Command> command = standstill();
     if (!command) return;
     if (wants_power && session.is_driven()) command = command_for(target, *command, now);
+    // Even a robot so slow that it seems at rest must not be called back to where it set out.
+    if (command->goes_to_pose || command->speed != Axes{}) session.held_pose = session.state->pose;
     watch_speed(*command, now);
     command->speed[axis::yaw] /= link.quirks().turn_gain;
 

@@ -6,6 +6,7 @@ namespace tactus::player {
 
 Quirks quirks_of(std::string_view driver, Dialect dialect, Address device,
                  const Settings& settings) {
+  constexpr double stage_speed_m_s = 0.4;
   constexpr double stage_turn_rate_rad_s = 1.57;
   const auto is = [&](std::string_view name) {
     return name == driver || name == settings.base_driver;
@@ -33,10 +34,15 @@ Quirks quirks_of(std::string_view driver, Dialect dialect, Address device,
   if (is("stage")) {
     quirks.reset_advice = "Stage needs localization \"odom\" in its world file";
     // Behind vfh, it is not Stage that steers.
-    if (!is("vfh") && settings.max_speed[axis::yaw] < stage_turn_rate_rad_s) {
+    const bool steers = !is("vfh");
+    if (steers && settings.max_speed[axis::yaw] < stage_turn_rate_rad_s) {
       quirks.goal_refusal =
           "the stage driver turns at up to 1.57 rad/s whatever it is asked: "
           "set max_turn_rate_rad_s = 1.6, or use move_to_pose";
+    } else if (steers && settings.max_speed[axis::x] < stage_speed_m_s) {
+      quirks.goal_refusal =
+          "the stage driver drives at up to 0.4 m/s whatever it is asked: "
+          "set max_speed_m_s = 0.4, or use move_to_pose";
     }
   }
   quirks.ignores_repeated_goal = is("vfh");

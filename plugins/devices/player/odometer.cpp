@@ -28,6 +28,13 @@ Axes step_between(const Axes& from, const Axes& to) {
   return step;
 }
 
+/// Whether the step has covered most of the way to the origin, in place or in heading.
+bool falls_to_origin(const Axes& step, const Axes& pose) {
+  using namespace axis;
+  return std::hypot(step[x], step[y]) > 2 * std::hypot(pose[x], pose[y]) ||
+         std::abs(step[yaw]) > 2 * std::abs(wrap_angle(pose[yaw]));
+}
+
 }  // namespace
 
 bool Odometer::observe(const State& state, Clock::time_point now, bool expects_jump) {
@@ -43,8 +50,10 @@ bool Odometer::observe(const State& state, Clock::time_point now, bool expects_j
     return norm(step) <= speed_margin * speed * (elapsed_s + arrival_slack_s);
   };
   const bool is_plausible = is_within_reach(linear_norm) && is_within_reach(angular_norm);
+  // Other steps count while a reset is awaited: a driver may report no speeds to go by.
+  const bool is_reset = expects_jump && falls_to_origin(step, state.pose);
   for (std::size_t slot = 0; slot < travel_.size(); ++slot) {
-    travel_[slot] += is_plausible && !expects_jump ? step[slot] : state.speed[slot] * elapsed_s;
+    travel_[slot] += is_plausible && !is_reset ? step[slot] : state.speed[slot] * elapsed_s;
   }
   return is_plausible || expects_jump;
 }

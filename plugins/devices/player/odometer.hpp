@@ -13,8 +13,8 @@ class Odometer {
  public:
   explicit Odometer(const Axes& max_speed) : max_speed_(max_speed) {}
 
-  /// False if the pose is too far from the last to have been driven to. Then, and while a jump is
-  /// expected, the reported speeds stand in for the poses.
+  /// False if the pose is too far from the last to have been driven to. Then, and at an expected
+  /// jump to the origin, the reported speeds stand in for the poses.
   bool observe(const State& state, Clock::time_point now, bool expects_jump = false);
   /// For a new link, whose first pose has nothing to do with the last.
   void forget_pose() { last_.reset(); }

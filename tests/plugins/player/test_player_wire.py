@@ -3,6 +3,7 @@
 import itertools
 import signal
 import struct
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import RobotRaconteur as RR
@@ -120,9 +121,12 @@ def test_a_server_that_sends_states_but_reads_nothing_is_offline(serve, rover):
     robot.engine.wait_for_log("commands may not reach it")
 
 
-def test_a_pioneer_gets_one_more_command_after_the_close(serve, rover):
-    server = serve(driver=b"p2os")
-    robot = rover(port=server.port, enable_on_start=True)
+@pytest.mark.parametrize(
+    ("driver", "settings"), [(b"p2os", {}), (b"deadstop", {"base_driver": "p2os"})]
+)
+def test_a_pioneer_gets_one_more_command_after_the_close(serve, rover, driver, settings):
+    server = serve(driver=driver)
+    robot = rover(port=server.port, enable_on_start=True, **settings)
     drive(robot, server)
     assert robot.engine.stop() == 0
     first = wait_for_step(server, "hung up")
@@ -144,6 +148,59 @@ def test_position_control_holds_the_pose_and_sends_goals_with_zero_speeds(serve,
     sent = [struct.unpack(">12i", command.payload) for command in server.commands()]
     held, goal = (2000, -1000, *[0] * 10), (2500, -1000, *[0] * 10)
     assert [command for command, _ in itertools.groupby(sent)] == [held, goal, held]
+
+
+def test_position_control_does_not_call_a_slow_robot_back(serve, rover):
+    server = serve("1.5")
+    robot = rover(port=server.port, enable_on_start=True, position_control=True, tolerance_m=0.2)
+    robot.wait_for(READY)
+    robot.set_mode(VELOCITY)
+    robot.stream_until([0.1, 0], lambda _: server.pose[0] > 0.2)  # slow enough to seem at rest
+    robot.service.halt()
+    wait_for_step(server, "stand", len(server.steps))
+    held_mm = struct.unpack_from(">i", server.commands()[-1].payload)[0]
+    assert held_mm / 1000 == pytest.approx(server.pose[0], abs=0.03)
+
+
+def test_travel_counts_while_a_reset_is_awaited_from_a_driver_without_speeds(serve, rover):
+    server = serve(device_reply=None, pose=[1.0, 0, 0, 0, 0, 0])
+    robot = rover(port=server.port)
+    wait_for_step(server, "power off")
+    wait_until(lambda: not robot.has(COMMUNICATION_FAILURE), "the link")
+    with ThreadPoolExecutor() as pool:
+        reset = pool.submit(robot.act, "reset_odometry")
+        wait_for_step(server, "reset")
+        server.pose = [1.2, 0, 0, 0, 0, 0]
+        wait_until(lambda: robot.state().kin_chain_tcp[0]["position"]["x"] > 1.1, "the step")
+        server.pose = [0.0] * 6
+        reset.result()
+    assert robot.state().joint_position[0] == pytest.approx(0.2)
+
+
+@pytest.mark.parametrize(("settings", "sent"), [({}, 1), ({"base_driver": "roomba"}, 0.5)])
+def test_a_roomba_behind_deadstop_is_sent_half_the_turn_rate(serve, rover, settings, sent):
+    server = serve(driver=b"deadstop")
+    robot = rover(port=server.port, enable_on_start=True, **settings)
+    drive(robot, server, (0, 1))
+    robot.stream_until([0, 1], lambda _: server.speed[5] == pytest.approx(sent))
+    assert max(struct.unpack_from(">d", c.payload, 40)[0] for c in server.commands()) <= sent
+
+
+@pytest.mark.parametrize(
+    ("driver", "settings", "reason"),
+    [
+        (b"deadstop", {}, "set max_turn_rate_rad_s = 1.6"),
+        (b"deadstop", {"max_turn_rate_rad_s": 1.6, "max_speed_m_s": 0.3}, "max_speed_m_s = 0.4"),
+        (b"vfh", {"max_speed_m_s": 0.3}, "within timeout_s"),
+    ],
+)
+def test_stage_steers_only_within_the_speed_settings(serve, rover, driver, settings, reason):
+    server = serve(driver=driver)
+    robot = rover(port=server.port, enable_on_start=True, base_driver="stage", **settings)
+    robot.wait_for(READY)
+    with pytest.raises(Exception, match=reason):
+        robot.act("go_to_pose", x=1, timeout_s=0.5)
+    assert ("go to" in server.steps) == (driver == b"vfh")
 
 
 def test_commands_are_repeated_while_a_request_waits(serve, rover):
@@ -209,6 +266,7 @@ def test_nor_can_one_that_never_started_to(serve, rover, behaviour):
         ("1.5", {"device_reply": ERR}, "could not pass the motor power request"),
         ("1.5", {"sends_data": False}, "the robot sends no state"),  # but SYNCH all along
         ("1.5", {"driver": b"rmpposition"}, 'set command_angle_unit = "degrees"'),
+        ("1.5", {"driver": b"gz_position3d"}, 'units of its own: set interface = "position"'),
         ("3.1.0", {"driver": b"segwayrmp"}, 'its pitch as its yaw: set interface = "position2d"'),
     ],
 )

@@ -17,7 +17,7 @@ constexpr double arrived_m = 0.002;
 constexpr double facing_rad = 0.3;
 // For a position command that names no speeds, as those of 1.x do not.
 constexpr Axes own_speeds{0.3, 0, 0.3, 0.8, 0.8, 0.8};
-constexpr Axes stage_speeds{0.5, 0, 0, 0, 0, pi / 2};
+constexpr Axes stage_speeds{0.4, 0, 0, 0, 0, pi / 2};
 constexpr double pioneer_half_track_m = 0.17857;
 
 Axes pose_after(const Axes& pose, const Axes& speed, double elapsed_s) {
