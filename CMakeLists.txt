@@ -15,6 +15,7 @@ option(TACTUS_UNITY "Compile related files together, which is quicker" ON)
 set(TACTUS_SANITIZE "" CACHE STRING "The value of -fsanitize=, such as address,undefined")
 
 include(cmake/build_options.cmake)
+include(cmake/hot_and_cold.cmake)
 include(cmake/dependencies.cmake)
 include(cmake/cli11.cmake)
 include(cmake/ruckig.cmake)

@@ -32,8 +32,6 @@ endif()
 
 set_target_properties(tactus_bench tactus tactus-check-plugin PROPERTIES
   UNITY_BUILD ${TACTUS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
-# This code is not hot, and CLI11 is slow to optimise.
-target_compile_options(tactus PRIVATE -O0)
-target_compile_options(tactus_bench PRIVATE -O0)
+tactus_cold(tactus tactus_bench)
 add_dependencies(product tactus tactus-check-plugin)
 install(TARGETS tactus tactus-check-plugin RUNTIME DESTINATION bin)
