@@ -48,11 +48,13 @@ target_link_libraries(tactus-miro-node PRIVATE miro_ros)
 if(TACTUS_SANITIZE)
   target_compile_definitions(tactus-miro-node PRIVATE TACTUS_SANITIZED)
 endif()
+tactus_cold(miro_common miro_ros tactus-miro-node)
 install(TARGETS tactus-miro-node RUNTIME DESTINATION bin)
 
 tactus_add_device(miro device.cpp link.cpp)
 target_link_libraries(miro PRIVATE miro_common)
 add_dependencies(miro tactus-miro-node)
+tactus_hot(miro)
 tactus_ship_plugin(miro)
 
 tactus_add_simulator(miro sim/bridge.cpp sim/main.cpp sim/robot.cpp)

@@ -5,6 +5,7 @@ add_library(player_parts STATIC
 target_include_directories(player_parts PUBLIC .)
 target_link_libraries(player_parts PUBLIC tactus_support Boost::headers)
 set_target_properties(player_parts PROPERTIES CXX_VISIBILITY_PRESET hidden)
+tactus_hot(player_parts)
 
 tactus_add_device(player $<TARGET_OBJECTS:player_parts>)
 tactus_ship_plugin(player)

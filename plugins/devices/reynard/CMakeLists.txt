@@ -12,6 +12,7 @@ set_target_properties(reynard_service PROPERTIES CXX_STANDARD 17 CXX_VISIBILITY_
 
 tactus_add_device(reynard device.cpp description.cpp driver.cpp requests.cpp)
 target_link_libraries(reynard PRIVATE reynard_service)
+tactus_hot(reynard)
 tactus_ship_plugin(reynard)
 
 tactus_add_simulator(reynard sim/main.cpp)

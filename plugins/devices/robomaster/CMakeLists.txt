@@ -4,12 +4,13 @@ add_library(robomaster_parts STATIC
   push_port.cpp session.cpp telemetry.cpp)
 target_include_directories(robomaster_parts PUBLIC .)
 target_link_libraries(robomaster_parts PUBLIC tactus_support robomaster_tables)
+tactus_hot(robomaster_parts)
 
 # These seldom run, and are slow to optimise.
 add_library(robomaster_tables STATIC
   discovery.cpp joint_limits.cpp settings.cpp table_accessories.cpp table_motion.cpp)
 target_link_libraries(robomaster_tables PRIVATE robomaster_parts)
-target_compile_options(robomaster_tables PRIVATE -O0)
+tactus_cold(robomaster_tables)
 set_target_properties(robomaster_parts robomaster_tables PROPERTIES CXX_VISIBILITY_PRESET hidden)
 
 tactus_add_device(robomaster $<TARGET_OBJECTS:robomaster_parts>)

@@ -11,6 +11,8 @@ set(definition tactus_engine.robdef AUTO_IMPORT INCLUDE_DIRS ${RobotRaconteur_ST
 tactus_add_service_definition(robot_raconteur "${definition}")
 tactus_ship_plugin(robot_raconteur)
 target_link_libraries(robot_raconteur PRIVATE RobotRaconteurCompanion OpenSSL::Crypto)
+# This is the slowest file to compile, and at run time the library and the kernel do most of the work.
+target_compile_options(robot_raconteur PRIVATE -O1)
 # Clang rejects the library's headers as C++20.
 set_target_properties(robot_raconteur PROPERTIES CXX_STANDARD 17)
 # The library keeps static and thread-local data whose destructors must outlive the plugin's use.
