@@ -28,7 +28,14 @@ from harness.raconteur import POSITION, READY, Robot, new_node, url
 # sim_arm's slowest joints accelerate at 20 rad/s², so they can start and stop within 1 ms.
 STEP_RAD = 5e-6
 WARM_UP_S = 1.0
-CONFIG = '[loop]\nrate_hz = 1000\nwait = "sleep"\n[robots.arm]\nplugin = "sim_arm"\n'
+# This client waits for each step before it sends the next, so there is no stream to smooth.
+CONFIG = """[loop]
+rate_hz = 1000
+wait = "sleep"
+[robots.arm]
+plugin = "sim_arm"
+stream_smoothing = false
+"""
 
 
 @dataclass
