@@ -1,7 +1,9 @@
 #include "api.hpp"
 
 #include <algorithm>
+#include <exception>
 #include <string>
+#include <utility>
 
 #include "metrics.hpp"
 #include "orders.hpp"
@@ -55,20 +57,28 @@ Response response_to(const Refusal& refusal) {
           .allow = refusal.allow()};
 }
 
-Api::Api(Engine& engine, Notices& notices)
-    : engine_(engine), notices_(notices), client_(engine.open_client("web (HTTP)")) {}
+Api::Api(Engine& engine, Notices& notices, Stops& stops)
+    : engine_(engine),
+      notices_(notices),
+      stops_(stops),
+      client_(engine.open_client("web (HTTP)")) {}
 
 Api::~Api() { engine_.close_client(client_); }
 
-void Api::serve(const Route& route, std::string_view body,
+void Api::serve(const Route& route, std::uint64_t stops_at_arrival, std::string_view body,
                 std::chrono::steady_clock::time_point now, const Respond& respond) const {
   if (route.kind != Route::Kind::command) return respond(read(route, now));
+  const auto answer = [respond](const Result& result) {
+    respond({status_of(result), view::result(result)});
+  };
   try {
-    submit(engine_, notices_, client_,
-           order_from_body(route.robot, route.command, body, engine_.robots()),
-           [respond](const Result& result) { respond({status_of(result), view::result(result)}); });
+    Order order = order_from_body(route.robot, route.command, body, engine_.robots());
+    order.stops_at_arrival = stops_at_arrival;
+    submit(engine_, notices_, stops_, client_, std::move(order), answer);
   } catch (const Refusal& refusal) {
     respond(response_to(refusal));
+  } catch (const std::exception& error) {
+    answer(failure_from(error));
   }
 }
 

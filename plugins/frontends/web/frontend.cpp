@@ -11,6 +11,7 @@
 #include "limits.hpp"
 #include "notices.hpp"
 #include "server.hpp"
+#include "stops.hpp"
 
 namespace tactus::web {
 namespace {
@@ -78,11 +79,11 @@ class Web final : public Frontend {
   }
 
   Web(const Value& settings, Engine& engine)
-      : engine_(engine), options_(options_from(settings)), notices_(engine) {}
+      : engine_(engine), options_(options_from(settings)), notices_(engine), stops_(engine) {}
 
   Delivery delivery() const override { return {tick_period}; }
 
-  void start() override { server_.emplace(options_, engine_, notices_); }
+  void start() override { server_.emplace(options_, engine_, notices_, stops_); }
 
   std::vector<std::string> addresses() const override {
     std::string host = options_.address;
@@ -90,6 +91,8 @@ class Web final : public Frontend {
     if (host.find(':') != std::string::npos) host = "[" + host + "]";
     return {"http://" + host + ":" + std::to_string(server_->port()) + "/"};
   }
+
+  void on_state(const RobotState& state) override { stops_.observe(state); }
 
   void on_notice(const Notice& notice) override { notices_.add(notice); }
 
@@ -99,6 +102,7 @@ class Web final : public Frontend {
   Engine& engine_;
   ServerOptions options_;
   Notices notices_;
+  Stops stops_;
   std::optional<Server> server_;
 };
 

@@ -64,6 +64,7 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
   void on_head() {
     if (is_surplus_) throw too_many(max_connections, "connections");
     route_ = route(head(), site_.options.guard, site_.engine.robots());
+    stops_at_arrival_ = site_.stops.count(route_.robot);
     if (route_.kind == Route::Kind::stream && websocket::is_upgrade(parser_->get())) {
       deadline_.cancel();
       return std::make_shared<WebSocketConnection>(site_, std::move(socket_), std::move(ticket_))
@@ -109,13 +110,13 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
     close_at(Clock::time_point::max());  // a command takes as long as its motion
     std::string body = std::move(parser_->get().body());
     // The upload counts until its text is freed, not until its trajectory ends.
-    auto job = [&api = site_.api, found = route_, text = std::move(body),
+    auto job = [&api = site_.api, found = route_, stops = stops_at_arrival_, text = std::move(body),
                 ticket = std::move(large_upload_),
                 answer = site_.hand_back(weak_from_this(), &HttpConnection::respond)] {
-      api.serve(found, text, Clock::now(), answer);
+      api.serve(found, stops, text, Clock::now(), answer);
     };
     if (route_.command == "queue_trajectory") {
-      asio::post(site_.slow_lane, std::move(job));
+      asio::post(site_.slow_lane, [slow = std::move(job)] { run_guarded(slow); });
     } else {
       job();
     }
@@ -206,6 +207,7 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
   boost::beast::flat_buffer buffer_{2 * max_header_bytes};
   std::optional<http::request_parser<http::string_body>> parser_;
   Route route_;
+  std::uint64_t stops_at_arrival_ = 0;
   http::response<http::string_body> response_;
 };
 

@@ -18,6 +18,9 @@ inline constexpr std::size_t max_json_values = 8'000'000;
 
 inline constexpr std::size_t max_message_bytes = 1 * mib;
 inline constexpr std::size_t max_unsent_bytes = 8 * mib;
+inline constexpr std::size_t max_held_messages =
+    4096;  // behind a trajectory that is being prepared
+inline constexpr std::size_t max_held_bytes = 8 * mib;
 inline constexpr std::size_t max_id_bytes = 128;
 inline constexpr std::size_t kept_notices = 256;
 inline constexpr std::size_t default_stream_rate_hz = 25;

@@ -1,5 +1,6 @@
 #include "orders.hpp"
 
+#include <chrono>
 #include <memory>
 #include <mutex>
 #include <string>
@@ -53,7 +54,7 @@ class Tally {
   Completion done_;
 };
 
-void submit_to_one(Engine& engine, Notices& notices, ClientId client, Order order,
+void submit_to_one(Engine& engine, Notices& notices, Stops& stops, ClientId client, Order order,
                    Completion done) {
   const std::size_t robot = order.robot.value_or(0);
   auto* trajectory = std::get_if<command::QueueTrajectory>(&order.command);
@@ -77,19 +78,43 @@ void submit_to_one(Engine& engine, Notices& notices, ClientId client, Order orde
       answer(queued);
     };
   }
+  if (is_stop(order.command)) {
+    stops.add_own(robot, std::chrono::steady_clock::now());
+  } else if (stops.count(robot) != order.stops_at_arrival) {
+    return done(voided_by_stop());
+  }
   engine.submit(robot, client, std::move(order.command), std::move(done));
 }
 
 }  // namespace
 
-void submit(Engine& engine, Notices& notices, ClientId client, Order order, Completion done) {
-  if (order.robot) return submit_to_one(engine, notices, client, std::move(order), std::move(done));
+bool is_stop(const Command& command) {
+  const auto* set = std::get_if<command::SetMode>(&command);
+  return std::holds_alternative<command::Halt>(command) ||
+         std::holds_alternative<command::Disable>(command) ||
+         std::holds_alternative<command::EmergencyStop>(command) ||
+         (set != nullptr && set->mode == CommandMode::halt);
+}
+
+Result voided_by_stop() {
+  return {Outcome::aborted, Cause::stopped, "a stop came after this command"};
+}
+
+Result failure_from(const std::exception& error) {
+  return {Outcome::aborted, Cause::failed,
+          std::string("the command could not be prepared: ") + error.what()};
+}
+
+void submit(Engine& engine, Notices& notices, Stops& stops, ClientId client, Order order,
+            Completion done) {
+  if (order.robot)
+    return submit_to_one(engine, notices, stops, client, std::move(order), std::move(done));
   const auto& robots = engine.robots();
   if (robots.empty()) return done(combined({}, {}));
   const auto tally = std::make_shared<Tally>(robots, std::move(done));
   for (std::size_t robot = 0; robot < robots.size(); ++robot) {
     order.robot = robot;
-    submit_to_one(engine, notices, client, order,
+    submit_to_one(engine, notices, stops, client, order,
                   [tally, robot](const Result& result) { tally->add(robot, result); });
   }
 }

@@ -16,8 +16,8 @@ namespace tactus::web {
 
 class Server::Listener {
  public:
-  Listener(const ServerOptions& options, Engine& engine, Notices& notices)
-      : site_{options, engine, notices}, acceptor_(site_.io), pause_(site_.io) {
+  Listener(const ServerOptions& options, Engine& engine, Notices& notices, Stops& stops)
+      : site_{options, engine, notices, stops}, acceptor_(site_.io), pause_(site_.io) {
     listen();
     accept();
     thread_ = std::thread([this] { run(); });
@@ -89,8 +89,8 @@ class Server::Listener {
   std::thread thread_;
 };
 
-Server::Server(const ServerOptions& options, Engine& engine, Notices& notices)
-    : listener_(std::make_unique<Listener>(options, engine, notices)) {}
+Server::Server(const ServerOptions& options, Engine& engine, Notices& notices, Stops& stops)
+    : listener_(std::make_unique<Listener>(options, engine, notices, stops)) {}
 
 Server::~Server() = default;
 

@@ -10,6 +10,7 @@
 
 #include "guard.hpp"
 #include "notices.hpp"
+#include "stops.hpp"
 
 namespace tactus::web {
 
@@ -25,7 +26,7 @@ struct ServerOptions {
 class Server {
  public:
   /// Throws if it cannot listen.
-  Server(const ServerOptions& options, Engine& engine, Notices& notices);
+  Server(const ServerOptions& options, Engine& engine, Notices& notices, Stops& stops);
   Server(const Server&) = delete;
   Server& operator=(const Server&) = delete;
   ~Server();

@@ -12,6 +12,7 @@
 
 #include <atomic>
 #include <cstddef>
+#include <cstdio>
 #include <functional>
 #include <memory>
 
@@ -42,12 +43,24 @@ class Ticket {
   std::atomic<std::size_t>* count_;
 };
 
+/// For the slow lane, where an exception would end the engine. A job answers for its own failure,
+/// so this catches only what is thrown while it does, when there may be no memory even for the log.
+template <typename Job>
+void run_guarded(const Job& job) noexcept {
+  try {
+    job();
+  } catch (...) {
+    static_cast<void>(std::fputs("web: a trajectory's result was lost\n", stderr));
+  }
+}
+
 /// Connections live on the one thread that runs `io`, and so need no locks.
 struct Site {
   ServerOptions options;
   Engine& engine;
   Notices& notices;
-  Api api{engine, notices};
+  Stops& stops;
+  Api api{engine, notices, stops};
   Feed feed{engine};
   std::atomic<std::size_t> connections = 0;
   std::atomic<std::size_t> large_uploads = 0;

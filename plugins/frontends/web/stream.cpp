@@ -1,5 +1,6 @@
 #include "stream.hpp"
 
+#include <exception>
 #include <utility>
 
 #include "limits.hpp"
@@ -36,11 +37,12 @@ const std::string& Feed::statistics(Clock::time_point now) {
   return statistics_;
 }
 
-Stream::Stream(Engine& engine, Feed& feed, Notices& notices, Options options, Reply reply,
-               Clock::time_point now)
+Stream::Stream(Engine& engine, Feed& feed, Notices& notices, Stops& stops, Options options,
+               Reply reply, Clock::time_point now)
     : engine_(engine),
       feed_(feed),
       notices_(notices),
+      stops_(stops),
       silence_timeout_(options.silence_timeout),
       run_slow_job_(std::move(options.run_slow_job)),
       reply_(std::move(reply)),
@@ -63,22 +65,77 @@ std::vector<std::string> Stream::due_messages(Clock::time_point now) {
 void Stream::receive(std::string_view text, Clock::time_point now) {
   heard(now);
   Message message = parse_message(text, engine_.robots());
-  const auto answer = [reply = reply_, id = message.id](const Result& result) {
-    reply(view::result_message(id, result));
-  };
   if (const auto* refusal = std::get_if<Refusal>(&message.content)) {
-    return answer(view::as_result(*refusal));
+    return answer_to(message.id)(view::as_result(*refusal));
   }
   has_commanded_ = true;
-  if (auto* sample = std::get_if<Sample>(&message.content)) {
+  const auto* order = std::get_if<Order>(&message.content);
+  const bool stops = order != nullptr && is_stop(order->command);
+  const auto robot =
+      order != nullptr ? order->robot : std::optional(std::get<Sample>(message.content).robot);
+  Pending pending{std::move(message), robot, stops_.count(robot), text.size()};
+  if (slow_job_ && !stops) return hold(std::move(pending));
+  run(std::move(pending));
+  if (stops) drop_voided();
+}
+
+void Stream::resume() {
+  slow_job_.reset();
+  drop_voided();
+  while (!slow_job_ && !held_.empty()) {
+    Pending next = std::move(held_.front());
+    held_.pop_front();
+    held_bytes_ -= next.size_bytes;
+    run(std::move(next));
+  }
+}
+
+Completion Stream::answer_to(const Value& id) const {
+  return [reply = reply_, id](const Result& result) { reply(view::result_message(id, result)); };
+}
+
+void Stream::run(Pending pending) {
+  if (auto* sample = std::get_if<Sample>(&pending.message.content)) {
     sample->command.seqno = ++sample_seqno_;
     return engine_.stream(sample->robot, client_, sample->command);
   }
-  auto& order = std::get<Order>(message.content);
+  auto& order = std::get<Order>(pending.message.content);
+  order.stops_at_arrival = pending.stops_at_arrival;
   const bool is_slow = std::holds_alternative<command::QueueTrajectory>(order.command);
-  Job job = [&engine = engine_, &notices = notices_, client = client_, taken = std::move(order),
-             answer]() mutable { submit(engine, notices, client, std::move(taken), answer); };
-  is_slow ? run_slow_job_(std::move(job)) : job();
+  Job job = [&engine = engine_, &notices = notices_, &stops = stops_, client = client_,
+             taken = std::move(order), answer = answer_to(pending.message.id)]() mutable {
+    try {
+      submit(engine, notices, stops, client, std::move(taken), answer);
+    } catch (const std::exception& error) {
+      answer(failure_from(error));
+    }
+  };
+  if (!is_slow || !run_slow_job_) return job();
+  slow_job_ = std::make_shared<bool>();
+  run_slow_job_([slow = std::move(job), wanted = std::weak_ptr(slow_job_)] {
+    if (!wanted.expired()) slow();
+  });
+}
+
+void Stream::hold(Pending pending) {
+  if (held_.size() >= max_held_messages || held_bytes_ + pending.size_bytes > max_held_bytes) {
+    return answer_to(pending.message.id)(
+        {Outcome::refused, Cause::busy,
+         "too many messages wait behind a trajectory that is being prepared"});
+  }
+  held_bytes_ += pending.size_bytes;
+  held_.push_back(std::move(pending));
+}
+
+void Stream::drop_voided() {
+  for (Pending& pending : std::exchange(held_, {})) {
+    if (stops_.count(pending.robot) == pending.stops_at_arrival) {
+      held_.push_back(std::move(pending));
+    } else {
+      held_bytes_ -= pending.size_bytes;
+      answer_to(pending.message.id)(voided_by_stop());
+    }
+  }
 }
 
 bool Stream::is_silent(Clock::time_point now) const {

@@ -4,14 +4,19 @@
 #include <tactus/frontend.hpp>
 
 #include <chrono>
+#include <cstddef>
 #include <cstdint>
+#include <deque>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "notices.hpp"
+#include "stops.hpp"
+#include "translate.hpp"
 
 namespace tactus::web {
 
@@ -54,13 +59,13 @@ class Stream {
     std::string label;
     std::uint64_t rate_hz = 0;
     Clock::duration silence_timeout{};
-    /// Runs what takes long. To keep the order, pass no message to receive() until it has ended.
-    std::function<void(Job)> run_slow_job = [](const Job& job) { job(); };
+    /// Runs what takes long elsewhere, and then calls resume(). If empty, such a job runs at once.
+    std::function<void(Job)> run_slow_job{};
   };
   /// Takes the message with a command's result, on any thread, perhaps after the stream has gone.
   using Reply = std::function<void(std::string)>;
 
-  Stream(Engine& engine, Feed& feed, Notices& notices, Options options, Reply reply,
+  Stream(Engine& engine, Feed& feed, Notices& notices, Stops& stops, Options options, Reply reply,
          Clock::time_point now);
   Stream(const Stream&) = delete;
   Stream& operator=(const Stream&) = delete;
@@ -71,16 +76,32 @@ class Stream {
   /// What is new. Ask only when all before it is sent: a slow client then skips states.
   std::vector<std::string> due_messages(Clock::time_point now);
 
+  /// A stop runs at once. Any other command is held, in order, while a slow job is under way.
   void receive(std::string_view text, Clock::time_point now);
+  /// The slow job has ended.
+  void resume();
   /// Any sign of life, such as a pong.
   void heard(Clock::time_point now) { last_heard_ = now; }
   /// If so, close the socket: commands that were held up on the way must not move a robot later.
   bool is_silent(Clock::time_point now) const;
 
  private:
+  struct Pending {
+    Message message;  // an order or a sample
+    std::optional<std::size_t> robot;
+    std::uint64_t stops_at_arrival = 0;
+    std::size_t size_bytes = 0;
+  };
+
+  Completion answer_to(const Value& id) const;
+  void run(Pending pending);
+  void hold(Pending pending);
+  void drop_voided();
+
   Engine& engine_;
   Feed& feed_;
   Notices& notices_;
+  Stops& stops_;
   Clock::duration silence_timeout_;
   std::function<void(Job)> run_slow_job_;
   Reply reply_;
@@ -91,6 +112,9 @@ class Stream {
   bool has_commanded_ = false;
   std::uint64_t notice_seqno_ = 0;
   std::uint64_t sample_seqno_ = 0;
+  std::shared_ptr<bool> slow_job_;  // set while one is under way; it expires if the client goes
+  std::deque<Pending> held_;
+  std::size_t held_bytes_ = 0;
 };
 
 }  // namespace tactus::web

@@ -13,6 +13,7 @@
 #include <optional>
 #include <string>
 #include <utility>
+#include <variant>
 
 #include "limits.hpp"
 
@@ -32,9 +33,9 @@ class WebSocketConnection : public std::enable_shared_from_this<WebSocketConnect
         pings_(site.options.silence_timeout / 5) {}
 
   void start(const http::request<http::string_body>& upgrade, std::uint64_t rate_hz) {
-    stream_.emplace(site_.engine, site_.feed, site_.notices,
+    stream_.emplace(site_.engine, site_.feed, site_.notices, site_.stops,
                     Stream::Options{label_, rate_hz, site_.options.silence_timeout,
-                                    [this](Stream::Job job) { pause_for(std::move(job)); }},
+                                    [this](Stream::Job job) { run_on_slow_lane(std::move(job)); }},
                     site_.hand_back(weak_from_this(), &WebSocketConnection::send), Clock::now());
     socket_.read_message_max(max_message_bytes);
     socket_.auto_fragment(false);
@@ -65,26 +66,21 @@ class WebSocketConnection : public std::enable_shared_from_this<WebSocketConnect
       self->stream_->receive({static_cast<const char*>(self->inbox_.data().data()), size},
                              Clock::now());
       self->inbox_.clear();
-      if (!self->is_paused_) self->read();
+      self->read();
     });
   }
 
-  // Only this socket waits. Its pongs go unread meanwhile, so that does not count as silence.
-  void pause_for(Stream::Job job) {
-    is_paused_ = true;
+  void run_on_slow_lane(Stream::Job job) {
     asio::post(site_.slow_lane,
                [slow = std::move(job),
                 then = site_.hand_back(weak_from_this(), &WebSocketConnection::resume)] {
-                 slow();
-                 then(Clock::now());
+                 run_guarded(slow);
+                 run_guarded([&then] { then({}); });
                });
   }
 
-  void resume(Clock::time_point now) {
-    is_paused_ = false;
-    if (!stream_) return;
-    stream_->heard(now);
-    read();
+  void resume(std::monostate /*nothing*/) {
+    if (stream_) stream_->resume();
   }
 
   void await_tick() {
@@ -95,7 +91,7 @@ class WebSocketConnection : public std::enable_shared_from_this<WebSocketConnect
 
   void tick(Clock::time_point now) {
     if (!stream_) return close();
-    if (!is_paused_ && stream_->is_silent(now)) return drop("went silent");
+    if (stream_->is_silent(now)) return drop("went silent");
     await_tick();
     if (!is_accepted_) return;
     if (!is_pinging_ && pings_.is_due(now)) ping();
@@ -150,7 +146,6 @@ class WebSocketConnection : public std::enable_shared_from_this<WebSocketConnect
   std::size_t unsent_bytes_ = 0;
   bool is_accepted_ = false;
   bool is_pinging_ = false;
-  bool is_paused_ = false;
 };
 
 }  // namespace tactus::web

@@ -21,7 +21,8 @@ class WebApi : public testing::Test {
   void call(const std::string& method, const std::string& target, const std::string& body = "") {
     responses.clear();
     try {
-      api.serve(route({method, target, "localhost"}, {"", {}}, engine.robots()), body, now,
+      const Route found = route({method, target, "localhost"}, {"", {}}, engine.robots());
+      api.serve(found, stops.count(found.robot), body, now,
                 [this](const Response& response) { responses.push_back(response); });
     } catch (const Refusal& refusal) {
       responses.push_back(response_to(refusal));
@@ -41,7 +42,8 @@ class WebApi : public testing::Test {
 
   FakeEngine engine;
   Notices notices{engine};
-  Api api{engine, notices};
+  Stops stops{engine};
+  Api api{engine, notices, stops};
   std::chrono::steady_clock::time_point now;
   std::vector<Response> responses;
 };

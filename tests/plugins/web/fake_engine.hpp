@@ -3,6 +3,7 @@
 
 #include <tactus/frontend.hpp>
 
+#include <new>
 #include <optional>
 #include <set>
 #include <stdexcept>
@@ -42,6 +43,7 @@ class FakeEngine final : public Engine {
 
   void submit(std::size_t robot, ClientId client, Command command, Completion done) override {
     if (robot >= robots_.size()) throw std::out_of_range("no such robot");
+    if (is_out_of_memory) throw std::bad_alloc();
     submitted.push_back({robot, client, std::move(command), std::move(done)});
   }
   void stream(std::size_t /*robot*/, ClientId /*client*/, const StreamCommand& command) override {
@@ -65,6 +67,7 @@ class FakeEngine final : public Engine {
   std::vector<StreamCommand> streamed;
   RobotState newest;
   Statistics timing;
+  bool is_out_of_memory = false;
 
  private:
   EngineInfo info_{"1.0 \"test\"", 1000};

@@ -40,12 +40,13 @@ void check(const Response& response) {
 void converse(FakeEngine& engine, const Route& found, std::string_view body) {
   Feed feed(engine);
   Notices notices(engine);
+  Stops stops(engine);
   std::size_t replies = 0;
   const auto reply = [&](const std::string& message) {
     require(nlohmann::json::accept(message));
     ++replies;
   };
-  Stream stream(engine, feed, notices, {"fuzzer", found.rate_hz}, reply, {});
+  Stream stream(engine, feed, notices, stops, {"fuzzer", found.rate_hz}, reply, {});
   for (std::size_t messages = 1; !body.empty(); ++messages) {
     stream.receive(take_line(body), {});
     complete_all(engine);
@@ -57,8 +58,9 @@ void converse(FakeEngine& engine, const Route& found, std::string_view body) {
 void request(FakeEngine& engine, const RequestHead& head, const Route& found,
              std::string_view body) {
   Notices notices(engine);
+  Stops stops(engine);
   int responses = 0;
-  Api(engine, notices).serve(found, body, {}, [&](const Response& response) {
+  Api(engine, notices, stops).serve(found, 0, body, {}, [&](const Response& response) {
     check(response);
     ++responses;
   });

@@ -18,14 +18,45 @@ using testing::AllOf;
 using testing::ElementsAre;
 using testing::HasSubstr;
 
+testing::Matcher<std::string> voided(const std::string& id) {
+  return AllOf(HasSubstr(id), HasSubstr("aborted"), HasSubstr("a stop came after this command"));
+}
+
 class WebStream : public testing::Test {
  protected:
   WebStream() { open(25); }
 
   void open(std::uint64_t rate_hz) {
     stream.emplace(
-        engine, feed, notices, Stream::Options{"test", rate_hz, 1s},
+        engine, feed, notices, stops,
+        Stream::Options{"test", rate_hz, 1s,
+                        [this](Stream::Job job) { jobs.push_back(std::move(job)); }},
         [this](const std::string& message) { replies.push_back(message); }, start);
+  }
+
+  void send(const std::string& command, const std::string& robot = "arm") {
+    const std::string arguments = command == "queue_trajectory" ? R"({"waypoints":[]})" : "{}";
+    stream->receive(R"({"id":")" + command + R"(","robot":")" + robot + R"(","command":")" +
+                        command + R"(","arguments":)" + arguments + "}",
+                    start);
+  }
+
+  void finish_job() {
+    jobs.back()();
+    stream->resume();
+  }
+
+  void show_arm(CommandMode mode, Clock::time_point time) {
+    RobotState state;
+    state.robot = 1;
+    state.command_mode = mode;
+    state.time_ns = std::chrono::nanoseconds(time.time_since_epoch()).count();
+    stops.observe(state);
+  }
+
+  template <typename Kind>
+  bool was_submitted(std::size_t place) const {
+    return std::holds_alternative<Kind>(engine.submitted.at(place).command);
   }
 
   int states_in_a_second() {
@@ -42,6 +73,8 @@ class WebStream : public testing::Test {
   FakeEngine engine;
   Feed feed{engine};
   Notices notices{engine};
+  Stops stops{engine};
+  std::vector<Stream::Job> jobs;
   std::vector<std::string> replies;
   std::optional<Stream> stream;
 };
@@ -53,16 +86,67 @@ TEST_F(WebStream, SendsStatesAtTheRateAskedFor) {
   }
 }
 
-TEST_F(WebStream, ATrajectoryIsPreparedAsASlowJobAndAStopIsNot) {
-  std::vector<Stream::Job> jobs;
-  const auto keep = [&jobs](Stream::Job job) { jobs.push_back(std::move(job)); };
-  stream.emplace(engine, feed, notices, Stream::Options{"test", 0, 1s, keep}, nullptr, start);
-  stream->receive(R"({"robot":"arm","command":"halt"})", start);
-  stream->receive(R"({"robot":"arm","command":"queue_trajectory","arguments":{"waypoints":[]}})",
-                  start);
-  EXPECT_EQ(engine.submitted.size(), 1U);
+TEST_F(WebStream, AStopPassesATrajectoryAndVoidsWhatWasSentBeforeItForItsRobot) {
+  send("queue_trajectory");
+  send("enable");
+  send("home", "rover");
+  EXPECT_TRUE(engine.submitted.empty());
+  send("emergency_stop");
+  EXPECT_TRUE(was_submitted<command::EmergencyStop>(0));
+  EXPECT_THAT(replies, ElementsAre(voided("enable")));
+  send("reset_errors");
+  finish_job();
+  EXPECT_THAT(replies, ElementsAre(voided("enable"), voided("queue_trajectory")));
+  EXPECT_EQ(engine.submitted.size(), 3U);
+  EXPECT_TRUE(was_submitted<command::Home>(1));
+  EXPECT_TRUE(was_submitted<command::ResetErrors>(2));
+}
+
+TEST_F(WebStream, AnotherFrontendsStopVoidsWhatWaits) {
+  show_arm(CommandMode::trajectory, start);
+  send("queue_trajectory");
+  send("home");
+  show_arm(CommandMode::halt, start + 1ms);
+  show_arm(CommandMode::trajectory, start + 2ms);
+  finish_job();
+  EXPECT_TRUE(engine.submitted.empty());
+  EXPECT_THAT(replies, ElementsAre(voided("queue_trajectory"), voided("home")));
+}
+
+TEST_F(WebStream, AStopDoesNotVoidLaterCommandsWhenItShowsInTheState) {
+  show_arm(CommandMode::trajectory, start);
+  stops.add_own(1, start + 1ms);
+  send("queue_trajectory");
+  show_arm(CommandMode::halt, start + 2ms);
+  finish_job();
+  EXPECT_TRUE(was_submitted<command::QueueTrajectory>(0));
+}
+
+TEST_F(WebStream, ClosingDropsATrajectoryThatWaits) {
+  send("queue_trajectory");
+  stream.reset();
   jobs.at(0)();
-  EXPECT_TRUE(std::holds_alternative<command::QueueTrajectory>(engine.submitted.at(1).command));
+  EXPECT_TRUE(engine.submitted.empty());
+}
+
+TEST_F(WebStream, OnlySoManyMessagesAreHeldButAStopStillPasses) {
+  send("queue_trajectory");
+  for (std::size_t i = 0; i <= max_held_messages; ++i) send("home");
+  EXPECT_THAT(replies, ElementsAre(HasSubstr("busy")));
+  send("halt");
+  EXPECT_TRUE(was_submitted<command::Halt>(0));
+  EXPECT_EQ(replies.size(), max_held_messages + 1);
+}
+
+TEST_F(WebStream, AJobThatThrowsIsAnsweredAndTheNextMessageRuns) {
+  send("queue_trajectory");
+  send("home");
+  engine.is_out_of_memory = true;
+  jobs.at(0)();
+  EXPECT_THAT(replies, ElementsAre(HasSubstr(R"("cause":"failed")")));
+  engine.is_out_of_memory = false;
+  stream->resume();
+  EXPECT_TRUE(was_submitted<command::Home>(0));
 }
 
 TEST_F(WebStream, ItsClientEndsWithItButALateResultDoesNoHarm) {

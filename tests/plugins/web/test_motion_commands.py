@@ -170,3 +170,42 @@ def test_a_sockets_commands_keep_their_order_behind_a_long_trajectory(web):
             socket.send(json.dumps(message))
         results = [result_from(socket) for _ in commands]
     assert [(r["id"], r["outcome"]) for r in results] == [(name, "done") for name, _ in commands]
+
+
+def test_a_sockets_stop_voids_its_trajectory_and_spares_what_follows(web):
+    start = spin_of(web)
+    points = waypoints(*((i * 0.01, start + i * 0.001) for i in range(10_000)))
+    web.do("set_mode", mode="trajectory")
+    commands = [
+        ("queue_trajectory", {"joint_names": ["spin"], "waypoints": points, "wait": True}),
+        ("halt", {}),
+        ("set_mode", {"mode": "trajectory"}),
+    ]
+    with web.socket() as socket:
+        for command, arguments in commands:
+            message = {"id": command, "robot": "table", "command": command, "arguments": arguments}
+            socket.send(json.dumps(message))
+        causes = {r["id"]: r["cause"] for r in (result_from(socket) for _ in commands)}
+        assert causes == {"queue_trajectory": "stopped", "halt": "none", "set_mode": "none"}
+        web.assert_stays_at_rest()
+
+
+def test_a_stop_voids_a_trajectory_that_is_still_on_its_way(web, raw_connection):
+    start = spin_of(web)
+    web.do("set_mode", mode="trajectory")
+    body = json.dumps({"joint_names": ["spin"], "waypoints": waypoints((2, start + 1))})
+    upload = raw_connection(web)
+    upload.sendall(
+        "POST /api/robots/table/queue_trajectory HTTP/1.1\r\nHost: localhost\r\n"
+        f"Expect: 100-continue\r\nConnection: close\r\nContent-Length: {len(body)}\r\n\r\n".encode()
+    )
+    assert b"100 Continue" in upload.recv(100)
+    web.do("halt")
+    web.do("set_mode", mode="trajectory")
+    upload.sendall(body.encode())
+    with upload.makefile() as response:
+        result = json.loads(response.readlines()[-1])
+    assert (result["outcome"], result["cause"]) == ("aborted", "stopped")
+    assert result["reason"] == "a stop came after this command"
+    web.assert_stays_at_rest()
+    assert spin_of(web) == pytest.approx(start)
