@@ -142,7 +142,8 @@ class Reynard final : public BlockingDevice {
 
   void publish_motion(const State& reported) {
     const State state = true_motion(reported);
-    Measurement measurement{.acknowledged_ns = driver_->acknowledged_ns()};
+    if (!requests_.awaits_jump()) acknowledged_ns_ = driver_->acknowledged_ns();
+    Measurement measurement{.acknowledged_ns = acknowledged_ns_};
     std::ranges::copy(state.position, measurement.position.begin());
     std::ranges::copy(state.velocity, measurement.velocity.begin());
     measurement.base_pose.position = {state.position[0], state.position[1], 0};
@@ -179,6 +180,7 @@ class Reynard final : public BlockingDevice {
   std::optional<Link> link_;
   std::optional<Driver> driver_;
   Requests requests_;
+  std::int64_t acknowledged_ns_ = 1;
 
   WireUnits units_ = millimetres_and_degrees;
   bool wire_is_proven_ = false;

@@ -22,6 +22,8 @@ class Requests {
   /// With each measurement. A jump is done when one shows it.
   void observe(const State& state);
   void fail_all(const std::string& reason);
+  /// Such a jump cannot be called back, so the robot may move whatever it has been told since.
+  bool awaits_jump() const { return phase_ == Phase::sent && queue_.front().moves(); }
   bool empty() const { return queue_.empty(); }
 
  private:

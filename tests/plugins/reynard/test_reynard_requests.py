@@ -1,6 +1,7 @@
 """Jumps and stops, judged by what the simulator really did."""
 
 import signal
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -31,6 +32,17 @@ def test_a_jump_that_did_not_happen_says_how_far_off_it_is(programs):
     result = SimulatedRobot.start(programs, "reynard", settings).act("teleport", x=0, y=0.25)
     assert result["outcome"] == "aborted"
     assert "'left' is 0.250000 m from its goal" in result["reason"]
+
+
+def test_no_stop_is_confirmed_while_a_jump_is_on_its_way(programs):
+    robot = SimulatedRobot.start(programs, "reynard", PATIENT + "simulated_delay_s = 0.5")
+    with ThreadPoolExecutor() as pool:
+        pool.submit(robot.act, "teleport", x=0.5, y=0)
+        time.sleep(0.2)  # nothing shows that it has been sent; the test holds either way
+        wait_until(lambda: robot.must("halt")["value"]["confirmed"], "a confirmed stop")
+        stopped_m = robot.truth.now()["position"]["forward"]
+    assert robot.act("say", message="after the jump")["outcome"] == "done"
+    assert robot.truth.now()["position"]["forward"] == stopped_m
 
 
 def test_a_frozen_reynard_confirms_no_stop_and_never_gets_an_overtaken_jump(programs):
