@@ -66,6 +66,7 @@ class Robot:
         self.types = {kind: message_class(kind, kind == altered) for kind in FIELDS}
         self.received = []
         self.garbage = None
+        self.sends_state = True
         self.sensors, self.state = self.types["platform_sensors"](), self.types["platform_state"]()
         self.sensors.joint_state.position = [-0.0873, 0.5, 0.1, -0.1]
         self.sensors.cliff = [15, 15]
@@ -98,7 +99,8 @@ class Robot:
                 for connection in self.publishers["platform_sensors"].impl.connections:
                     with contextlib.suppress(Exception):  # the plugin may hang up
                         connection.write_data(self.garbage)
-            self.publishers["platform_state"].publish(self.state)
+            if self.sends_state:
+                self.publishers["platform_state"].publish(self.state)
             time.sleep(0.02)
 
     def count(self):

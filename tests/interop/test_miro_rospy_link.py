@@ -34,6 +34,19 @@ def test_the_cliff_stop_the_sync_flags_and_the_necks_speeds_are_settings(network
     assert [joint.joint_limits.velocity for joint in neck] == [3, 4, 5]
 
 
+def test_signals_age_when_their_own_topic_falls_silent(network, node):
+    peer = Peer(network)
+    robot = network.engine(node, settings="timeout_s = 3")
+    wait_until(lambda: "stalled" in robot.device.signal_ages_s)
+    peer.remote.set({"sends_state": False})
+
+    def only_the_state_is_old():
+        ages_s = robot.device.signal_ages_s
+        return ages_s["stalled"] > ages_s["sonar"] + 0.5
+
+    wait_until(only_the_state_is_old)
+
+
 def test_a_bystanders_subscription_is_not_the_robot(network, node):
     network.programs.simulator(
         "miro", "--master-uri", network.uri, "--name", "rob01", "--deaf", "true"

@@ -243,12 +243,12 @@ class Miro final : public BlockingDevice {
       return;
     }
     BodyMove& sequence = move_->sequence;
-    command.move_step = sequence.next_step(
-        Clock::now(), {.body_module_on = link_.status().body_module_on,
-                       .under_way = link_.state() && link_.state()->move_under_way,
-                       .stands = link_.sensors().base.stands(),
-                       .pose = link_.odometer().pose(),
-                       .time = link_.sensors().arrival});
+    command.move_step =
+        sequence.next_step(Clock::now(), {.body_module_on = link_.status().body_module_on,
+                                          .under_way = link_.move_under_way(),
+                                          .stands = link_.sensors().base.stands(),
+                                          .pose = link_.odometer().pose(),
+                                          .time = link_.sensors().arrival});
     command.move_goal = sequence.goal();
     if (!sequence.is_over()) return;
     if (sequence.failure().empty()) {
@@ -286,7 +286,7 @@ class Miro final : public BlockingDevice {
   void publish_measurement() {
     const Sensors& sensors = link_.sensors();
     const Odometer& odometer = link_.odometer();
-    stop_witness_.observe(sensors, odometer.neck_rad_s());
+    stop_witness_.observe(sensors, odometer.neck_rad_s(), link_.move_under_way());
     Measurement measurement{
         .position = {odometer.travel().forward_m, odometer.travel().turn_rad},
         .velocity = {sensors.base.forward_m_s, sensors.base.turn_rad_s},
@@ -302,7 +302,7 @@ class Miro final : public BlockingDevice {
                          "error, then reverse or turn away");
     }
     publish_signals(host(), sensors);
-    if (link_.state()) publish_signals(host(), *link_.state());
+    if (const auto state = link_.take_state()) publish_signals(host(), *state);
     publish(measurement);
   }
 

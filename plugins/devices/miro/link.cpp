@@ -25,6 +25,7 @@ void Link::open() {
   ever_subscribed_ = false;
   sensors_.arrival = {};
   state_.reset();
+  move_under_way_ = false;
   const std::string sole_publisher = options_->simulate ? "/" + simulator_node(options_->name) : "";
   node_.emplace(
       std::vector{host_.program_directory() + "/tactus-miro-node", options_->master_uri,
@@ -47,7 +48,10 @@ bool Link::receive() try {
     const auto report = node_->channel.receive<Report>();
     if (!report) break;
     if (const auto* status = std::get_if<NodeStatus>(&*report)) take(*status);
-    if (const auto* state = std::get_if<State>(&*report)) state_ = *state;
+    if (const auto* state = std::get_if<State>(&*report)) {
+      state_ = *state;
+      move_under_way_ = state->move_under_way;
+    }
     if (const auto* sensors = std::get_if<Sensors>(&*report)) {
       sensors_ = *sensors;
       odometer_.observe(sensors_);

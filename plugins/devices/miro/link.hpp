@@ -10,6 +10,7 @@
 
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "channel.hpp"
 #include "motion.hpp"
@@ -20,7 +21,8 @@ namespace tactus::miro {
 /// For the device's thread alone, while that runs.
 class Link {
  public:
-  Link(Host host, const Options& options) : host_(host), options_(&options) {}
+  Link(Host host, const Options& options)
+      : host_(host), options_(&options), odometer_(options.robot_timeout) {}
 
   /// Starts a node if there is none, or if this one has been without the robot for too long.
   void open();
@@ -36,7 +38,9 @@ class Link {
 
   const NodeStatus& status() const { return status_; }
   const Sensors& sensors() const { return sensors_; }
-  const std::optional<State>& state() const { return state_; }
+  /// The newest state, unless that has been taken.
+  std::optional<State> take_state() { return std::exchange(state_, std::nullopt); }
+  bool move_under_way() const { return move_under_way_; }
   const Odometer& odometer() const { return odometer_; }
 
  private:
@@ -60,6 +64,7 @@ class Link {
   bool ever_subscribed_ = false;  // the robot, to this node
   Sensors sensors_;
   std::optional<State> state_;
+  bool move_under_way_ = false;
   Odometer odometer_;
   std::string logged_warning_;
   Clock::time_point warned_at_;

@@ -1,5 +1,6 @@
 #include "motion.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace tactus::miro {
@@ -8,8 +9,9 @@ namespace {
 using namespace std::chrono_literals;
 using Seconds = std::chrono::duration<double>;
 
-// Across a longer gap nobody knows how the robot moved.
-constexpr Seconds longest_gap = 500ms;
+// A longer step of the robot's clock is a fault of that clock, unless the link was silent for it.
+constexpr Seconds longest_step = 500ms;
+constexpr Seconds link_jitter = 100ms;
 // The configuration travels on another connection, and must be in force before the move starts.
 constexpr auto settling_time = 5 * tick;
 constexpr auto response_timeout = 2s;
@@ -36,6 +38,9 @@ support::PlanarPose seen_from(const support::PlanarPose& origin, const support::
 
 void Odometer::observe(const Sensors& sensors) {
   const Seconds elapsed = last_ ? time_between(*last_, sensors) : 0s;
+  const Seconds silence = last_ ? sensors.arrival - last_->arrival : 0s;
+  const Seconds longest_gap =
+      std::max(longest_step, std::min<Seconds>(silence, link_timeout_) + link_jitter);
   neck_rad_s_ = {};
   if (elapsed > 0s && elapsed <= longest_gap) {
     const double elapsed_s = elapsed.count();

@@ -12,6 +12,9 @@ namespace tactus::miro {
 /// each.
 class Odometer {
  public:
+  /// A motion outlives a silence of up to `link_timeout`, so the travel in one must be counted.
+  explicit Odometer(Clock::duration link_timeout = {}) : link_timeout_(link_timeout) {}
+
   void observe(const Sensors& sensors);
 
   const support::PlanarPose& pose() const { return pose_; }
@@ -19,6 +22,7 @@ class Odometer {
   const NeckAngles& neck_rad_s() const { return neck_rad_s_; }
 
  private:
+  Clock::duration link_timeout_;
   std::optional<Sensors> last_;
   support::PlanarPose pose_;
   support::PlanarTravel travel_;

@@ -12,21 +12,29 @@ namespace tactus::miro {
 class StopWitness {
  public:
   void note_sent(std::int64_t issued_ns, const Command& command, Clock::time_point now);
-  void observe(const Sensors& sensors, const NeckAngles& neck_rad_s);
+  void observe(const Sensors& sensors, const NeckAngles& neck_rad_s, bool move_under_way);
   /// For Measurement::acknowledged_ns.
   std::int64_t acknowledged_ns() const { return acknowledged_ns_; }
 
  private:
-  // A pace is the largest share of a top speed that a wheel or the neck has.
+  /// The largest share of a top speed. The neck stops at its last goal whether or not it has heard
+  /// of the stop, so it cannot speak for the wheels.
+  struct Pace {
+    double wheels = 0;
+    double neck = 0;
+  };
+
   struct Sent {
     std::int64_t issued_ns;
     Clock::time_point time;
-    double pace_before;
+    Pace before;
   };
 
   std::deque<Sent> unconfirmed_;
-  double seen_pace_ = 0;
+  Pace seen_;
+  // The last command that turned the wheels, until a later one is known to have arrived.
   double commanded_wheel_pace_ = 0;
+  std::int64_t wheels_commanded_ns_ = 0;
   std::int64_t acknowledged_ns_ = 1;
 };
 

@@ -35,6 +35,20 @@ TEST(Odometer, BridgesShortGapsButNotLongOnesOrARestart) {
   EXPECT_NEAR(odometer.travel().forward_m, 0.064, 1e-9);
 }
 
+TEST(Odometer, CountsTheTravelInASilenceThatTheLinkOutlives) {
+  Odometer odometer(600ms);
+  const auto observe_at = [&](std::chrono::microseconds time) {
+    Sensors sensors = at(static_cast<std::uint32_t>(time.count()));
+    sensors.arrival += time;
+    odometer.observe(sensors);
+  };
+  observe_at(0ms);
+  observe_at(560ms);
+  EXPECT_NEAR(odometer.travel().forward_m, 0.112, 1e-9);
+  observe_at(2s);
+  EXPECT_NEAR(odometer.travel().forward_m, 0.112, 1e-9);
+}
+
 TEST(Odometer, UsesArrivalTimesIfTheRobotsClockStands) {
   Odometer odometer;
   Sensors sensors = at(0);

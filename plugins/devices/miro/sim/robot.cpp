@@ -121,7 +121,8 @@ Robot::Speeds Robot::steer(Move& move) {
   move.there = move.there || distance_mm < 8;
   const double heading_rad = move.there ? move.goal.yaw_rad : std::atan2(dy_mm, dx_mm);
   const double error_rad = support::wrap_angle(heading_rad - pose_.yaw_rad);
-  if (move.there && std::abs(error_rad) < 0.02) {
+  // Wheels that lag would otherwise coast through the goal.
+  if (move.there && std::abs(error_rad) < 0.02 && std::abs(speeds_.turn_rad_s) < 0.1) {
     move_.reset();
     return {};
   }
