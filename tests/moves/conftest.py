@@ -2,6 +2,7 @@
 
 import threading
 import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -29,14 +30,19 @@ class StallWatch(threading.Thread):
 
 
 def attempt(move, robot, watch):
-    """The robots keep their default timeouts, so a failure on a stalled machine proves nothing."""
+    """With the default timeouts, a stalled machine may abort a move or delay a stop.
+
+    It never excuses a false `done`, for which the moves use pytest.fail().
+    """
     for attempts_left in reversed(range(ATTEMPTS)):
         stalls = watch.stalls
         try:
             return move(robot)
-        except AssertionError:
+        except AssertionError as failure:
             if watch.stalls == stalls or not attempts_left:
                 raise
+            note = f"{robot.name} tries {move.__name__} again after a stall: {failure}"
+            warnings.warn(note, stacklevel=1)
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,6 @@
 """One set of moves and stops for every device, judged by what the simulated body really did."""
 
+import contextlib
 import math
 import time
 
@@ -12,6 +13,14 @@ pytestmark = pytest.mark.long
 
 BASES = ["robomaster", "player", "reynard", "miro"]
 SIDE_M = 0.15
+
+
+@contextlib.contextmanager
+def without_retry():
+    try:
+        yield
+    except AssertionError as failure:
+        pytest.fail(f"a false result: {failure}")
 
 
 def is_base(joint):
@@ -48,8 +57,10 @@ class Start:
             assert truth["position"][name] == goal, name
 
     def assert_arrived_and_stays(self, steps):
-        self.assert_arrived(steps, self.robot.truth.now())
-        self.assert_arrived(steps, self.robot.wait_for_rest())
+        when_done, at_rest = self.robot.truth.now(), self.robot.wait_for_rest()
+        with without_retry():
+            self.assert_arrived(steps, at_rest)
+        self.assert_arrived(steps, when_done)  # a stall can hold back the truth file
 
     def assert_pose(self, step, more_m=0.0):
         """`step` is x, y and yaw from the start."""
@@ -57,9 +68,10 @@ class Start:
         goal_x, goal_y, goal_yaw = moved(self.truth["pose"], step)
         joints = self.robot.joints
         distance_m = math.hypot(x - goal_x, y - goal_y)
-        assert distance_m <= 2 * joints["forward"]["tolerance"] + more_m
         turn_rad = abs(math.remainder(yaw - goal_yaw, math.tau))
-        assert turn_rad <= (2 * joints["turn"]["tolerance"] if "turn" in joints else 0)
+        with without_retry():
+            assert distance_m <= 2 * joints["forward"]["tolerance"] + more_m
+            assert turn_rad <= (2 * joints["turn"]["tolerance"] if "turn" in joints else 0)
 
 
 def moved(pose, step):
@@ -157,7 +169,9 @@ def blocked(robot):
     try:
         began_s = time.monotonic()
         result = robot.command("jog_freespace", position=start.goal(steps_for(robot)), wait=True)
-        assert result["outcome"] not in ("done", "refused"), result
+        with without_retry():
+            assert result["outcome"] != "done", result
+        assert result["outcome"] != "refused", result
         assert time.monotonic() - began_s < 3
         wait_until(lambda: not any(robot.state()["joint_velocity_command"]), "the engine to brake")
         # The engine lets go of a joint's set-point once it has seen the joint stand short of it.
@@ -167,7 +181,8 @@ def blocked(robot):
     finally:
         robot.obstacle.unlink()
     let_pass(robot, 0.5)  # its chance to leap
-    start.assert_arrived_and_stays({})
+    start.assert_arrived({}, robot.truth.now())
+    start.assert_arrived({}, robot.wait_for_rest())
 
 
 MOVES = [jog, trajectory, move_to_pose, halt, emergency_stop, blocked, square]
