@@ -10,6 +10,11 @@
 namespace tactus::web {
 namespace {
 
+template <typename... Kinds>
+bool holds_any_of(const Command& command) {
+  return (std::holds_alternative<Kinds>(command) || ...);
+}
+
 bool is_confirmed(const Result& stop) {
   const Value* confirmed = stop.value.find("confirmed");
   return confirmed != nullptr && confirmed->boolean();
@@ -80,7 +85,7 @@ void submit_to_one(Engine& engine, Notices& notices, Stops& stops, ClientId clie
   }
   if (is_stop(order.command)) {
     stops.add_own(robot, std::chrono::steady_clock::now());
-  } else if (stops.count(robot) != order.stops_at_arrival) {
+  } else if (stops.count(robot) != order.stops_at_arrival && !survives_stops(order.command)) {
     return done(voided_by_stop());
   }
   engine.submit(robot, client, std::move(order.command), std::move(done));
@@ -90,10 +95,14 @@ void submit_to_one(Engine& engine, Notices& notices, Stops& stops, ClientId clie
 
 bool is_stop(const Command& command) {
   const auto* set = std::get_if<command::SetMode>(&command);
-  return std::holds_alternative<command::Halt>(command) ||
-         std::holds_alternative<command::Disable>(command) ||
-         std::holds_alternative<command::EmergencyStop>(command) ||
+  return holds_any_of<command::Halt, command::Disable, command::EmergencyStop>(command) ||
          (set != nullptr && set->mode == CommandMode::halt);
+}
+
+bool survives_stops(const Command& command) {
+  using namespace command;
+  return holds_any_of<SetSpeedOverride, SetSpeedRatio, SetOperationalMode, AttachTool, DetachTool,
+                      AttachPayload, DetachPayload>(command);
 }
 
 Result voided_by_stop() {

@@ -129,7 +129,9 @@ void Stream::hold(Pending pending) {
 
 void Stream::drop_voided() {
   for (Pending& pending : std::exchange(held_, {})) {
-    if (stops_.count(pending.robot) == pending.stops_at_arrival) {
+    const auto* order = std::get_if<Order>(&pending.message.content);
+    if (stops_.count(pending.robot) == pending.stops_at_arrival ||
+        (order != nullptr && survives_stops(order->command))) {
       held_.push_back(std::move(pending));
     } else {
       held_bytes_ -= pending.size_bytes;

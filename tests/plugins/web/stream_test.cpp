@@ -102,6 +102,16 @@ TEST_F(WebStream, AStopPassesATrajectoryAndVoidsWhatWasSentBeforeItForItsRobot) 
   EXPECT_TRUE(was_submitted<command::ResetErrors>(2));
 }
 
+TEST_F(WebStream, AStopDoesNotVoidALowerSpeed) {
+  send("queue_trajectory");
+  stream->receive(
+      R"({"id": 2, "robot": "arm", "command": "set_speed_override", "arguments": {"ratio": 0.1}})",
+      start);
+  send("halt");
+  finish_job();
+  EXPECT_TRUE(was_submitted<command::SetSpeedOverride>(1));
+}
+
 TEST_F(WebStream, AnotherFrontendsStopVoidsWhatWaits) {
   show_arm(CommandMode::trajectory, start);
   send("queue_trajectory");
