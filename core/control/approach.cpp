@@ -19,7 +19,7 @@ void Approach::begin(const JointValues& position, const JointValues& speed,
 
 bool Approach::plan() noexcept {
   arrival_.reset();
-  context_.planning_work += context_.servos.at_rest() ? 1 : context_.servos.size();
+  context_.planning_work += context_.servos.at_rest() ? 3 : context_.servos.size() + 3;
   if (context_.follower.follows(path_)) context_.follower.leave();
   if (!path_.plan(context_.servos, goal_, context_.pace())) return false;
   context_.follower.begin(path_, {goal_.joints, 0, path_.first_rate()});
