@@ -4,10 +4,10 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from harness.truth import Truth
 
 from harness.processes import wait_until
 from harness.raconteur import JOG, READY, VELOCITY
+from harness.truth import Truth
 
 POOR_LINK = ["--delay-s", 0.015, "--jitter-s", 0.025, "--loss", 0.05, "--gap-s", 0.3]
 
