@@ -85,7 +85,8 @@ void submit_to_one(Engine& engine, Notices& notices, Stops& stops, ClientId clie
   }
   if (is_stop(order.command)) {
     stops.add_own(robot, std::chrono::steady_clock::now());
-  } else if (stops.count(robot) != order.stops_at_arrival && !survives_stops(order.command)) {
+  } else if (stops.count(robot) != order.stops_at_arrival &&
+             !slows(order.command, engine.state(robot))) {
     return done(voided_by_stop());
   }
   engine.submit(robot, client, std::move(order.command), std::move(done));
@@ -99,10 +100,13 @@ bool is_stop(const Command& command) {
          (set != nullptr && set->mode == CommandMode::halt);
 }
 
-bool survives_stops(const Command& command) {
-  using namespace command;
-  return holds_any_of<SetSpeedOverride, SetSpeedRatio, SetOperationalMode, AttachTool, DetachTool,
-                      AttachPayload, DetachPayload>(command);
+bool slows(const Command& command, const RobotState& state) {
+  if (const auto* set = std::get_if<command::SetSpeedOverride>(&command))
+    return set->ratio < state.speed_override;
+  if (const auto* set = std::get_if<command::SetSpeedRatio>(&command))
+    return set->ratio < state.speed_ratio;
+  const auto* set = std::get_if<command::SetOperationalMode>(&command);
+  return set != nullptr && set->mode == OperationalMode::manual_reduced_speed;
 }
 
 Result voided_by_stop() {

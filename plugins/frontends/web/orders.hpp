@@ -24,12 +24,12 @@ struct Order {
 
 /// Whether it halts, disables or emergency-stops its robot.
 bool is_stop(const Command& command);
-/// Whether it only sets how later motions run. Losing it to a stop could make those too fast.
-bool survives_stops(const Command& command);
+/// Whether it lowers a speed setting. Losing it to a stop would make later motions too fast.
+bool slows(const Command& command, const RobotState& state);
 Result voided_by_stop();
 Result failure_from(const std::exception& error);
 
-/// An order is void if a stop has come since it arrived, unless it is one or survives them.
+/// An order is void if a stop has come since it arrived, unless it stops or slows the robot.
 /// A stop of every robot is done if all are, and confirmed if all are.
 /// Two kinds of result become notices: the end of a trajectory that nobody waits for, and any other
 /// command that is done with a remark, such as a stop that was not confirmed.

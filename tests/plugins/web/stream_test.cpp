@@ -102,13 +102,17 @@ TEST_F(WebStream, AStopPassesATrajectoryAndVoidsWhatWasSentBeforeItForItsRobot) 
   EXPECT_TRUE(was_submitted<command::ResetErrors>(2));
 }
 
-TEST_F(WebStream, AStopDoesNotVoidALowerSpeed) {
+TEST_F(WebStream, AStopKeepsALowerSpeedAndVoidsAHigherOne) {
   send("queue_trajectory");
   stream->receive(
-      R"({"id": 2, "robot": "arm", "command": "set_speed_override", "arguments": {"ratio": 0.1}})",
+      R"({"id": "faster", "robot": "arm", "command": "set_speed_ratio", "arguments": {"ratio": 2}})",
       start);
+  stream->receive(
+      R"({"robot": "arm", "command": "set_speed_override", "arguments": {"ratio": 0.1}})", start);
   send("halt");
   finish_job();
+  EXPECT_THAT(replies, testing::Contains(voided("faster")));
+  EXPECT_EQ(engine.submitted.size(), 2U);
   EXPECT_TRUE(was_submitted<command::SetSpeedOverride>(1));
 }
 
