@@ -208,7 +208,10 @@ std::string Link::bases_on_offer() try {
 
 void Link::ask(const Message& request, Clock::duration timeout) {
   stream_.send(frame(codec_.dialect(), request));
-  pending_.push_back({request, *codec_.query_of(request), Clock::now() + timeout});
+  const bool is_behind_another = std::ranges::any_of(
+      pending_, [&](const Pending& earlier) { return earlier.request.address == request.address; });
+  pending_.push_back(
+      {request, *codec_.query_of(request), Clock::now() + timeout, is_behind_another});
 }
 
 Link::Reply Link::call(const Message& request, Clock::duration timeout) {
@@ -282,8 +285,8 @@ void Link::take_reply(Message message, News& news) {
   if (asked == pending_.end()) return;
   Answer answer = message.type == Message::Type::ack ? Answer::accepted : Answer::refused;
   if (message.type == Message::Type::error) {
-    const auto newest = std::find_if(pending_.rbegin(), pending_.rend(), fits).base() - 1;
-    answer = std::exchange(asked, newest) == newest ? Answer::undelivered : Answer::crowded_out;
+    asked = std::find_if(pending_.rbegin(), pending_.rend(), fits).base() - 1;
+    answer = asked->was_behind_another ? Answer::crowded_out : Answer::undelivered;
   } else if (asked->query == Query::motor_power) {
     answers_power_ = true;
   }

@@ -61,6 +61,7 @@ class Link {
     Message request;
     Query query;
     Clock::time_point deadline;
+    bool was_behind_another;  // whose reply may come before this one's error
   };
 
   void await_banner();

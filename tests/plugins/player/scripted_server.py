@@ -59,6 +59,7 @@ class ScriptedServer:
         self.reads = True
         self.unanswered = set()  # subtypes of requests to the server
         self.holds_one_request = False  # like a 1.x driver with a short queue
+        self.errs_late = False  # the error for a crowded-out request follows the reply in its way
         self.sends_data = True
         self.driver = b"scripted"
         self.device_reply = ACK  # or NACK, ERR, or None for silence
@@ -172,7 +173,10 @@ class ScriptedServer:
             width = 2 if request.interface == SERVER else 1
             subtype, body = int.from_bytes(body[:width], "big"), body[width:]
         if request.interface != SERVER and self.holds_one_request and self._replies:
-            self.inject(pack(self.is_xdr, request._replace(type=ERR, payload=b"")))
+            if self.errs_late:
+                self._reply(request, ERR)
+            else:
+                self.inject(pack(self.is_xdr, request._replace(type=ERR, payload=b"")))
             return "crowded out"
         if request.interface != SERVER:
             self._reply(request, self.device_reply, delay_s=self.power_delay_s)

@@ -91,8 +91,9 @@ def test_a_stop_does_not_wait_for_a_reply_in_flight(serve, rover, stop):
     assert "replied" not in server.steps[since:]
 
 
-def test_power_is_asked_for_again_if_the_drivers_queue_was_full(serve, rover):
-    server = serve("1.5", holds_one_request=True, power_delay_s=0.5)
+@pytest.mark.parametrize("errs_late", [False, True])
+def test_power_is_asked_for_again_if_the_drivers_queue_was_full(serve, rover, errs_late):
+    server = serve("1.5", holds_one_request=True, errs_late=errs_late, power_delay_s=0.5)
     robot = rover(port=server.port, enable_on_start=True)
     wait_for_step(server, "power on", wait_for_step(server, "crowded out"))
     assert robot.engine.stop() == 0
