@@ -234,6 +234,7 @@ def test_the_last_bytes_on_sigterm_are_the_stop_sequence(serve, rover, version):
     server = serve(version, power_delay_s=0.05)
     robot = rover(port=server.port, enable_on_start=True)
     drive(robot, server)
+    wait_until(lambda: robot.service.getf_signal("motor_power")[0] == 1, "the power signal")
     assert robot.engine.stop(signal.SIGTERM) == 0
     wait_for_step(server, "hung up")
     assert server.steps[-5:] == ["power off", "replied", "close", "replied", "hung up"]
