@@ -63,7 +63,7 @@ def test_a_shot_that_waits_is_void_after_a_halt(programs):
         shot = pool.submit(robot.act, "blaster_fire")
         wait_until(lambda: robot.do("halt") and shot.done(), "the shot to fail")
         simulator.stage("hang")
-    assert shot.result()["reason"].startswith("a stop came")
+    assert shot.result()["reason"] in {"a stop came first", "a stop came after this command"}
     assert light.result()["outcome"] == robot.act("led")["outcome"] == "done"
     assert simulator["shots"] == 0
 
