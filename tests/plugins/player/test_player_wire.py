@@ -27,6 +27,11 @@ def wait_for_step(server, step, since=0):
     return server.steps.index(step, since)
 
 
+def sent_before(server, position):
+    """The client's last step before that one, wherever the server's replies fell."""
+    return [step for step in server.steps[:position] if step != "replied"][-1]
+
+
 def wait_for_more_commands(server, count=10):
     total = len(server.commands()) + count
     wait_until(lambda: len(server.commands()) >= total, "more commands")
@@ -42,14 +47,14 @@ def test_power_follows_enable_and_never_the_connection(serve, rover, version):
     assert not any(any(command.payload) for command in server.commands()), "nor the motor flag"
 
     robot.service.enable()
-    assert server.steps[wait_for_step(server, "power on") - 1] == "stand"
+    assert sent_before(server, wait_for_step(server, "power on")) == "stand"
     wait_until(lambda: robot.service.getf_signal("motor_power")[0] == 1, "the power signal")
     drive(robot, server)
 
     for stop in (robot.service.disable, robot.device.emergency_stop):
         since = len(server.steps)
         stop()
-        assert server.steps[wait_for_step(server, "power off", since) - 1] == "stand"
+        assert sent_before(server, wait_for_step(server, "power off", since)) == "stand"
         if stop == robot.service.disable:
             robot.service.enable()
             drive(robot, server)
@@ -234,11 +239,15 @@ def test_the_last_bytes_on_sigterm_are_the_stop_sequence(serve, rover, version):
     server = serve(version, power_delay_s=0.05)
     robot = rover(port=server.port, enable_on_start=True)
     drive(robot, server)
-    wait_until(lambda: robot.service.getf_signal("motor_power")[0] == 1, "the power signal")
     assert robot.engine.stop(signal.SIGTERM) == 0
     wait_for_step(server, "hung up")
-    assert server.steps[-5:] == ["power off", "replied", "close", "replied", "hung up"]
-    assert [step for step in server.steps[:-5] if step != "replied"][-1] == "stand"
+    sent = [step for step in server.steps if step != "replied"]
+    assert sent[-4:] == ["stand", "power off", "close", "hung up"]
+    # Being disabled asks for power off too, so two such requests may await their replies.
+    before_close = server.steps[: server.steps.index("close")]
+    requests = [step for step in before_close if step not in ("stand", "move", "replied")]
+    assert before_close.count("replied") == len(requests)
+    assert server.steps[-2:] == ["replied", "hung up"]
 
 
 def test_a_server_that_stops_answering_cannot_keep_the_engine_from_exiting(serve, rover):
