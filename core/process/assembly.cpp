@@ -1,6 +1,7 @@
 #include "core/process/assembly.hpp"
 
 #include "core/config/engine_settings.hpp"
+#include "core/loader/local_device.hpp"
 
 namespace tactus::core {
 namespace {
@@ -29,26 +30,25 @@ Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
   services.period_ns = settings.period_ns();
 
   for (const PluginSection& robot : config.robots) {
-    services.devices.push_back(create(config, robot, [&] {
-      return std::make_unique<DeviceHost>(services.devices.size(), robot.name, *robot.plugin.device,
-                                          robot.plugin_settings(), services.period_ns,
-                                          services.notices, services.requests);
+    DeviceHost& host = *services.devices.emplace_back(
+        std::make_unique<DeviceHost>(services.devices.size(), robot.name, services.period_ns,
+                                     services.notices, services.requests));
+    host.adopt(create(config, robot, [&] {
+      return std::make_unique<LocalDevice>(*robot.plugin.device, host, robot.plugin_settings());
     }));
-    services.robots.push_back(
-        {robot.name, robot.plugin.info.name, services.devices.back()->instance().description()});
+    services.robots.push_back({robot.name, robot.plugin.info.name, host.instance().description()});
     config.tighten_limits(robot, services.robots.back().description.joints);
-    services.devices.back()->set_limits(services.robots.back().description.joints);
+    host.set_limits(services.robots.back().description.joints);
   }
 
   cycle.emplace(services.robots, services.period_ns, now_ns);
   for (std::size_t i = 0; i < config.robots.size(); ++i) {
-    const DeviceInstance& device = services.devices[i]->instance();
+    DeviceInstance& device = services.devices[i]->instance();
     const bool simulated = device.description().simulated;
     Policy policy = policy_from(config.robots[i].settings, settings, simulated);
     if (!simulated && !config.may_enable_real_robots) policy.starts_enabled = false;
     services.start_tolerances.push_back(policy.start_tolerance);
-    cycle->add_robot(policy, {device.handle(), device.plugin().read, device.plugin().write},
-                     services.devices[i]->shared());
+    cycle->add_robot(policy, device.calls(), services.devices[i]->shared());
   }
   loop.emplace(settings, *cycle);
   events.emplace(cycle->reporter(), services);

@@ -1,11 +1,7 @@
 #include "core/services/device_host.hpp"
 
-#include <tactus/detail/marshal.hpp>
-
 #include <spdlog/fmt/fmt.h>
 
-#include "core/fields/field_check.hpp"
-#include "core/loader/catalog.hpp"
 #include "core/text/log.hpp"
 #include "core/text/text.hpp"
 
@@ -14,60 +10,19 @@ namespace {
 
 constexpr std::int64_t rejection_shown_ns = 5 * rt::ns_per_s;
 
-DeviceHost& self(void* context) { return *static_cast<DeviceHost*>(context); }
-
-/// A device's text may come straight off a wire, and frontends need UTF-8 of a bounded size.
-std::string tidy(std::string_view text) { return repair_utf8(text.substr(0, max_text_bytes)); }
-
-Value tidy(const Value& value) {
-  if (value.kind() == Value::Kind::text) return tidy(std::string_view(value.text()));
-  if (value.items().empty()) return value;
-  Value record = Value::record();
-  std::vector<Value> items;
-  for (std::size_t i = 0; i < std::min(value.items().size(), max_list_items); ++i) {
-    if (value.kind() == Value::Kind::list) {
-      items.push_back(tidy(value.items()[i]));
-    } else {
-      record.set(tidy(std::string_view(value.names()[i])), tidy(value.items()[i]));
-    }
-  }
-  return items.empty() ? record : Value::list(std::move(items));
-}
-
-Value value_from(const tactus_value* value) {
-  return value != nullptr ? tidy(detail::from_c(*value)) : Value();
-}
-
-Result result_from(std::uint32_t outcome, const char* reason, const tactus_value* value) {
-  if (outcome == TACTUS_DONE) return {.value = value_from(value)};
-  const std::string why = tidy(std::string_view(detail::from_c(reason)));
-  return outcome == TACTUS_REFUSED ? Result{Outcome::refused, Cause::invalid_argument, why}
-                                   : Result{Outcome::aborted, Cause::failed, why};
-}
-
-void copy_limits(const Joint& from, tactus_joint& to) {
-  to.lower = from.lower;
-  to.upper = from.upper;
-  to.velocity = from.velocity;
-  to.acceleration = from.acceleration;
-  to.tolerance = from.tolerance;
-  if (TACTUS_HAS(tactus_joint, &to, jerk)) to.jerk = from.jerk;
-}
-
 }  // namespace
 
-DeviceHost::DeviceHost(std::size_t number, std::string name, const tactus_device_plugin& plugin,
-                       const Value& settings, std::int64_t period_ns, NoticeBus& notices,
-                       RequestQueue& requests)
-    : number_(number),
-      name_(std::move(name)),
-      program_directory_(program_directory()),
+DeviceHost::DeviceHost(std::size_t number, std::string name, std::int64_t period_ns,
+                       NoticeBus& notices, RequestQueue& requests)
+    : PluginHost(std::move(name), period_ns),
+      number_(number),
       notices_(notices),
-      requests_(requests),
-      host_(make_host(period_ns)) {
-  device_ = std::make_unique<DeviceInstance>(plugin, host_, settings);
+      requests_(requests) {}
+
+void DeviceHost::adopt(std::unique_ptr<DeviceInstance> device) {
+  device_ = std::move(device);
   declared_ = device_->description();
-  limited_joints_ = declared_.joints;
+  set_limits(declared_.joints);
   for (const Signal& signal : declared_.signals) {
     signals_.emplace_back(signal.length);
     signal_times_ns_.emplace_back(0);
@@ -77,52 +32,18 @@ DeviceHost::DeviceHost(std::size_t number, std::string name, const tactus_device
   loads_.resize(declared_.chains.size());
 }
 
-tactus_host DeviceHost::make_host(std::int64_t period_ns) {
-  return {
-      .struct_size = sizeof(tactus_host),
-      .context = this,
-      .robot_name = name_.c_str(),
-      .program_directory = program_directory_.c_str(),
-      .period_ns = period_ns,
-      .log =
-          [](void* context, std::uint32_t level, const char* text) noexcept {
-            self(context).log(
-                static_cast<LogLevel>(std::min<std::uint32_t>(level, TACTUS_LOG_ERROR)),
-                detail::from_c(text));
-          },
-      .publish_signal =
-          [](void* context, std::uint32_t index, const double* values,
-             std::uint32_t count) noexcept { self(context).store_signal(index, {values, count}); },
-      .publish_parameter =
-          [](void* context, std::uint32_t index, const tactus_value* value) noexcept {
-            DeviceHost& host = self(context);
-            if (index >= host.declared_.parameters.size()) return;
-            if (const Value given = value_from(value); given != host.parameter(index))
-              host.store_parameter(index, given);
-          },
-      .emit_event =
-          [](void* context, std::uint32_t index, const tactus_value* data) noexcept {
-            DeviceHost& host = self(context);
-            if (index >= host.declared_.events.size()) return;
-            host.notices_.post(Notice::Kind::event, host.number_, host.declared_.events[index].name,
-                               data != nullptr ? value_from(data) : Value::record());
-          },
-      .answer =
-          [](void* context, std::uint64_t id, std::uint32_t outcome, const char* reason,
-             const tactus_value* result) noexcept {
-            self(context).requests_.answer(id, result_from(outcome, reason, result));
-          },
-      .objection = [](void* context,
-                      std::uint64_t id) noexcept { return self(context).requests_.objection(id); },
-      .joint_limits =
-          [](void* context, std::uint32_t index, tactus_joint* joint) noexcept {
-            const std::vector<Joint>& joints = self(context).limited_joints_;
-            if (index < joints.size()) copy_limits(joints[index], *joint);
-          }};
+void DeviceHost::log(LogLevel level, std::string_view text) {
+  core::log(level, fmt::format("{}: {}", name(), text));
 }
 
-void DeviceHost::log(LogLevel level, std::string_view text) const {
-  core::log(level, fmt::format("{}: {}", name_, text));
+void DeviceHost::publish_parameter(std::size_t index, const Value& value) {
+  if (index < declared_.parameters.size() && value != parameter(index))
+    store_parameter(index, value);
+}
+
+void DeviceHost::emit_event(std::size_t index, const Value& data) {
+  if (index >= declared_.events.size()) return;
+  notices_.post(Notice::Kind::event, number_, declared_.events[index].name, data);
 }
 
 void DeviceHost::store_signal(std::size_t index, std::span<const double> values) noexcept {
@@ -142,8 +63,8 @@ const Joint* DeviceHost::tightened_joint() const {
     return std::tuple(joint.lower, joint.upper, joint.velocity, joint.acceleration, joint.jerk);
   };
   const auto found =
-      std::ranges::mismatch(limited_joints_, declared_.joints, {}, limits, limits).in1;
-  return found != limited_joints_.end() ? &*found : nullptr;
+      std::ranges::mismatch(limited_joints(), declared_.joints, {}, limits, limits).in1;
+  return found != limited_joints().end() ? &*found : nullptr;
 }
 
 Value DeviceHost::parameter(std::size_t index) const {

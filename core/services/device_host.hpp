@@ -9,33 +9,36 @@
 
 #include "core/control/shared_state.hpp"
 #include "core/loader/device_instance.hpp"
+#include "core/loader/plugin_host.hpp"
 #include "core/services/notice_bus.hpp"
 #include "core/services/request_queue.hpp"
 
 namespace tactus::core {
 
 /// One robot off the loop: its device, and what that device and the frontends share. Thread-safe.
-class DeviceHost {
+class DeviceHost final : public PluginHost {
  public:
-  /// Throws as DeviceInstance does.
-  DeviceHost(std::size_t number, std::string name, const tactus_device_plugin& plugin,
-             const Value& settings, std::int64_t period_ns, NoticeBus& notices,
+  DeviceHost(std::size_t number, std::string name, std::int64_t period_ns, NoticeBus& notices,
              RequestQueue& requests);
+  /// Once, before anything else: the device that was created on this host.
+  void adopt(std::unique_ptr<DeviceInstance> device);
 
-  const std::string& name() const { return name_; }
   DeviceInstance& instance() { return *device_; }
   SharedState& shared() { return shared_; }
-  void log(LogLevel level, std::string_view text) const;
 
-  /// Before the device starts: its joints as the config has left them.
-  void set_limits(const std::vector<Joint>& joints) { limited_joints_ = joints; }
+  void log(LogLevel level, std::string_view text) override;
+  void store_signal(std::size_t index, std::span<const double> values) noexcept override;
+  void publish_parameter(std::size_t index, const Value& value) override;
+  void emit_event(std::size_t index, const Value& data) override;
+  void answer(std::uint64_t id, const Result& result) override { requests_.answer(id, result); }
+  const char* objection(std::uint64_t id) override { return requests_.objection(id); }
+
   /// The first joint of which the config has tightened a limit, or null.
   const Joint* tightened_joint() const;
 
   std::optional<std::vector<double>> signal(std::size_t index) const {
     return signals_.at(index).read();
   }
-  void store_signal(std::size_t index, std::span<const double> values) noexcept;
   std::optional<double> signal_age_s(std::size_t index) const;
   Value parameter(std::size_t index) const;
   void store_parameter(std::size_t index, const Value& value);
@@ -57,17 +60,12 @@ class DeviceHost {
   void forget_rejection();
 
  private:
-  tactus_host make_host(std::int64_t period_ns);
-
   SharedState shared_;
   std::size_t number_;
-  std::string name_;
-  std::string program_directory_;
   NoticeBus& notices_;
   RequestQueue& requests_;
   std::deque<rt::SharedArray> signals_;
   std::deque<std::atomic<std::int64_t>> signal_times_ns_;
-  std::vector<Joint> limited_joints_;
 
   mutable std::mutex mutex_;  // guards what follows, and this side of the exchanges in shared_
   std::vector<Value> parameters_;
@@ -76,8 +74,7 @@ class DeviceHost {
   std::optional<Problem> rejection_;
   std::int64_t next_rejection_log_ns_ = 0;
 
-  Description declared_;  // empty until the device exists
-  tactus_host host_;
+  Description declared_;                    // empty until the device exists
   std::unique_ptr<DeviceInstance> device_;  // last: it may call the host as it is destroyed
 };
 

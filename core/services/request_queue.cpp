@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "core/loader/device_instance.hpp"
-
 namespace tactus::core {
 namespace {
 
@@ -24,7 +22,7 @@ void RequestQueue::submit(DeviceInstance& device, DeviceRequest request, Complet
     done(result);
     return;
   }
-  const auto deadline = request.moves ? Clock::time_point::max() : Clock::now() + patience;
+  const auto deadline = request.moves ? Clock::time_point::max() : request.submitted_at + patience;
   unanswered_.emplace(request.id, Unanswered{&device, deadline, std::move(done), request.voided_by,
                                              request.stop_epoch});
   queue_.push_back(std::move(request));
@@ -36,7 +34,9 @@ void RequestQueue::answer(std::uint64_t id, const Result& result) {
   const auto entry = unanswered_.extract(id);
   std::erase_if(queue_, [&](const DeviceRequest& request) { return request.id == id; });
   lock.unlock();
-  if (!entry.empty()) entry.mapped().done(result);
+  if (entry.empty()) return;
+  entry.mapped().device->withdraw(id);
+  entry.mapped().done(result);
 }
 
 const char* RequestQueue::objection(std::uint64_t id, Clock::time_point now) {
@@ -46,7 +46,7 @@ const char* RequestQueue::objection(std::uint64_t id, Clock::time_point now) {
   const auto found = unanswered_.find(id);
   if (found == unanswered_.end()) return "its caller has been told that it failed";
   const Unanswered& request = found->second;
-  if (request.voided_by != nullptr && request.voided_by->epoch() != request.stop_epoch)
+  if (request.voided_by != nullptr && request.voided_by->epoch() > request.stop_epoch)
     return "a stop came first";
   return now > request.deadline - margin ? "the device was busy for too long" : nullptr;
 }
@@ -61,7 +61,7 @@ void RequestQueue::serve() {
     calling_ = &device;
     if (const char* why = objection(request.id)) {
       answer(request.id, {Outcome::aborted, Cause::failed, why});
-    } else if (!device.request(request.kind, request.id, request.index, request.value)) {
+    } else if (!device.request(request)) {
       answer(request.id, {Outcome::refused, Cause::unsupported, "the device takes no requests"});
     }
     calling_ = nullptr;

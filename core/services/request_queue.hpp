@@ -10,21 +10,9 @@
 #include <map>
 #include <mutex>
 
-#include "core/control/shared_state.hpp"
+#include "core/loader/device_instance.hpp"
 
 namespace tactus::core {
-
-class DeviceInstance;
-
-struct DeviceRequest {
-  std::uint64_t id = 0;
-  std::uint32_t kind = 0;
-  std::uint32_t index = 0;
-  Value value;
-  bool moves = false;                   // then it has no deadline: a stop ends it
-  const StopFlag* voided_by = nullptr;  // for one that needs the robot enabled
-  std::uint64_t stop_epoch = 0;         // when it was submitted
-};
 
 /// The service thread: hands requests to devices, and sees that each gets exactly one answer.
 class RequestQueue {
@@ -51,6 +39,8 @@ class RequestQueue {
   void serve_in_background();
   /// Apart from serve, in which a device may hang.
   void fail_overdue(Clock::time_point now);
+  /// The device that is being handed a request, if one is.
+  const DeviceInstance* calling() const noexcept { return calling_; }
   /// Aborts what is unanswered, and all that comes later. Returns the device that hangs in a
   /// request, if one does: then the queue must not be destroyed.
   const DeviceInstance* close();

@@ -11,7 +11,7 @@
 namespace tactus::check {
 namespace {
 
-constexpr double period_s = StandInHost::period_ns * 1e-9;
+constexpr double period_s = StandInHost::checked_period_ns * 1e-9;
 constexpr double longest_connection_s = 5;
 constexpr double settling_s = 3;
 constexpr double stopped_s = 0.1;
@@ -135,7 +135,7 @@ void try_moving(Probe& probe, const std::vector<Joint>& joints, Report& report) 
 
 }  // namespace
 
-void exercise(const core::DeviceInstance& device, StandInHost& host, const Options& options,
+void exercise(core::DeviceInstance& device, StandInHost& host, const Options& options,
               Report& report) {
   Probe probe(device, options.timeout_s, report);
   const auto cycle = [&probe](Drive drive) {

@@ -8,7 +8,7 @@
 namespace tactus::check {
 
 /// The cycles of a started device: disabled, then moving if that was asked for, then stopped.
-void exercise(const core::DeviceInstance& device, StandInHost& host, const Options& options,
+void exercise(core::DeviceInstance& device, StandInHost& host, const Options& options,
               Report& report);
 
 }  // namespace tactus::check

@@ -8,7 +8,7 @@
 #include "core/config/document.hpp"
 #include "core/config/engine_settings.hpp"
 #include "core/loader/catalog.hpp"
-#include "core/loader/device_instance.hpp"
+#include "core/loader/local_device.hpp"
 #include "core/programs/check/exercise.hpp"
 #include "core/programs/check/stand_in_host.hpp"
 
@@ -87,7 +87,7 @@ class LifeCycle {
   }
 
   std::string create_and_describe() {
-    // DeviceInstance makes both calls in one go; this marks the moment between them.
+    // LocalDevice makes both calls in one go; this marks the moment between them.
     static LifeCycle* self = nullptr;
     self = this;
     tactus_device_plugin table = *plugin_.device;
@@ -96,7 +96,7 @@ class LifeCycle {
       self->report_.begin("describe", self->options_.timeout_s);
       return self->plugin_.device->describe(device, describer, error);
     };
-    device_.emplace(table, host_.table(), settings_);
+    device_.emplace(table, host_, settings_);
     const Description& robot = device_->description();
     return fmt::format("{}; joints: {}", robot.simulated ? "simulated" : "real",
                        core::join(core::names_of(robot.joints)));
@@ -126,7 +126,7 @@ class LifeCycle {
   core::Plugin plugin_;
   Value settings_;
   StandInHost host_;
-  std::optional<core::DeviceInstance> device_;
+  std::optional<core::LocalDevice> device_;
 };
 
 }  // namespace

@@ -10,12 +10,11 @@
 namespace tactus::check {
 namespace {
 
-constexpr std::int64_t period_ns = StandInHost::period_ns;
+constexpr std::int64_t period_ns = StandInHost::checked_period_ns;
 constexpr std::int64_t setpoint_life_ns = 250'000'000;
 constexpr std::int64_t budget_ns = period_ns / 2;  // the default of cycle_budget_percent
 constexpr double longest_call_s = 2;
 constexpr std::size_t max_problems = 10;
-constexpr double untouched = -7.25e300;
 
 bool is_plausible(double number) { return std::abs(number) < 1e12; }
 
@@ -29,16 +28,12 @@ double in_us(std::int64_t ns) { return static_cast<double>(ns) / 1e3; }
 
 }  // namespace
 
-Probe::Probe(const core::DeviceInstance& device, double timeout_s, Report& report)
-    : device_(device),
+Probe::Probe(core::DeviceInstance& device, double timeout_s, Report& report)
+    : calls_(device.calls()),
       joints_(device.description().joints),
       timeout_s_(std::min(timeout_s, longest_call_s)),
-      report_(report) {
-  for (Column* column : {&position_, &velocity_, &effort_}) {
-    std::ranges::fill(std::span(*column).subspan(joints_.size()), untouched);
-  }
-  feedback_.base_pose = identity_pose;
-}
+      report_(report),
+      buffers_(joints_.size()) {}
 
 template <typename Call>
 void Probe::watch(Tally& tally, Call call) {
@@ -64,55 +59,45 @@ void Probe::watch(Tally& tally, Call call) {
 void Probe::read() {
   deadline_ns_ = std::max(deadline_ns_ + period_ns, rt::MonotonicClock::now_ns());
   rt::MonotonicClock::sleep_until(deadline_ns_);
-  feedback_.struct_size = sizeof feedback_;
-  feedback_.status = TACTUS_STATUS_OK;
-  feedback_.now_ns = rt::MonotonicClock::now_ns();
-  feedback_.joint_count = static_cast<std::uint32_t>(joints_.size());
-  feedback_.position = position_.data();
-  feedback_.velocity = velocity_.data();
-  feedback_.effort = effort_.data();
-  watch(reads_, [this] { device_.plugin().read(device_.handle(), &feedback_); });
+  Feedback* feedback = buffers_.prepare_read(rt::MonotonicClock::now_ns());
+  watch(reads_, [&] { calls_.read(calls_.device, feedback); });
   if (problems_.size() >= max_problems) return;
   check_numbers();
   check_status();
 }
 
 void Probe::write(Drive drive, std::span<const core::JointState> setpoints) {
-  Column position{};
-  Column velocity{};
   for (std::size_t i = 0; i < joints_.size(); ++i) {
-    const core::JointState at_rest{is_plausible(position_[i]) ? position_[i] : joints_[i].home, 0};
+    const core::JointState at_rest{
+        is_plausible(buffers_.position[i]) ? buffers_.position[i] : joints_[i].home, 0};
     const core::JointState& joint = setpoints.empty() ? at_rest : setpoints[i];
-    position[i] = joint.position;
-    velocity[i] = joint.velocity;
+    buffers_.position_command[i] = joint.position;
+    buffers_.velocity_command[i] = joint.velocity;
   }
-  const Setpoint setpoint{.struct_size = sizeof setpoint,
-                          .drive = static_cast<std::uint32_t>(drive),
-                          .now_ns = feedback_.now_ns,
-                          .valid_until_ns = feedback_.now_ns + setpoint_life_ns,
-                          .joint_count = static_cast<std::uint32_t>(joints_.size()),
-                          .position = position.data(),
-                          .velocity = velocity.data()};
+  const std::int64_t now_ns = buffers_.feedback.now_ns;
+  const Setpoint setpoint = buffers_.setpoint(drive, now_ns, now_ns + setpoint_life_ns);
   was_stopped_ = was_stopped_ || drive == Drive::stop;
-  watch(writes_, [&] { device_.plugin().write(device_.handle(), &setpoint); });
+  watch(writes_, [&] { calls_.write(calls_.device, &setpoint); });
 }
 
 std::string Probe::reason() const {
-  return {feedback_.reason, strnlen(feedback_.reason, sizeof feedback_.reason)};
+  return {buffers_.feedback.reason,
+          strnlen(buffers_.feedback.reason, sizeof buffers_.feedback.reason)};
 }
 
 void Probe::check_numbers() {
-  if (feedback_.position != position_.data() || feedback_.velocity != velocity_.data() ||
-      feedback_.effort != effort_.data() || feedback_.joint_count != joints_.size()) {
+  if (buffers_.feedback.position != buffers_.position.data() ||
+      buffers_.feedback.velocity != buffers_.velocity.data() ||
+      buffers_.feedback.effort != buffers_.effort.data() ||
+      buffers_.feedback.joint_count != joints_.size()) {
     problems_.emplace(
         "read changes the feedback's pointers or joint_count, which are the engine's");
   }
-  const bool counts = feedback_.status != TACTUS_STATUS_OFFLINE;
+  const bool counts = buffers_.feedback.status != TACTUS_STATUS_OFFLINE;
   for (const auto& [name, column] :
-       {std::pair{"position", &position_}, std::pair{"velocity", &velocity_},
-        std::pair{"effort", &effort_}}) {
-    const auto beyond = std::span(*column).subspan(joints_.size());
-    if (std::ranges::any_of(beyond, [](double number) { return number != untouched; })) {
+       {std::pair{"position", &buffers_.position}, std::pair{"velocity", &buffers_.velocity},
+        std::pair{"effort", &buffers_.effort}}) {
+    if (buffers_.was_overrun(*column)) {
       problems_.insert(fmt::format("read writes past the end of `{}`", name));
     }
     for (std::size_t i = 0; counts && i < joints_.size(); ++i) {
@@ -121,14 +106,15 @@ void Probe::check_numbers() {
                                    core::quote(joints_[i].name)));
     }
   }
-  if (counts && !(are_plausible(feedback_.base_pose) && are_plausible(feedback_.base_twist))) {
+  if (counts && !(are_plausible(buffers_.feedback.base_pose) &&
+                  are_plausible(buffers_.feedback.base_twist))) {
     problems_.emplace("the base's pose or twist is not finite, or is absurdly large");
   }
 }
 
 void Probe::check_status() {
-  if (feedback_.status > TACTUS_STATUS_ESTOP) {
-    problems_.insert(fmt::format("read reports the unknown status {}", feedback_.status));
+  if (buffers_.feedback.status > TACTUS_STATUS_ESTOP) {
+    problems_.insert(fmt::format("read reports the unknown status {}", buffers_.feedback.status));
   } else if (status() == Status::fault) {
     // The C++ wrapper turns an exception into a fault. A robot may call its own stop one, too.
     if (reason().starts_with("exception in ")) {
