@@ -10,8 +10,13 @@ namespace {
 // up, while 25 in a row do.
 constexpr int overrun_points = 4;
 constexpr int overrun_limit = 100;
+// Rare overruns still add up if they are long: the loop forgives a twentieth of its time. It takes
+// more than three of them, since a pause of the whole machine can fall inside a call.
+constexpr std::int64_t forgiven_share = 20;
+constexpr std::int64_t tolerated_long_overruns = 3;
 // A device over its budget is called just often enough to keep its robot stopped.
-constexpr std::int64_t over_budget_interval_ns = 100'000'000;
+constexpr std::int64_t shortest_rest_ns = 100'000'000;
+constexpr std::int64_t longest_rest_ns = 2'000'000'000;
 
 bool is_plausible(double number) noexcept { return std::abs(number) < 1e12; }
 
@@ -44,7 +49,7 @@ HardwareInterface::HardwareInterface(const DeviceCalls& calls, const Description
 const Feedback& HardwareInterface::read(std::int64_t now_ns) noexcept {
   feedback_.now_ns = now_ns;
   const bool told_to_stop = drive_of(setpoint_) == Drive::stop || drive_of(setpoint_) == Drive::off;
-  skipping_ = over_budget_ && told_to_stop && now_ns - last_called_ns_ < over_budget_interval_ns;
+  skipping_ = over_budget_ && told_to_stop && now_ns - last_called_ns_ < rest_ns_;
   if (skipping_) return feedback_;
 
   last_called_ns_ = now_ns;
@@ -53,7 +58,8 @@ const Feedback& HardwareInterface::read(std::int64_t now_ns) noexcept {
   vet_feedback();
   if (over_budget_ && feedback_.status == TACTUS_STATUS_OK) {
     report(feedback_, Status::fault,
-           "the device's read and write keep taking longer than cycle_budget_percent allows");
+           "the device's read and write keep taking longer than cycle_budget_percent allows; "
+           "with isolate = true they would hold up no other robot");
   }
   return feedback_;
 }
@@ -84,6 +90,7 @@ void HardwareInterface::write(Drive drive, std::uint64_t action_id,
   if (std::exchange(setpoint_.reset_count, reset_count) != reset_count) {
     over_budget_ = false;
     overrun_score_ = 0;
+    lost_ns_ = 0;
   }
   if (skipping_) return;
   setpoint_.drive = static_cast<std::uint32_t>(drive);
@@ -91,6 +98,14 @@ void HardwareInterface::write(Drive drive, std::uint64_t action_id,
   setpoint_.valid_until_ns = feedback_.now_ns + policy_.setpoint_life_ns();
   setpoint_.action_id = action_id;
   calls_.write(calls_.device, &setpoint_);
+}
+
+void HardwareInterface::write_last_stop(std::int64_t now_ns) noexcept {
+  if (drive_of(setpoint_) == Drive::off) return;
+  std::ranges::fill(velocity_command(), 0);
+  feedback_.now_ns = now_ns;
+  skipping_ = false;
+  write(Drive::stop, 0, setpoint_.reset_count);
 }
 
 void HardwareInterface::account(std::int64_t read_ns, std::int64_t write_ns) noexcept {
@@ -101,10 +116,23 @@ void HardwareInterface::account(std::int64_t read_ns, std::int64_t write_ns) noe
   write_times_.total_ns.add(write_ns);
   write_times_.max_ns.raise_to(write_ns);
 
-  const bool overrun = read_ns + write_ns > policy_.device_budget_ns;
+  weigh(read_ns + write_ns);
+}
+
+void HardwareInterface::weigh(std::int64_t took_ns) noexcept {
+  const bool overrun = took_ns > policy_.device_budget_ns;
   if (overrun) overruns_.add(1);
   overrun_score_ = std::clamp(overrun_score_ + (overrun ? overrun_points : -1), 0, overrun_limit);
-  over_budget_ = over_budget_ || overrun_score_ == overrun_limit;
+
+  // Only what goes beyond a period is taken from the other robots' motion.
+  const std::int64_t limit_ns = policy_.setpoint_life_ns();
+  const std::int64_t taken_ns =
+      std::clamp<std::int64_t>(took_ns - policy_.period_ns, 0, limit_ns / tolerated_long_overruns);
+  lost_ns_ = std::clamp<std::int64_t>(lost_ns_ + taken_ns - policy_.period_ns / forgiven_share, 0,
+                                      limit_ns);
+
+  over_budget_ = over_budget_ || overrun_score_ == overrun_limit || lost_ns_ == limit_ns;
+  rest_ns_ = std::clamp(forgiven_share * took_ns, shortest_rest_ns, longest_rest_ns);
 }
 
 DeviceStatistics HardwareInterface::statistics() const {

@@ -33,6 +33,8 @@ class HardwareInterface {
   std::span<double> position_command() noexcept { return column(Column::position_command); }
   std::span<double> velocity_command() noexcept { return column(Column::velocity_command); }
   void write(Drive drive, std::uint64_t action_id, std::uint32_t reset_count) noexcept;
+  /// Apart from the cycles. Nothing is written to a robot that has been told to switch off.
+  void write_last_stop(std::int64_t now_ns) noexcept;
 
   /// After the cycle's write.
   void account(std::int64_t read_ns, std::int64_t write_ns) noexcept;
@@ -62,6 +64,7 @@ class HardwareInterface {
                                        joint_count_);
   }
   void vet_feedback() noexcept;
+  void weigh(std::int64_t took_ns) noexcept;
 
   DeviceCalls calls_;
   const Policy& policy_;
@@ -69,6 +72,8 @@ class HardwareInterface {
   std::vector<double> numbers_;
   Setpoint setpoint_{};
   int overrun_score_ = 0;
+  std::int64_t lost_ns_ = 0;
+  std::int64_t rest_ns_ = 0;  // between calls, while it is over its budget
   bool over_budget_ = false;
   bool skipping_ = false;
   std::int64_t last_called_ns_ = 0;

@@ -302,6 +302,24 @@ TEST_F(Moving, ADeviceThatKeepsOverrunningItsBudgetIsFaultedAndCalledRarely) {
   expect_to_stay_in_halt();
 }
 
+TEST(Overruns, RareOnesAreWeighedByTheirLength) {
+  const auto is_faulted_by = [](std::int64_t blocking_ns, int every, int times) {
+    Rig rig;
+    for (; times > 0; --times) {
+      rig.plant.read_takes_ns = blocking_ns;
+      rig.step();
+      rig.plant.read_takes_ns = 0;
+      rig.step(every - 1);
+    }
+    return rig.problems().find("isolate = true") != std::string::npos;
+  };
+  EXPECT_TRUE(is_faulted_by(20'000'000, 10, 14));
+  EXPECT_TRUE(is_faulted_by(20'000'000, 100, 20));
+  EXPECT_FALSE(is_faulted_by(900'000, 10, 200));
+  EXPECT_FALSE(is_faulted_by(20'000'000, 400, 15));
+  EXPECT_FALSE(is_faulted_by(200'000'000, 10, 3)) << "pauses of the whole machine";
+}
+
 TEST_F(Moving, ReducedSpeedAppliesOnlyFromRestAndThenToEverything) {
   const SetOperationalMode reduce{OperationalMode::manual_reduced_speed};
   EXPECT_THAT(call(reduce), is_refused(Cause::wrong_mode, "still moving"));
