@@ -6,6 +6,7 @@
 
 #include <spdlog/fmt/fmt.h>
 
+#include "core/text/secrets.hpp"
 #include "core/text/text.hpp"
 
 namespace tactus::core {
@@ -35,7 +36,7 @@ std::string choices_of(const Field& field) {
 }
 
 [[noreturn]] void reject(const Field& field, const Value& value, const std::string& mend = "") {
-  const std::string found = field.is_secret ? "something else" : to_toml(value);
+  const std::string found = holds_secret({field}) ? "something else" : to_toml(value);
   throw FieldError(field.name, fmt::format("found {}, expected {}{}", found, expectation_of(field),
                                            mend.empty() ? "" : "; " + mend));
 }
@@ -169,17 +170,43 @@ Value checked_record(const std::vector<Field>& fields, const Value& record,
 }
 
 Value without_secrets(const Field& field, const Value& value) {
-  if (field.is_secret && value != field.default_value) return "(hidden)";
+  if (field.is_secret && value != field.default_value) return hidden_secret;
   if (field.type != Type::records) return value;
+  if (value.kind() != Kind::list) return record_without_secrets(field.fields, value);
   std::vector<Value> records;
-  for (const Value& record : value.items()) {
-    Value& shown = records.emplace_back(Value::record());
-    for (const Field& inner : field.fields) {
-      if (const Value* item = record.find(inner.name))
-        shown.set(inner.name, without_secrets(inner, *item));
-    }
-  }
+  records.reserve(value.items().size());
+  for (const Value& record : value.items())
+    records.push_back(record_without_secrets(field.fields, record));
   return Value::list(std::move(records));
+}
+
+Value record_without_secrets(const std::vector<Field>& fields, const Value& record) {
+  if (record.is_none() || !holds_secret(fields)) return record;
+  if (record.kind() != Kind::record) return hidden_secret;
+  Value shown = Value::record();
+  for (std::size_t i = 0; i < record.names().size(); ++i) {
+    const auto field = std::ranges::find(fields, record.names()[i], &Field::name);
+    shown.set(record.names()[i],
+              field != fields.end() ? without_secrets(*field, record.items()[i]) : hidden_secret);
+  }
+  return shown;
+}
+
+void remember_secrets(const Field& field, const Value& value) {
+  if (field.is_secret && value != field.default_value) remember_secret(field.name, value);
+  if (field.type != Type::records) return;
+  for (const Value& record : value.items()) remember_secrets(field.fields, record);
+}
+
+void remember_secrets(const std::vector<Field>& fields, const Value& record) {
+  for (const Field& field : fields) {
+    if (const Value* value = record.find(field.name)) remember_secrets(field, *value);
+  }
+}
+
+bool holds_secret(const std::vector<Field>& fields) {
+  return std::ranges::any_of(
+      fields, [](const Field& field) { return field.is_secret || holds_secret(field.fields); });
 }
 
 }  // namespace tactus::core

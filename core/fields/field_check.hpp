@@ -39,7 +39,14 @@ Value checked(const Field& field, const Value& value, const std::filesystem::pat
 Value checked_record(const std::vector<Field>& fields, const Value& record,
                      const std::filesystem::path& folder = {});
 
-/// With "(hidden)" in place of each secret.
+// With "(hidden)" in place of each secret. The value need not be checked: where there are secrets,
+// whatever fits no declaration is hidden too, since it may be one that is misspelt.
 Value without_secrets(const Field& field, const Value& value);
+Value record_without_secrets(const std::vector<Field>& fields, const Value& record);
+bool holds_secret(const std::vector<Field>& fields);
+
+// Before a value reaches a plugin, or as it comes from one: see core/text/secrets.hpp.
+void remember_secrets(const Field& field, const Value& value);
+void remember_secrets(const std::vector<Field>& fields, const Value& record);
 
 }  // namespace tactus::core

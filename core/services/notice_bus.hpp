@@ -51,6 +51,12 @@ class NoticeBus {
   bool journal_wanted() const { return journal_wanted_; }
 
   void post(Notice::Kind kind, std::size_t robot, const std::string& name, const Value& data) {
+    post(kind, robot, name, data, data);
+  }
+
+  /// A frontend that takes the journal keeps what it gets, and so gets `without_secrets`.
+  void post(Notice::Kind kind, std::size_t robot, const std::string& name, const Value& data,
+            const Value& without_secrets) {
     const bool journal = kind == Notice::Kind::command || kind == Notice::Kind::result;
     const std::size_t bytes = sizeof(Notice) + bytes_in(data);
     const std::int64_t time_ns = rt::MonotonicClock::now_ns();
@@ -60,7 +66,8 @@ class NoticeBus {
       const std::scoped_lock subscription_lock(subscription->mutex_);
       if (subscription->bytes_ + bytes <= Subscription::capacity_bytes) {
         subscription->bytes_ += bytes;
-        subscription->notices_.push_back({kind, robot, time_ns, name, data});
+        subscription->notices_.push_back(
+            {kind, robot, time_ns, name, subscription->journal_ ? without_secrets : data});
       } else {
         ++subscription->lost_;
       }

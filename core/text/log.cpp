@@ -7,6 +7,7 @@
 #include <spdlog/details/thread_pool.h>
 #include <spdlog/sinks/stdout_color_sinks.h>
 
+#include "core/text/secrets.hpp"
 #include "core/text/text.hpp"
 
 namespace tactus::core {
@@ -47,7 +48,8 @@ void log_in_background() {
 void set_log_level(LogLevel lowest) { the_log().logger->set_level(to_spdlog(lowest)); }
 
 void log(LogLevel level, std::string_view text) {
-  const std::string line = escape_controls(repair_utf8(text.substr(0, most_bytes_a_line)));
+  const std::string line =
+      escape_controls(repair_utf8(without_known_secrets(text).substr(0, most_bytes_a_line)));
   the_log().logger->log(to_spdlog(level), spdlog::string_view_t(line));
 }
 

@@ -8,6 +8,7 @@
 #include "core/process/signal_watch.hpp"
 #include "core/programs/cli/commands.hpp"
 #include "core/text/log.hpp"
+#include "core/text/secrets.hpp"
 
 namespace tactus::cli {
 namespace {
@@ -106,7 +107,7 @@ int dispatch(int argc, char** argv) {
 
 int complain(const std::exception& error, int status) {
   core::flush_log();
-  std::cerr << "error: " << error.what() << '\n';
+  std::cerr << "error: " << core::without_known_secrets(error.what()) << '\n';
   return status;
 }
 
