@@ -8,7 +8,8 @@ set(package_files "${PROJECT_BINARY_DIR}/${package_folder}")
 set_target_properties(tactus_interfaces PROPERTIES EXPORT_NAME interfaces)
 install(TARGETS tactus_interfaces EXPORT tactus INCLUDES DESTINATION include)
 install(DIRECTORY interfaces/include/ DESTINATION include)
-install(FILES rt/include/tactus/rt/latest.hpp DESTINATION include/tactus/rt)
+install(FILES rt/include/tactus/rt/latest.hpp rt/include/tactus/rt/signal_stack.hpp
+        DESTINATION include/tactus/rt)
 
 install(EXPORT tactus NAMESPACE tactus:: DESTINATION ${package_folder} FILE tactus-targets.cmake)
 export(EXPORT tactus NAMESPACE tactus:: FILE "${package_files}/tactus-targets.cmake")

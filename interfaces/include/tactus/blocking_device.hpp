@@ -4,6 +4,7 @@
 
 #include <tactus/device.hpp>
 #include <tactus/rt/latest.hpp>
+#include <tactus/rt/signal_stack.hpp>
 
 #include <algorithm>
 #include <array>
@@ -92,7 +93,9 @@ class BlockingDevice : public Device {
     const bool relinked = std::exchange(link_seen_, inbound.link) != inbound.link;
     link_driven_ = 0;
     const std::int64_t hung_after_ns = hung_after_ns_.load(std::memory_order_relaxed);
-    if (hung_after_ns != 0 && feedback.now_ns > hung_after_ns) {
+    const bool hangs = hung_after_ns != 0 && feedback.now_ns > hung_after_ns;
+    if (TACTUS_HAS(Feedback, &feedback, hangs)) feedback.hangs = hangs ? 1 : 0;
+    if (hangs) {
       report(feedback, Status::offline,
              "the plugin's own thread hangs, so nothing reaches the robot");
     } else if (inbound.measurement.status == Status::offline) {
@@ -250,6 +253,7 @@ class BlockingDevice : public Device {
   }
 
   void keep_linked() {
+    const rt::SignalStack stack;
     do {
       ++link_;
       if (const auto failure = failure_of([this] { connect(); })) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <tactus/device_abi.h>
+#include <tactus/isolation.h>
 #include <tactus/description.hpp>
 #include <tactus/detail/device_adapter.hpp>
 #include <tactus/host.hpp>

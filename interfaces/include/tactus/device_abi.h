@@ -225,6 +225,7 @@ typedef struct tactus_feedback {
   char reason[TACTUS_REASON_SIZE]; /* for people, when status is not OK */
   int64_t measured_ns;     /* when the numbers were taken or, failing that, arrived; zero: now */
   int64_t acknowledged_ns; /* now_ns of the newest set-point that reached the robot; zero: all do */
+  uint32_t hangs; /* with OFFLINE: the plugin's own thread is stuck; an isolated one is restarted */
 } tactus_feedback;
 
 enum {

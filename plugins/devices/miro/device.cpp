@@ -335,3 +335,4 @@ class Miro final : public BlockingDevice {
 }  // namespace tactus::miro
 
 TACTUS_DEVICE(tactus::miro::Miro)
+TACTUS_ISOLATE_BY_DEFAULT

@@ -1,8 +1,8 @@
 // The plugin's way to one robot: a ROS node in a process of its own, tactus-miro-node.
 //
 // roscpp allows one master a process, waits on a frozen one for ever, allocates whatever a peer
-// asks for, and aborts on some errors. Out there, none of that can touch the engine. The node also
-// outlives a killed engine by long enough to stop the robot.
+// asks for, and aborts on some errors. Out there it can be replaced, as often as it takes, without
+// the plugin failing. The node also outlives a killed plugin by long enough to stop the robot.
 #pragma once
 
 #include <tactus/host.hpp>

@@ -369,3 +369,4 @@ class Player final : public BlockingDevice {
 }  // namespace tactus::player
 
 TACTUS_DEVICE(tactus::player::Player)
+TACTUS_ISOLATE_BY_DEFAULT

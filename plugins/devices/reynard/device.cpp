@@ -194,3 +194,4 @@ class Reynard final : public BlockingDevice {
 }  // namespace tactus::reynard
 
 TACTUS_DEVICE(tactus::reynard::Reynard)
+TACTUS_ISOLATE_BY_DEFAULT

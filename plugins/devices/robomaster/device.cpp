@@ -95,3 +95,8 @@ class RoboMaster final : public BlockingDevice {
 }  // namespace tactus::robomaster
 
 TACTUS_DEVICE(tactus::robomaster::RoboMaster)
+
+// Real robots share the push port and the search for addresses, and so a process.
+const char* tactus_device_isolation(const tactus_value* settings) {
+  return tactus::detail::from_c(*settings)["simulate"].boolean() ? nullptr : "robomaster";
+}
