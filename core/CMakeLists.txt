@@ -10,12 +10,14 @@ endfunction()
 set_group(loop control/*.cpp motion/*.cpp)
 # Apart, because Eigen and Ruckig are slow to compile and the rest of the loop changes more often.
 set_group(libraries motion/kinematics.cpp motion/point_to_point.cpp)
-set_group(beside_loop commands/*.cpp delivery/*.cpp services/*.cpp)
+set_group(isolation isolation/*.cpp)
+set_group(beside_loop commands/*.cpp delivery/*.cpp services/*.cpp isolation/*_end.cpp)
 set_group(cold config/*.cpp fields/*.cpp loader/*.cpp process/*.cpp text/*.cpp
                delivery/event_log.cpp delivery/explain.cpp)
+list(REMOVE_ITEM isolation ${beside_loop})
 list(REMOVE_ITEM beside_loop ${cold})
 
-add_library(tactus_core_cold OBJECT ${cold})
+add_library(tactus_core_cold OBJECT ${cold} ${isolation})
 add_library(tactus_core STATIC ${loop} ${beside_loop} $<TARGET_OBJECTS:tactus_core_cold>)
 tactus_cold(tactus_core_cold)
 tactus_hot(tactus_core)

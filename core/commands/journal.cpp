@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "core/fields/field_check.hpp"
+#include "core/text/secrets.hpp"
 
 namespace tactus::core {
 namespace {
@@ -34,6 +35,7 @@ Entry entry_for(const Disable& /*disable*/) { return {"disable"}; }
 Entry entry_for(const EmergencyStop& /*stop*/) { return {"emergency_stop"}; }
 Entry entry_for(const Enable& /*enable*/) { return {"enable"}; }
 Entry entry_for(const ResetErrors& /*reset*/) { return {"reset_errors"}; }
+Entry entry_for(const Restart& /*restart*/) { return {"restart"}; }
 Entry entry_for(const Home& /*home*/) { return {"home"}; }
 
 Entry entry_for(const SetMode& set) {
@@ -100,12 +102,6 @@ Entry entry_for(const WriteSignal& write) {
   return {"write_signal",
           Value::record({{"name", write.name}, {"values", clipped(write.values, max_list_items)}})};
 }
-Entry entry_for(const SetParameter& set) {
-  return {"set_parameter", Value::record({{"name", set.name}, {"value", set.value}})};
-}
-Entry entry_for(const RunAction& run) {
-  return {"run_action", Value::record({{"name", run.name}, {"arguments", run.arguments}})};
-}
 Entry entry_for(const AttachTool& attach) {
   return {"attach_tool", Value::record({{"chain", attach.chain},
                                         {"name", attach.name},
@@ -121,6 +117,28 @@ Entry entry_for(const AttachPayload& attach) {
 }
 Entry entry_for(const DetachPayload& detach) {
   return {"detach_payload", Value::record({{"chain", detach.chain}, {"name", detach.name}})};
+}
+
+// These two may carry secrets, even under a misspelt name.
+Entry entry_for(const SetParameter& set, const Description& robot) {
+  const Value shown =
+      record_without_secrets(robot.parameters, Value::record({{set.name, set.value}}));
+  return {"set_parameter", Value::record({{"name", set.name},
+                                          {"value", without_known_secrets_in(shown[set.name])}})};
+}
+Entry entry_for(const RunAction& run, const Description& robot) {
+  const auto index = index_of(robot.actions, run.name);
+  const auto has_secret = [](const Action& action) { return holds_secret(action.arguments); };
+  Value shown = run.arguments;
+  if (index) shown = record_without_secrets(robot.actions[*index].arguments, run.arguments);
+  if (!index && std::ranges::any_of(robot.actions, has_secret)) shown = hidden_secret;
+  return {"run_action",
+          Value::record({{"name", run.name}, {"arguments", without_known_secrets_in(shown)}})};
+}
+
+template <typename Other>
+Entry entry_for(const Other& command, const Description& /*robot*/) {
+  return entry_for(command);
 }
 
 std::uint64_t post_command(Services& services, std::size_t robot, ClientId client,
@@ -141,8 +159,8 @@ Completion posting_result(NoticeBus& notices, std::size_t robot, std::string nam
                      Value::record({{"id", id},
                                     {"outcome", std::string(name_of(result.outcome))},
                                     {"cause", std::string(name_of(result.cause))},
-                                    {"reason", result.reason},
-                                    {"value", result.value}}));
+                                    {"reason", without_known_secrets(result.reason)},
+                                    {"value", without_known_secrets_in(result.value)}}));
         done(result);
       };
 }
@@ -152,7 +170,9 @@ Completion posting_result(NoticeBus& notices, std::size_t robot, std::string nam
 void journal(Services& services, std::size_t robot, ClientId client, Command& command,
              Completion& done) {
   if (!services.notices.journal_wanted()) return;
-  const Entry entry = std::visit([](const auto& given) { return entry_for(given); }, command);
+  const Description& description = services.robots[robot].description;
+  const Entry entry =
+      std::visit([&](const auto& given) { return entry_for(given, description); }, command);
   const std::uint64_t id = post_command(services, robot, client, entry);
   done = posting_result(services.notices, robot, entry.name, id, std::move(done));
   if (auto* queue = std::get_if<QueueTrajectory>(&command)) {

@@ -154,8 +154,19 @@ void Submission::send(LoopCommand& command, Dispatcher::Handler on_start,
 }
 
 void Submission::take(command::ResetErrors /*reset*/) {
-  host_.forget_rejection();
+  host_.forget_warnings();
   send({.kind = Kind::reset_errors});
+}
+
+void Submission::take(command::Restart /*restart*/) {
+  const auto halt = [&host = host_, &ledger = services_.trajectories, robot = robot_] {
+    host.shared().stops.raise(StopFlag::halt);
+    ledger.strike_from(robot, 0);
+  };
+  host_.instance().restart(
+      halt, [&dispatcher = dispatcher_, &cycle = cycle_, done = done_](const Result& result) {
+        dispatcher.post([done, result] { done(result); }, cycle.started());
+      });
 }
 
 void Submission::take(command::SetMode set) {
@@ -311,6 +322,7 @@ void Submission::take(const command::WriteSignal& write) {
 void Submission::take(const command::SetParameter& set) {
   const std::uint32_t index = named(description_.parameters, set.name, "parameter");
   const Value value = checked(description_.parameters[index], set.value);
+  remember_secrets(description_.parameters[index], value);
   ask_device({.kind = TACTUS_REQUEST_SET_PARAMETER, .index = index, .value = value}, false,
              [&host = host_, index, value] { host.store_parameter(index, value); });
 }
@@ -319,10 +331,12 @@ void Submission::take(const command::RunAction& run) {
   const std::uint32_t index = named(description_.actions, run.name, "action");
   const Action& action = description_.actions[index];
   if (!run.arguments.is_none() && run.arguments.kind() != Value::Kind::record) {
-    throw std::invalid_argument("the arguments are " + to_toml(run.arguments) +
+    throw std::invalid_argument("the arguments are " +
+                                to_toml(record_without_secrets(action.arguments, run.arguments)) +
                                 ", expected them by name");
   }
   Value arguments = checked_record(action.arguments, run.arguments);
+  remember_secrets(action.arguments, arguments);
   if (const Joint* joint = host_.tightened_joint();
       joint != nullptr && action.effect == Action::Effect::moves && !action.keeps_limits) {
     throw Refusal(Cause::unsupported,

@@ -26,6 +26,7 @@ class Submission {
   void take(command::EmergencyStop /*stop*/) { finish_when_stop_arrives(); }
   void take(command::Enable /*enable*/) { send({.kind = LoopCommand::Kind::enable}); }
   void take(command::ResetErrors reset);
+  void take(command::Restart restart);
   void take(command::SetMode set);
   void take(command::SetOperationalMode set) { send(to_loop(set, envelope())); }
   void take(command::SetSpeedRatio set);

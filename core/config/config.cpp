@@ -1,10 +1,13 @@
 #include "core/config/config.hpp"
 
+#include <tactus/detail/marshal.hpp>
+
 #include <algorithm>
 
 #include <spdlog/fmt/fmt.h>
 
 #include "core/config/engine_settings.hpp"
+#include "core/fields/field_check.hpp"
 #include "core/loader/description_check.hpp"
 #include "core/text/text.hpp"
 
@@ -39,6 +42,7 @@ Value table_in(const Value& parent, std::string_view name) {
 Section read_section(const Document& document, std::string key, std::vector<Field> fields,
                      const Value& table) {
   Value settings = document.checked(key, fields, table);
+  remember_secrets(fields, settings);
   return {std::move(key), std::move(fields), std::move(settings)};
 }
 
@@ -80,15 +84,19 @@ PluginSection read_robot(const Document& document, const Catalog& catalog, const
   Plugin plugin = device_for(document, catalog, key, table);
   std::vector<Field> fields = robot_fields();
   for (const Field& field : plugin.info.settings) {
-    if (index_of(fields, field.name) || field.name == "limits") {
+    if (is_reserved_for_engine(field.name)) {
       document.fail(key + ".plugin",
                     "the plugin declares '" + field.name + "', which is the engine's setting");
     }
+    std::erase_if(fields, [&](const Field& engines) { return engines.name == field.name; });
     fields.push_back(field);
   }
   const Value settings = without(document, key + ".", table, fields, {"limits"});
-  return {read_section(document, key, fields, settings), name, std::move(plugin),
-          table_in(table, "limits")};
+  PluginSection robot{read_section(document, key, fields, settings), name, std::move(plugin),
+                      table};
+  if (!robot.engine_settings()["isolation_group"].text().empty() && !robot.isolation_group())
+    document.fail(key + ".isolation_group", "only an isolated robot has one: set isolate = true");
+  return robot;
 }
 
 PluginSection read_frontend(const Document& document, const Catalog& catalog,
@@ -107,6 +115,34 @@ Value PluginSection::plugin_settings() const {
   Value own = Value::record();
   for (const Field& field : plugin.info.settings) own.set(field.name, settings[field.name]);
   return own;
+}
+
+Value PluginSection::engine_settings() const {
+  Value own = Value::record();
+  for (const Field& field : robot_fields()) {
+    own.set(field.name, index_of(plugin.info.settings, field.name) ? field.default_value
+                                                                   : settings[field.name]);
+  }
+  return own;
+}
+
+Value PluginSection::written_plugin_settings() const {
+  Value own = Value::record();
+  for (const Field& field : plugin.info.settings) {
+    if (const Value* written = table.find(field.name)) own.set(field.name, *written);
+  }
+  return own;
+}
+
+std::optional<std::string> PluginSection::isolation_group() const {
+  const Value given = engine_settings();
+  const bool asked = plugin.isolation != nullptr;
+  if (!(given["isolate"].is_none() ? asked : given["isolate"].boolean())) return std::nullopt;
+  if (!asked || !given["isolation_group"].is_none()) return given["isolation_group"].text();
+  const Value own = plugin_settings();
+  detail::CViews views;
+  const tactus_value view = views.of(own);
+  return detail::from_c(plugin.isolation(&view));
 }
 
 Config::Config(Document parsed, Catalog catalog) : document(std::move(parsed)) {
@@ -150,18 +186,20 @@ Config::Config(Document parsed, Catalog catalog) : document(std::move(parsed)) {
 }
 
 void Config::tighten_limits(const PluginSection& robot, std::vector<Joint>& joints) const {
+  const Value settings = robot.engine_settings();
   for (Joint& joint : joints) {
-    const Value* given = robot.settings.find(
-        joint.type == JointType::revolute ? "goal_tolerance_rad" : "goal_tolerance_m");
-    if (given != nullptr && !given->is_none()) joint.tolerance = given->number();
+    const Value& given =
+        settings[joint.type == JointType::revolute ? "goal_tolerance_rad" : "goal_tolerance_m"];
+    if (!given.is_none()) joint.tolerance = given.number();
   }
-  for (std::size_t i = 0; i < robot.limits.names().size(); ++i) {
-    const std::string& name = robot.limits.names()[i];
+  const Value limits = table_in(robot.table, "limits");
+  for (std::size_t i = 0; i < limits.names().size(); ++i) {
+    const std::string& name = limits.names()[i];
     const std::string key = robot.key + ".limits." + name.substr(0, 128);
     const auto index = index_of(joints, name);
     if (!index) document.fail(key, "no such joint; " + suggest(name, names_of(joints)));
     Joint& joint = joints[*index];
-    const Value given = document.checked(key, limit_fields(), robot.limits.items()[i]);
+    const Value given = document.checked(key, limit_fields(), limits.items()[i]);
 
     const auto tighten = [&](const char* setting, double& limit, double lowest, double highest) {
       if (given[setting].is_none()) return;

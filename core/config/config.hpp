@@ -21,10 +21,15 @@ struct Section {
 struct PluginSection : Section {
   std::string name;
   Plugin plugin;
-  Value limits;  // a robot's, unchecked until its joints are known
+  Value table;  // a robot's as it was written; its limits are unchecked until its joints are known
 
-  /// Without the engine's.
+  // Of a robot.
   Value plugin_settings() const;
+  Value engine_settings() const;
+  /// Those of the plugin's settings that the file gives, unchecked and without defaults.
+  Value written_plugin_settings() const;
+  /// Nothing if it runs in the engine's process. Otherwise its group, which is empty for none.
+  std::optional<std::string> isolation_group() const;
 };
 
 /// A whole config, checked against what the engine and its plugins declare.

@@ -96,7 +96,21 @@ std::vector<Field> robot_fields() {
                     "The share of a period that the device's read and write may take")
           .range(0.1, 100)
           .defaults_to(50),
+      Field::boolean("isolate",
+                     "Run the plugin in a process of its own; by default, if the plugin asks to")
+          .optional(),
+      Field::text("isolation_group",
+                  "Isolated robots that name the same group share a process; empty for none")
+          .optional(),
   };
+}
+
+bool is_reserved_for_engine(std::string_view robot_key) {
+  constexpr auto reserved = std::to_array<std::string_view>(
+      {"plugin", "limits", "enable_on_start", "operational_mode", "stream_timeout_s",
+       "state_window_s", "start_tolerance_rad", "start_tolerance_m", "tracking_tolerance_rad",
+       "tracking_tolerance_m", "cycle_budget_percent"});
+  return std::ranges::find(reserved, robot_key) != reserved.end();
 }
 
 std::vector<Field> limit_fields() {

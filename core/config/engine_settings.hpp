@@ -17,6 +17,8 @@ std::vector<Field> top_level_fields();
 std::vector<Field> loop_fields();
 /// In each robot's table, beside its plugin's.
 std::vector<Field> robot_fields();
+/// Any other of those keys is the plugin's if it declares it, as an older plugin may.
+bool is_reserved_for_engine(std::string_view robot_key);
 /// In robots.NAME.limits.JOINT.
 std::vector<Field> limit_fields();
 

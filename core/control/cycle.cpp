@@ -104,6 +104,12 @@ std::size_t Cycle::add_frontend() {
   return reporter_.connect(*frontends_.back());
 }
 
+void Cycle::write_last_stops() noexcept {
+  for (std::size_t i = 0; i < robots_.size(); ++i) {
+    if (device_being_called() != i) robots_[i]->hardware().write_last_stop(now_ns_());
+  }
+}
+
 void Cycle::clear_statistics() noexcept {
   period_error_.clear();
   last_write_ns_.reset();

@@ -29,6 +29,9 @@ class Cycle {
   void run(std::int64_t now_ns) noexcept TACTUS_NONBLOCKING;
   void clear_statistics() noexcept;
 
+  /// For a dying engine, whose loop has ended or crashed: tells each device to stop its robot.
+  void write_last_stops() noexcept;
+
   // Any thread.
   FrontendRings& rings(std::size_t number) { return *frontends_[number]; }
   Reporter& reporter() { return reporter_; }

@@ -1,6 +1,7 @@
 #include "core/control/loop_thread.hpp"
 
 #include <tactus/rt/clock.hpp>
+#include <tactus/rt/signal_stack.hpp>
 
 #include <pthread.h>
 
@@ -34,7 +35,8 @@ rt::ThreadStatus LoopThread::prepare() {
   std::promise<rt::ThreadStatus> promise;
   std::future<rt::ThreadStatus> prepared = promise.get_future();
   thread_ = std::thread([this, promise = std::move(promise)]() mutable {
-    pthread_setname_np(pthread_self(), "tactus-loop");
+    pthread_setname_np(pthread_self(), thread_name);
+    const rt::SignalStack stack;
     clockid_t clock{};
     pthread_getcpuclockid(pthread_self(), &clock);
     cpu_clock_ = clock;
@@ -84,7 +86,7 @@ void LoopThread::release() {
 }
 
 void LoopThread::stop() {
-  stopping_ = true;
+  ask_to_stop();
   release();
   if (thread_.joinable()) thread_.join();
 }

@@ -28,6 +28,8 @@ struct LoopSettings {
 /// Runs the cycle at a fixed rate, on a real-time thread if the system allows.
 class LoopThread {
  public:
+  static constexpr const char* thread_name = "tactus-loop";
+
   LoopThread(const LoopSettings& settings, Cycle& cycle) : settings_(settings), cycle_(cycle) {}
   LoopThread(const LoopThread&) = delete;
   LoopThread& operator=(const LoopThread&) = delete;
@@ -36,6 +38,7 @@ class LoopThread {
   /// Sets the thread up and says what it got. No cycle runs until release().
   rt::ThreadStatus prepare();
   void release();
+  void ask_to_stop() { stopping_ = true; }
   /// Waits for the cycle under way, however long that takes.
   void stop();
   /// For a loop that hangs: takes away its priority, so that it starves nobody.

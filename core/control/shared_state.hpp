@@ -35,6 +35,9 @@ class StopFlag {
 
   std::uint64_t epoch() const noexcept { return word_.load() / one_epoch; }
 
+  /// For a copy in another process, which only counts.
+  void set_epoch(std::uint64_t epoch) noexcept { word_ = epoch * one_epoch; }
+
   Taken take() noexcept {
     std::uint64_t word = word_.load();
     if (word % one_epoch != 0) word = word_.fetch_and(~(one_epoch - 1));

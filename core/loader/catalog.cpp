@@ -17,6 +17,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* device_entry = "tactus_device_entry";
+constexpr const char* isolation_entry = "tactus_device_isolation";
 constexpr const char* frontend_entry = "tactus_frontend_entry";
 
 void check_version(const char* what, std::uint32_t found, std::uint32_t spoken) {
@@ -57,6 +58,8 @@ Plugin Plugin::load(const fs::path& file) try {
   Plugin plugin;
   if (library.has(device_entry)) {
     plugin = from(library.get<const tactus_device_plugin*()>(device_entry)());
+    if (library.has(isolation_entry))
+      plugin.isolation = &library.get<const char*(const tactus_value*)>(isolation_entry);
   } else if (library.has(frontend_entry)) {
     plugin = from(library.get<const FrontendPlugin*()>(frontend_entry)());
   } else {

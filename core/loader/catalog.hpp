@@ -34,6 +34,7 @@ struct Plugin {
   PluginInfo info;
   std::optional<tactus_device_plugin> device;  // exactly one of these two
   const FrontendPlugin* frontend = nullptr;
+  const char* (*isolation)(const tactus_value* settings) = nullptr;  // see <tactus/isolation.h>
 };
 
 /// The folder that holds the running program.

@@ -1,7 +1,10 @@
 #include "core/process/assembly.hpp"
 
 #include "core/config/engine_settings.hpp"
+#include "core/isolation/device_process.hpp"
+#include "core/isolation/proxy_device.hpp"
 #include "core/loader/local_device.hpp"
+#include "core/process/thread_name.hpp"
 
 namespace tactus::core {
 namespace {
@@ -20,6 +23,24 @@ auto create(const Config& config, const PluginSection& section, Create make) try
   config.document.fail(section.key, error.what());
 }
 
+using Groups = std::map<std::string, std::shared_ptr<DeviceProcess>>;
+
+std::unique_ptr<DeviceInstance> device_of(const Config& config, const PluginSection& robot,
+                                          DeviceHost& host, Groups& groups) {
+  const ThreadName inherited(thread_name_of_robot(host.number(), robot.name));
+  const std::optional<std::string> group = robot.isolation_group();
+  if (!group)
+    return std::make_unique<LocalDevice>(*robot.plugin.device, host, robot.plugin_settings());
+
+  std::shared_ptr<DeviceProcess> unshared;
+  std::shared_ptr<DeviceProcess>& process = group->empty() ? unshared : groups[*group];
+  if (!process) {
+    process = std::make_shared<DeviceProcess>(group->empty() ? robot.name : *group,
+                                              loop_settings_from(config.loop.settings).priority);
+  }
+  return ProxyDevice::create(process, host, robot, config.document.folder());
+}
+
 }  // namespace
 
 Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
@@ -29,13 +50,12 @@ Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
                    rt::read_clock_ns(CLOCK_REALTIME) - started_ns};
   services.period_ns = settings.period_ns();
 
+  Groups groups;
   for (const PluginSection& robot : config.robots) {
     DeviceHost& host = *services.devices.emplace_back(
         std::make_unique<DeviceHost>(services.devices.size(), robot.name, services.period_ns,
                                      services.notices, services.requests));
-    host.adopt(create(config, robot, [&] {
-      return std::make_unique<LocalDevice>(*robot.plugin.device, host, robot.plugin_settings());
-    }));
+    host.adopt(create(config, robot, [&] { return device_of(config, robot, host, groups); }));
     services.robots.push_back({robot.name, robot.plugin.info.name, host.instance().description()});
     config.tighten_limits(robot, services.robots.back().description.joints);
     host.set_limits(services.robots.back().description.joints);
@@ -45,7 +65,7 @@ Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
   for (std::size_t i = 0; i < config.robots.size(); ++i) {
     DeviceInstance& device = services.devices[i]->instance();
     const bool simulated = device.description().simulated;
-    Policy policy = policy_from(config.robots[i].settings, settings, simulated);
+    Policy policy = policy_from(config.robots[i].engine_settings(), settings, simulated);
     if (!simulated && !config.may_enable_real_robots) policy.starts_enabled = false;
     services.start_tolerances.push_back(policy.start_tolerance);
     cycle->add_robot(policy, device.calls(), services.devices[i]->shared());
@@ -54,6 +74,7 @@ Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
   events.emplace(cycle->reporter(), services);
 
   for (const PluginSection& frontend : config.frontends) {
+    const ThreadName inherited(frontend.name);
     frontends.push_back(create(config, frontend, [&] {
       return std::make_unique<FrontendHost>(frontend.name, *frontend.plugin.frontend,
                                             frontend.settings, services, *cycle, *loop);

@@ -6,6 +6,7 @@
 #include <spdlog/fmt/fmt.h>
 
 #include "core/delivery/explain.hpp"
+#include "core/process/thread_name.hpp"
 #include "core/text/log.hpp"
 #include "core/text/text.hpp"
 
@@ -31,7 +32,7 @@ bool is_online(DeviceHost& host) {
 }  // namespace
 
 Runtime::Runtime(Assembly& assembly, SignalWatch& signals)
-    : assembly_(assembly), services_(assembly.services), signals_(signals) {
+    : assembly_(assembly), services_(assembly.services), signals_(signals), crash_guard_(assembly) {
   // At once, whatever the main thread is waiting for. A second signal does not wait for braking.
   signals_.on_signal([this](int count) {
     services_.stopping = true;
@@ -44,6 +45,7 @@ bool Runtime::start() {
   for (const auto& host : services_.devices) {
     if (signals_.received()) return false;
     try {
+      const ThreadName inherited(thread_name_of_robot(host->number(), host->name()));
       host->instance().start();
     } catch (const std::exception& error) {
       throw std::runtime_error("robot '" + host->name() + "' cannot start: " + error.what());
@@ -51,6 +53,7 @@ bool Runtime::start() {
   }
   services_.requests.serve_in_background();
   for (const auto& frontend : assembly_.frontends) {
+    const ThreadName inherited(frontend->name());
     frontend->dispatcher().deliver_in_background(*assembly_.loop,
                                                  frontend->frontend().delivery().period);
   }
@@ -61,6 +64,7 @@ bool Runtime::start() {
   for (const auto& frontend : assembly_.frontends) {
     if (signals_.received() || hung_) return false;
     try {
+      const ThreadName inherited(frontend->name());
       frontend->start();
     } catch (const std::exception& error) {
       throw std::runtime_error("frontend '" + frontend->name() + "' cannot start: " + error.what());
@@ -175,13 +179,18 @@ void Runtime::stop_devices() {
       services_.devices[robot]->log(LogLevel::error, "its plugin hangs in a request");
       hung_ = true;
     }
+    const std::string name = thread_name_of_robot(robot, services_.robots[robot].name);
     const bool stuck = &device == in_request || robot == in_loop;
-    device_stops_.push_back(std::async(std::launch::async, [&device, stuck] {
-      if (!stuck) device.stop();
+    device_stops_.push_back(std::async(std::launch::async, [&device, stuck, name] {
+      const ThreadName named(name);
+      return stuck || device.stop();
     }));
   }
   for (std::size_t robot = 0; robot < device_stops_.size(); ++robot) {
-    if (device_stops_[robot].wait_until(deadline) == std::future_status::ready) continue;
+    if (device_stops_[robot].wait_until(deadline) == std::future_status::ready) {
+      if (!device_stops_[robot].get()) hung_ = true;
+      continue;
+    }
     services_.devices[robot]->log(LogLevel::error,
                                   "its plugin hangs in stop: check that the robot is still");
     hung_ = true;

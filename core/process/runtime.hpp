@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "core/process/assembly.hpp"
+#include "core/process/crash_guard.hpp"
 #include "core/process/signal_watch.hpp"
 
 namespace tactus::core {
@@ -43,9 +44,10 @@ class Runtime {
   Assembly& assembly_;
   Services& services_;
   SignalWatch& signals_;
+  CrashGuard crash_guard_;
   std::optional<rt::CpuLatencyHold> latency_hold_;
   rt::ThreadStatus thread_status_;
-  std::vector<std::future<void>> device_stops_;  // kept, since destroying one waits for it
+  std::vector<std::future<bool>> device_stops_;  // kept, since destroying one waits for it
   bool loop_running_ = false;
   bool stopped_ = false;
   bool hung_ = false;

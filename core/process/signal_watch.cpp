@@ -4,10 +4,10 @@
 
 #include <csignal>
 #include <cstdlib>
-#include <cstring>
 #include <string>
 
 #include "core/text/log.hpp"
+#include "core/text/text.hpp"
 
 namespace tactus::core {
 namespace {
@@ -33,6 +33,7 @@ void exit_at_once(int status) {
 SignalWatch::SignalWatch() {
   // A closed pipe, a file size limit or a lost terminal is no reason to abandon the robots.
   for (const int signal : {SIGPIPE, SIGXFSZ, SIGTTOU, SIGTTIN}) std::signal(signal, SIG_IGN);
+  std::signal(SIGCHLD, SIG_DFL);  // if it were ignored, nobody could learn how a child ended
   const sigset_t signals = watched_signals();
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   log_in_background();
@@ -60,8 +61,8 @@ void SignalWatch::watch() {
     const int count = ++count_;
     const std::scoped_lock lock(mutex_);
     if (handler_) handler_(count);
-    log(LogLevel::info, std::string("SIG") + sigabbrev_np(signal) +
-                            (count == 1 ? ": stopping every robot" : " again: emergency stop"));
+    log(LogLevel::info,
+        signal_name(signal) + (count == 1 ? ": stopping every robot" : " again: emergency stop"));
   }
   log(LogLevel::error, "a plugin has held up the exit for too long: leaving without it");
   exit_at_once(1);

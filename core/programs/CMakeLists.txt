@@ -30,8 +30,12 @@ if(TACTUS_SANITIZE)
   set_source_files_properties(check/tripwire.cpp PROPERTIES COMPILE_DEFINITIONS TACTUS_SANITIZED)
 endif()
 
-set_target_properties(tactus_bench tactus tactus-check-plugin PROPERTIES
+add_executable(tactus-device device/cycle_thread.cpp device/hosted_robot.cpp device/main.cpp)
+target_link_libraries(tactus-device PRIVATE tactus_core)
+add_dependencies(tactus tactus-device)
+
+set_target_properties(tactus_bench tactus tactus-check-plugin tactus-device PROPERTIES
   UNITY_BUILD ${TACTUS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
-tactus_cold(tactus tactus_bench)
+tactus_cold(tactus tactus_bench tactus-device)
 add_dependencies(product tactus tactus-check-plugin)
-install(TARGETS tactus tactus-check-plugin RUNTIME DESTINATION bin)
+install(TARGETS tactus tactus-check-plugin tactus-device RUNTIME DESTINATION bin)

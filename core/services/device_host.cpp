@@ -2,7 +2,9 @@
 
 #include <spdlog/fmt/fmt.h>
 
+#include "core/fields/field_check.hpp"
 #include "core/text/log.hpp"
+#include "core/text/secrets.hpp"
 #include "core/text/text.hpp"
 
 namespace tactus::core {
@@ -43,7 +45,10 @@ void DeviceHost::publish_parameter(std::size_t index, const Value& value) {
 
 void DeviceHost::emit_event(std::size_t index, const Value& data) {
   if (index >= declared_.events.size()) return;
-  notices_.post(Notice::Kind::event, number_, declared_.events[index].name, data);
+  const Event& event = declared_.events[index];
+  remember_secrets(event.data, data);
+  notices_.post(Notice::Kind::event, number_, event.name, data,
+                without_known_secrets_in(record_without_secrets(event.data, data)));
 }
 
 void DeviceHost::store_signal(std::size_t index, std::span<const double> values) noexcept {
@@ -75,7 +80,10 @@ Value DeviceHost::parameter(std::size_t index) const {
 void DeviceHost::store_parameter(std::size_t index, const Value& value) {
   const std::scoped_lock lock(mutex_);
   parameters_[index] = value;
-  notices_.post(Notice::Kind::parameter_changed, number_, declared_.parameters[index].name, value);
+  const Field& field = declared_.parameters[index];
+  remember_secrets(field, value);
+  notices_.post(Notice::Kind::parameter_changed, number_, field.name, value,
+                without_known_secrets_in(without_secrets(field, value)));
 }
 
 std::vector<ChainLoad> DeviceHost::loads() const {
@@ -123,6 +131,7 @@ std::vector<Problem> DeviceHost::problems() {
         {LogLevel::error, title, repair_utf8(trouble->reason.data()), trouble->since_ns});
   }
   const std::scoped_lock lock(mutex_);
+  if (plugin_failure_) problems.push_back(*plugin_failure_);
   if (rejection_ && rt::MonotonicClock::now_ns() - rejection_->time_ns < rejection_shown_ns) {
     problems.push_back(*rejection_);
   }
@@ -141,9 +150,18 @@ void DeviceHost::explain_rejection(std::string reason) {
   notices_.post(Notice::Kind::problem, number_, rejection_->title, reason);
 }
 
-void DeviceHost::forget_rejection() {
+void DeviceHost::report_plugin_failure(const std::string& reason) {
+  const std::scoped_lock lock(mutex_);
+  plugin_failure_ = {LogLevel::warning, "plugin_failed", reason, rt::MonotonicClock::now_ns()};
+  log(LogLevel::error, reason);
+  notices_.post(Notice::Kind::problem, number_, plugin_failure_->title,
+                without_known_secrets(reason));
+}
+
+void DeviceHost::forget_warnings() {
   const std::scoped_lock lock(mutex_);
   rejection_.reset();
+  plugin_failure_.reset();
 }
 
 }  // namespace tactus::core

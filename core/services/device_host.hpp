@@ -23,6 +23,7 @@ class DeviceHost final : public PluginHost {
   /// Once, before anything else: the device that was created on this host.
   void adopt(std::unique_ptr<DeviceInstance> device);
 
+  std::size_t number() const { return number_; }
   DeviceInstance& instance() { return *device_; }
   SharedState& shared() { return shared_; }
 
@@ -57,7 +58,10 @@ class DeviceHost final : public PluginHost {
   }
   /// Explains a rejected stream command: in problems(), and at most once a second in the log.
   void explain_rejection(std::string reason);
-  void forget_rejection();
+  /// An isolated plugin's failure stays among the problems after its robot is back.
+  void report_plugin_failure(const std::string& reason);
+  /// At a reset: those two kinds of problem.
+  void forget_warnings();
 
  private:
   SharedState shared_;
@@ -72,6 +76,7 @@ class DeviceHost final : public PluginHost {
   std::vector<ChainLoad> loads_;
   Tools tools_;
   std::optional<Problem> rejection_;
+  std::optional<Problem> plugin_failure_;
   std::int64_t next_rejection_log_ns_ = 0;
 
   Description declared_;                    // empty until the device exists

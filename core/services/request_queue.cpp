@@ -1,5 +1,9 @@
 #include "core/services/request_queue.hpp"
 
+#include <pthread.h>
+
+#include <tactus/rt/signal_stack.hpp>
+
 #include <algorithm>
 
 namespace tactus::core {
@@ -84,6 +88,8 @@ void RequestQueue::fail_overdue(Clock::time_point now) {
 
 void RequestQueue::serve_in_background() {
   thread_ = std::async(std::launch::async, [this] {
+    pthread_setname_np(pthread_self(), thread_name);
+    const rt::SignalStack stack;
     for (std::unique_lock lock(mutex_); !closed_; lock.lock()) {
       wake_.wait(lock, [this] { return closed_ || !queue_.empty(); });
       lock.unlock();

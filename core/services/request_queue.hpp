@@ -19,6 +19,7 @@ class RequestQueue {
  public:
   using Clock = std::chrono::steady_clock;
 
+  static constexpr const char* thread_name = "tactus-service";
   static constexpr std::size_t max_unanswered = 256;  // for each device
   static constexpr std::chrono::seconds patience{10};
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cstring>
 #include <numeric>
 
 #include <spdlog/fmt/fmt.h>
@@ -87,6 +88,11 @@ std::string to_toml(const Value& value, std::size_t most_bytes) {
     inside += to_toml(value.items()[i], most_bytes);
   }
   return record ? "{ " + inside + " }" : "[" + inside + "]";
+}
+
+std::string signal_name(int signal) {
+  const char* name = sigabbrev_np(signal);
+  return name != nullptr ? std::string("SIG") + name : "signal " + std::to_string(signal);
 }
 
 std::string join(const std::vector<std::string>& words, std::string_view separator) {

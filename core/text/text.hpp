@@ -17,6 +17,8 @@ std::string escape_controls(std::string_view text);
 std::string quote(std::string_view text, std::size_t most_bytes = 80);
 /// As TOML would have it.
 std::string to_toml(const Value& value, std::size_t most_bytes = 80);
+/// Such as SIGSEGV.
+std::string signal_name(int signal);
 std::string join(const std::vector<std::string>& words, std::string_view separator = ", ");
 
 /// What to say after "unknown name": the nearest known one if any is near, otherwise all of them.

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import signal
 import subprocess
 import time
@@ -56,6 +57,15 @@ class Program:
 
     def children(self):
         return psutil.Process(self.process.pid).children(recursive=True)
+
+    def child(self, name):
+        """The one process of that name among its descendants."""
+        (found,) = [child for child in self.children() if child.name() == name]
+        return found
+
+    def device_pids(self, robot):
+        """Of each process that an engine has started for an isolated robot."""
+        return [int(pid) for pid in re.findall(rf" {robot}: isolated in process (\d+)", self.log())]
 
     def wait_for_log(self, text, timeout_s=40.0):
         def logged():

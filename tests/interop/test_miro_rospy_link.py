@@ -3,7 +3,6 @@
 import signal
 import struct
 
-import psutil
 import pytest
 
 from harness.processes import wait_until
@@ -65,7 +64,7 @@ def test_the_robot_is_sent_zeros_however_the_engine_ends(network, node, ending):
     peer, robot = Peer(network), network.engine(node, settings="timeout_s = 1")
     robot.wait_for(READY)
     drive(robot, peer, 0.2)
-    (ros_node,) = psutil.Process(robot.engine.process.pid).children()
+    ros_node = robot.engine.child("tactus-miro-node")
     network.master.process.send_signal(signal.SIGSTOP)  # which must hold up none of this
     robot.engine.process.send_signal(ending)
     peer.wait_for(body_vel=twist())

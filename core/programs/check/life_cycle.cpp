@@ -19,7 +19,7 @@ core::Plugin load(const std::string& path) {
   core::Plugin plugin = core::Plugin::load(path);
   if (!plugin.device) return plugin;
   for (const Field& field : plugin.info.settings) {
-    if (index_of(core::robot_fields(), field.name) || field.name == "limits") {
+    if (core::is_reserved_for_engine(field.name)) {
       throw core::PluginError("it declares '" + field.name + "', which is the engine's setting");
     }
   }

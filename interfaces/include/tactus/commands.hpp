@@ -191,15 +191,21 @@ struct DetachPayload {
   std::string name;
 };
 
+/// Loads an isolated robot's plugin anew from its file. The robot is halted first, unless the new
+/// plugin is refused. Done when it is online again, or with a remark when that takes too long.
+struct Restart {};
+
 }  // namespace command
 
-using Command = std::variant<
-    command::Halt, command::Disable, command::EmergencyStop, command::Enable, command::ResetErrors,
-    command::SetMode, command::SetOperationalMode, command::SetSpeedRatio, command::JogFreespace,
-    command::JogJoint, command::JogCartesian, command::Home, command::QueueTrajectory,
-    command::StartTrajectory, command::CancelTrajectory, command::WriteSignal,
-    command::SetParameter, command::RunAction, command::AttachTool, command::DetachTool,
-    command::AttachPayload, command::DetachPayload, command::SetSpeedOverride, command::MoveToPose>;
+using Command =
+    std::variant<command::Halt, command::Disable, command::EmergencyStop, command::Enable,
+                 command::ResetErrors, command::SetMode, command::SetOperationalMode,
+                 command::SetSpeedRatio, command::JogFreespace, command::JogJoint,
+                 command::JogCartesian, command::Home, command::QueueTrajectory,
+                 command::StartTrajectory, command::CancelTrajectory, command::WriteSignal,
+                 command::SetParameter, command::RunAction, command::AttachTool,
+                 command::DetachTool, command::AttachPayload, command::DetachPayload,
+                 command::SetSpeedOverride, command::MoveToPose, command::Restart>;
 
 /// One sample of a stream. It gets no result: a rejection is counted in the state, and explained
 /// in the log and in Engine::problems.

@@ -86,6 +86,12 @@ void DeviceService::async_emergency_stop(Done done, Timeout) {
   gateway_.answer(gateway_.stopper(), command::EmergencyStop{}, std::move(done));
 }
 
+void DeviceService::async_restart(Reply<const std::string&> reply, Timeout) {
+  gateway_.submit(
+      gateway_.commander(), command::Restart{},
+      [reply = std::move(reply)](const Result& result) { reply(result.reason, error_of(result)); });
+}
+
 void DeviceService::async_get_signal_ages_s(Reply<const Ages&> reply, Timeout) {
   const Ages ages = rr::AllocateEmptyRRMap<std::string, rr::RRArray<double>>();
   const std::vector<Signal>& signals = gateway_.description().signals;

@@ -27,6 +27,7 @@ class DeviceService final : public tactus_engine::Device_default_impl,
   void async_run_action(const std::string& name, const VarMap& arguments,
                         Reply<const rr::RRValuePtr&> reply, Timeout) override;
   void async_emergency_stop(Done done, Timeout) override;
+  void async_restart(Reply<const std::string&> reply, Timeout) override;
   void async_get_signal_ages_s(Reply<const Ages&> reply, Timeout) override;
 
   // Motion.

@@ -179,6 +179,7 @@ constexpr auto verbs = std::to_array<Verb>({
     {"emergency_stop", plain<command::EmergencyStop>, true},
     {"enable", plain<command::Enable>},
     {"reset_errors", plain<command::ResetErrors>},
+    {"restart", plain<command::Restart>},
     {"set_mode", set_mode},
     {"set_operational_mode", set_operational_mode},
     {"set_speed_ratio", set_speed_ratio},

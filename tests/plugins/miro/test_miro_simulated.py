@@ -19,7 +19,7 @@ PATIENT = "timeout_s = 3\nstream_timeout_s = 3\n"  # for a loaded machine
 
 
 def node_of(engine):
-    return next(child for child in engine.children() if child.name().startswith("tactus-miro"))
+    return engine.child("tactus-miro-node")
 
 
 def drive(robot, forward_m_s=0.2):
@@ -46,9 +46,9 @@ def test_it_stays_on_loopback_and_leaves_nothing_behind(programs, node, tmp_path
     )
     Robot(node, port, "miro").wait_for(READY)
     children = engine.children()
-    assert len(children) == 3
-    for child in children:
-        assert {socket.laddr.ip for socket in child.net_connections()} == {"127.0.0.1"}
+    assert len(children) == 4
+    sockets = [socket for child in children for socket in child.net_connections()]
+    assert {socket.laddr.ip for socket in sockets} == {"127.0.0.1"}
 
     if ending == signal.SIGKILL:
         for child in children:

@@ -8,7 +8,6 @@ import socket
 import threading
 import time
 
-import psutil
 import pytest
 import RobotRaconteur as RR
 
@@ -83,7 +82,7 @@ def test_simulate_gives_a_ready_robot_with_a_base_and_a_tip(programs, node):
     with pytest.raises(RR.InvalidArgumentException):
         robot.act("teleport", x=1.1, y=0.0)
 
-    (simulator,) = psutil.Process(robot.engine.process.pid).children()
+    simulator = robot.engine.child("tactus-sim-reynard")
     assert robot.engine.stop() == 0
     assert not simulator.is_running()
 

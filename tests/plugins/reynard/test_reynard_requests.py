@@ -47,7 +47,7 @@ def test_no_stop_is_confirmed_while_a_jump_is_on_its_way(programs):
 
 def test_a_frozen_reynard_confirms_no_stop_and_never_gets_an_overtaken_jump(programs):
     robot = SimulatedRobot.start(programs, "reynard", PATIENT)
-    (simulator,) = robot.engine.children()
+    simulator = robot.engine.child("tactus-sim-reynard")
     simulator.send_signal(signal.SIGSTOP)
     with ThreadPoolExecutor() as pool:
         speech = pool.submit(robot.act, "say", message="first")

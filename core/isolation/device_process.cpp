@@ -1,0 +1,285 @@
+#include "core/isolation/device_process.hpp"
+
+#include <pthread.h>
+
+#include <algorithm>
+
+#include <spdlog/fmt/fmt.h>
+
+#include "core/isolation/proxy_device.hpp"
+
+namespace tactus::core {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr auto watch_period = 50ms;
+constexpr auto reply_patience = 40s;  // a simulator may take 30 s to start
+// For a process to stop its robots. After a failure, the next process will do that anyway.
+constexpr auto orderly_exit_patience = 4800ms;
+constexpr auto failed_exit_patience = 300ms;
+constexpr auto last_start_patience = 2s;  // once the engine is stopping
+constexpr auto restart_braking_patience = 4s;
+constexpr auto restart_online_patience = 5s;
+
+template <typename Expected>
+Expected expect(Message reply) {
+  if (auto* expected = std::get_if<Expected>(&reply)) return std::move(*expected);
+  const auto* failed = std::get_if<message::Failed>(&reply);
+  if (failed == nullptr) throw ProcessFailure("sent a message out of turn");
+  if (failed->in_description) throw PluginError(tidy_text(failed->reason));
+  throw SettingError(tidy_text(failed->setting), tidy_text(failed->reason));
+}
+
+std::string with_setting(const std::exception& error) {
+  const auto* wrong = dynamic_cast<const SettingError*>(&error);
+  const bool names_one = wrong != nullptr && !wrong->setting().empty();
+  return (names_one ? wrong->setting() + ": " : "") + error.what();
+}
+
+}  // namespace
+
+DeviceProcess::DeviceProcess(std::string label, int loop_priority)
+    : label_(std::move(label)),
+      priority_(std::max(loop_priority - 1, 0)),
+      unstarted_(std::make_unique<Conversation>(label_, memory_.descriptor(), robots_)) {}
+
+std::uint32_t DeviceProcess::add(ProxyDevice& robot) {
+  robots_.push_back(&robot);
+  return static_cast<std::uint32_t>(robots_.size() - 1);
+}
+
+Description DeviceProcess::describe(ProxyDevice& robot) try {
+  return expect<message::Described>(ask(*unstarted_, robot.order_to_create(robot.library())))
+      .description;
+} catch (const ProcessFailure& failure) {
+  throw std::runtime_error(blame(robot, failure.what()) + " as it was created");
+}
+
+void DeviceProcess::start() try {
+  if (!unstarted_) return;
+  start_all(std::move(unstarted_), false);
+  thread_ = std::thread([this] { keep_running(); });
+} catch (const ProcessFailure& failure) {
+  throw std::runtime_error(blame(*robots_.front(), failure.what()));
+}
+
+bool DeviceProcess::send(const Message& message) {
+  const std::scoped_lock lock(mutex_);
+  if (child_) child_->socket().send(message);
+  return child_ != nullptr;
+}
+
+void DeviceProcess::restart(Restart order) {
+  std::unique_lock lock(mutex_);
+  if (!restart_ && !stopping_) {
+    restart_ = std::move(order);
+    return;
+  }
+  lock.unlock();
+  order.done(stopping_ ? Result{Outcome::refused, Cause::stopped, "the engine is stopping"}
+                       : Result{Outcome::refused, Cause::busy, "a restart is under way"});
+}
+
+bool DeviceProcess::stop() {
+  std::call_once(stopped_, [this] {
+    stop_began_ = Clock::now();
+    std::unique_lock lock(mutex_);
+    stopping_ = true;
+    if (child_) child_->socket().hang_up();  // at once, whatever the thread is waiting for
+    lock.unlock();
+    if (thread_.joinable()) thread_.join();
+
+    const auto deadline = stop_began_ + orderly_exit_patience;
+    if (const auto child = std::move(unstarted_)) child->end(deadline);
+    const auto child = take_child();
+    if (const auto what = child ? child->end(deadline) : std::nullopt) {
+      stopped_well_ = false;
+      for (const ProxyDevice* robot : robots_) {
+        robot->host().log(LogLevel::error,
+                          blame(*robot, *what) + " in stop: check that the robot is still");
+      }
+    }
+  });
+  return stopped_well_;
+}
+
+void DeviceProcess::keep_running() {
+  pthread_setname_np(pthread_self(), "tactus-isolate");
+  for (bool last_round = false; !last_round;) {
+    std::unique_lock lock(mutex_);
+    const std::optional<Restart> order = restart_;
+    last_round = stopping_;
+    lock.unlock();
+    if (order) {
+      const Result result = reload(*order);
+      lock.lock();
+      restart_.reset();
+      lock.unlock();
+      order->done(result);
+    } else if (recover_at_ && (Clock::now() >= *recover_at_ || last_round)) {
+      recover();  // even now, since only a new process can stop the robot
+    } else if (!last_round) {
+      tend(watch_period);
+    }
+  }
+}
+
+void DeviceProcess::tend(std::chrono::milliseconds duration) try {
+  if (!child_) return std::this_thread::sleep_for(duration);
+  for (ProxyDevice* robot : robots_) {
+    if (!robot->release_answers()) duration = std::min(duration, 1ms);
+    const EngineEnd::Health health = robot->end().health();
+    if (health == EngineEnd::Health::corrupt) throw ProcessFailure("has spoilt the shared memory");
+    if (health == EngineEnd::Health::hung) throw ProcessFailure("hangs, or was suspended");
+  }
+  if (const std::optional<Message> message = child_->listen(duration)) {
+    const auto* failed = std::get_if<message::Failed>(&*message);
+    throw ProcessFailure(failed != nullptr ? tidy_text(failed->reason.substr(0, 100))
+                                           : "sent a message out of turn");
+  }
+} catch (const ProcessFailure& failure) {
+  if (!stopping_) fail(failure.what());
+}
+
+void DeviceProcess::tend_until(const std::function<bool()>& condition, Clock::duration patience) {
+  const auto deadline = Clock::now() + patience;
+  while (child_ && !stopping_ && !condition() && Clock::now() < deadline) tend(5ms);
+}
+
+void DeviceProcess::fail(const std::string& what) {
+  const auto child = take_child();
+  recover_at_ = backoff_.after_failure(Clock::now());
+  const std::string outcome =
+      recover_at_ ? "starting it again"
+                  : fmt::format(
+                        "it stays down after {} failures within {} s. Check that the robot "
+                        "is still, then send the command restart",
+                        Backoff::most_failures, Backoff::memory.count());
+  for (ProxyDevice* robot : robots_) {
+    const std::string reason = blame(*robot, what) + "; " + outcome;
+    robot->host().report_plugin_failure(reason);
+    robot->disconnect(reason, blame(*robot, what));
+  }
+  if (child) child->end(Clock::now() + failed_exit_patience);
+}
+
+std::string DeviceProcess::blame(const ProxyDevice& robot, const std::string& what) const {
+  if (robots_.size() == 1) return fmt::format("plugin {} {}", robot.plugin_name(), what);
+  return fmt::format("plugin {}, or another robot's in the group '{}', {}", robot.plugin_name(),
+                     label_, what);
+}
+
+void DeviceProcess::recover() try {
+  recover_at_.reset();
+  std::vector<const LibraryFile*> libraries;
+  libraries.reserve(robots_.size());
+  for (ProxyDevice* robot : robots_) libraries.push_back(&robot->library());
+  start_all(create_all(libraries), true);
+} catch (const ProcessFailure& failure) {
+  fail(failure.what());
+} catch (const std::exception& error) {
+  fail("cannot start (" + with_setting(error) + ")");
+}
+
+Result DeviceProcess::reload(const Restart& order) {
+  if (stopping_) return {Outcome::aborted, Cause::stopped, "the engine is stopping"};
+  ProxyDevice& asked = *order.robot;
+  std::deque<LibraryFile> files;
+  std::unique_ptr<Conversation> successor;
+  try {
+    std::vector<const LibraryFile*> libraries;
+    libraries.reserve(robots_.size());
+    for (ProxyDevice* robot : robots_)
+      libraries.push_back(&files.emplace_back(robot->library().path()));
+    successor = create_all(libraries);
+  } catch (const ProcessFailure& failure) {
+    return {Outcome::refused, Cause::failed, "the new " + blame(asked, failure.what())};
+  } catch (const std::exception& error) {
+    return {Outcome::refused, Cause::failed, with_setting(error)};
+  }
+  for (ProxyDevice* robot : robots_) {
+    if (robot == &asked || !robot->end().is_moving()) continue;
+    return {Outcome::refused, Cause::wrong_mode,
+            "robot '" + robot->host().name() + "' shares its process, and is moving"};
+  }
+
+  order.halt();
+  const std::uint64_t halted = asked.end().setpoints_written() + 2;
+  tend_until([&] { return asked.end().setpoints_written() >= halted && !asked.end().is_moving(); },
+             restart_braking_patience);
+  if (stopping_) return {Outcome::aborted, Cause::stopped, "the engine is stopping"};
+  auto predecessor = take_child();
+  for (ProxyDevice* robot : robots_) {
+    robot->host().log(LogLevel::info, "restarting its plugin");
+    robot->disconnect(TACTUS_CONNECTING, "the plugin is being restarted");
+  }
+  const bool stopped_well = predecessor && !predecessor->end(Clock::now() + orderly_exit_patience);
+  predecessor.reset();
+  backoff_ = {};
+  recover_at_.reset();
+
+  try {
+    start_all(std::move(successor), !stopped_well);
+  } catch (const std::exception& error) {
+    fail("cannot start (" + with_setting(error) + ")");
+    return {Outcome::aborted, Cause::failed,
+            "the new plugin cannot start, so the old one is started again: " + with_setting(error)};
+  }
+  for (std::size_t i = 0; i < robots_.size(); ++i) robots_[i]->library() = std::move(files[i]);
+  const std::uint64_t first = first_sequence_of(generation_);
+  const auto is_back = [&] {
+    return asked.end().feedback_seen() > first && asked.end().is_online();
+  };
+  tend_until(is_back, restart_online_patience);
+  if (!child_) return {Outcome::aborted, Cause::failed, "the new plugin has failed: see the log"};
+  return {.reason = is_back() ? "" : "the plugin runs, but its robot is not online yet"};
+}
+
+std::unique_ptr<Conversation> DeviceProcess::create_all(
+    const std::vector<const LibraryFile*>& libraries) {
+  auto child = std::make_unique<Conversation>(label_, memory_.descriptor(), robots_);
+  for (std::size_t i = 0; i < robots_.size(); ++i) {
+    const Message reply = ask(*child, robots_[i]->order_to_create(*libraries[i]));
+    robots_[i]->expect_same(expect<message::Described>(reply).description);
+  }
+  return child;
+}
+
+void DeviceProcess::start_all(std::unique_ptr<Conversation> child, bool after_failure) {
+  ++generation_;
+  for (ProxyDevice* robot : robots_) {
+    message::Start order = robot->prepare_to_start(generation_);
+    order.priority = priority_;
+    order.stops_first = after_failure && robot->end().was_driven();
+    try {
+      expect<message::Started>(ask(*child, order));
+    } catch (const SettingError& error) {
+      child->end(Clock::now() + orderly_exit_patience);
+      if (robots_.size() == 1) throw;
+      throw std::runtime_error("robot '" + robot->host().name() +
+                               "' of its group: " + error.what());
+    }
+    robot->host().log(LogLevel::info, "isolated in process " + std::to_string(child->pid()));
+  }
+  for (ProxyDevice* robot : robots_) robot->end().connect(generation_);
+  const std::scoped_lock lock(mutex_);
+  child_ = std::move(child);
+}
+
+Message DeviceProcess::ask(Conversation& child, const Message& question) {
+  child.socket().send(question);
+  for (const auto deadline = Clock::now() + reply_patience; Clock::now() < deadline;) {
+    if (stopping_ && Clock::now() > stop_began_ + last_start_patience) break;
+    if (std::optional<Message> reply = child.listen(5ms)) return std::move(*reply);
+    if (child_) tend(0ms);
+  }
+  throw ProcessFailure("hangs");
+}
+
+std::unique_ptr<Conversation> DeviceProcess::take_child() {
+  const std::scoped_lock lock(mutex_);
+  return std::move(child_);
+}
+
+}  // namespace tactus::core

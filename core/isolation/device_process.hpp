@@ -1,0 +1,88 @@
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <thread>
+
+#include "core/isolation/backoff.hpp"
+#include "core/isolation/conversation.hpp"
+#include "core/isolation/library_file.hpp"
+#include "core/isolation/shared_memory.hpp"
+
+namespace tactus::core {
+
+/// Keeps a process running for one isolated robot, or a group of them. Its thread watches that
+/// process, and replaces it when it fails or a client asks.
+class DeviceProcess {
+ public:
+  struct Restart {
+    ProxyDevice* robot;
+    std::function<void()> halt;
+    Completion done;
+  };
+
+  /// Its cycles run just below the loop's priority. Throws std::system_error.
+  DeviceProcess(std::string label, int loop_priority);
+  DeviceProcess(const DeviceProcess&) = delete;
+  DeviceProcess& operator=(const DeviceProcess&) = delete;
+  ~DeviceProcess() = default;
+
+  // Main thread. Each robot calls stop() before it is destroyed.
+  /// Returns the robot's number.
+  std::uint32_t add(ProxyDevice& robot);
+  Description describe(ProxyDevice& robot);
+  SharedMemory& memory() { return memory_; }
+  /// Starts all its robots, unless that has been done. Throws std::runtime_error.
+  void start();
+
+  // Any thread but the loop's.
+  /// False if no process runs. Throws MessageError.
+  bool send(const Message& message);
+  void restart(Restart order);
+  /// False if the process did not stop its robots in order.
+  bool stop();
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  void keep_running();
+  /// Serves the running process, if there is one, for about that long.
+  void tend(std::chrono::milliseconds duration);
+  void tend_until(const std::function<bool()>& condition, Clock::duration patience);
+  void recover();
+  Result reload(const Restart& order);
+
+  /// A process in which each robot has been created from that library, but not started.
+  std::unique_ptr<Conversation> create_all(const std::vector<const LibraryFile*>& libraries);
+  void start_all(std::unique_ptr<Conversation> child, bool after_failure);
+  Message ask(Conversation& child, const Message& question);
+  std::unique_ptr<Conversation> take_child();
+  /// `what` is such as "died of SIGSEGV".
+  void fail(const std::string& what);
+  std::string blame(const ProxyDevice& robot, const std::string& what) const;
+
+  std::string label_;
+  int priority_;
+  SharedMemory memory_;
+  std::vector<ProxyDevice*> robots_;
+  std::unique_ptr<Conversation> unstarted_;
+
+  // The thread's own, while it runs.
+  std::uint64_t generation_ = 0;
+  Backoff backoff_;
+  std::optional<Clock::time_point> recover_at_;
+
+  std::mutex mutex_;                     // guards what follows, up to the blank line
+  std::unique_ptr<Conversation> child_;  // the thread alone changes it, and so reads it freely
+  std::optional<Restart> restart_;
+
+  std::once_flag stopped_;
+  std::atomic<bool> stopping_ = false;
+  Clock::time_point stop_began_;  // released by stopping_
+  bool stopped_well_ = true;
+  std::thread thread_;
+};
+
+}  // namespace tactus::core

@@ -1,0 +1,157 @@
+#include "core/isolation/proxy_device.hpp"
+
+#include <tactus/detail/marshal.hpp>
+
+#include "core/isolation/device_process.hpp"
+#include "core/loader/abi_reader.hpp"
+#include "core/loader/description_check.hpp"
+
+namespace tactus::core {
+namespace {
+
+/// By way of the C ABI, so that it passes every check that a plugin's own description does.
+Description checked_description(Description declared) {
+  tactus_device_plugin table{};
+  table.describe = [](void* robot, const tactus_describer* describer, tactus_error* /*error*/) {
+    detail::describe_to(*static_cast<Description*>(robot), *describer);
+    return 0;
+  };
+  return complete(read_description(table, &declared));
+}
+
+/// As a plugin could have answered.
+Result checked_result(const Result& given) {
+  if (given.ok()) return {.value = tidy(given.value)};
+  if (given.outcome != Outcome::refused)
+    return {Outcome::aborted, Cause::failed, tidy_text(given.reason)};
+  return {Outcome::refused,
+          given.cause == Cause::unsupported ? Cause::unsupported : Cause::invalid_argument,
+          tidy_text(given.reason)};
+}
+
+}  // namespace
+
+ProxyDevice::ProxyDevice(std::shared_ptr<DeviceProcess> process, DeviceHost& host,
+                         const PluginSection& robot, const std::filesystem::path& config_folder)
+    : process_(std::move(process)),
+      host_(host),
+      plugin_name_(robot.plugin.info.name),
+      library_(robot.plugin.file),
+      order_{robot.name, "", robot.written_plugin_settings(), config_folder, host.period_ns()},
+      number_(process_->add(*this)) {}
+
+std::unique_ptr<ProxyDevice> ProxyDevice::create(std::shared_ptr<DeviceProcess> process,
+                                                 DeviceHost& host, const PluginSection& robot,
+                                                 const std::filesystem::path& config_folder) {
+  std::unique_ptr<ProxyDevice> proxy(
+      new ProxyDevice(std::move(process), host, robot, config_folder));
+  proxy->declared_ = proxy->process_->describe(*proxy);
+  proxy->description_ = checked_description(proxy->declared_);
+
+  SharedMemory& memory = proxy->process_->memory();
+  const std::size_t words = Exchange::words_for(proxy->description_);
+  proxy->memory_offset_ = memory.grow(words);
+  proxy->memory_.emplace(memory.descriptor().number(), proxy->memory_offset_, words);
+  proxy->end_.emplace(proxy->memory_->words(), proxy->description_, host, host.shared().stops);
+  return proxy;
+}
+
+DeviceCalls ProxyDevice::calls() {
+  return {
+      &*end_, [](void* end, Feedback* feedback) { static_cast<EngineEnd*>(end)->read(*feedback); },
+      [](void* end, const Setpoint* setpoint) { static_cast<EngineEnd*>(end)->write(*setpoint); }};
+}
+
+void ProxyDevice::start() { process_->start(); }
+
+void ProxyDevice::restart(std::function<void()> halt, Completion done) {
+  process_->restart({this, std::move(halt), std::move(done)});
+}
+
+bool ProxyDevice::stop() { return process_->stop(); }
+
+bool ProxyDevice::request(const DeviceRequest& request) {
+  const message::Request order{number_,
+                               end_->setpoints_written(),
+                               request.id,
+                               request.kind,
+                               request.index,
+                               request.value,
+                               request.moves,
+                               request.voided_by != nullptr,
+                               request.stop_epoch,
+                               request.submitted_at.time_since_epoch().count()};
+  Result failure{Outcome::aborted, Cause::failed, "the plugin's process is not running"};
+  try {
+    // Under the lock, or a request that disconnect() has failed could reach the next process.
+    const std::scoped_lock lock(mutex_);
+    if (process_->send(order)) {
+      requests_[request.id];
+      return true;
+    }
+  } catch (const MessageError& error) {
+    failure = {Outcome::refused, Cause::invalid_argument,
+               std::string("the request is too large for an isolated device: ") + error.what()};
+  }
+  host_.answer(request.id, failure);
+  return true;
+}
+
+void ProxyDevice::withdraw(std::uint64_t id) {
+  const std::scoped_lock lock(mutex_);
+  if (requests_.erase(id) != 0) process_->send(message::Withdraw{number_, id});
+}
+
+void ProxyDevice::take(message::Answered answer) {
+  const std::scoped_lock lock(mutex_);
+  const auto asked = requests_.find(answer.id);
+  if (asked != requests_.end() && !asked->second) asked->second = std::move(answer);
+}
+
+bool ProxyDevice::release_answers() {
+  std::vector<message::Answered> due;
+  bool all_released = true;
+  std::unique_lock lock(mutex_);
+  std::erase_if(requests_, [&](const auto& request) {
+    const std::optional<message::Answered>& answer = request.second;
+    const bool is_due = answer && answer->after_feedback <= end_->feedback_seen();
+    if (is_due) due.push_back(*answer);
+    all_released = all_released && (is_due || !answer);
+    return is_due;
+  });
+  lock.unlock();
+  for (const message::Answered& answer : due)
+    host_.answer(answer.id, checked_result(answer.result));
+  return all_released;
+}
+
+void ProxyDevice::disconnect(const std::string& outage, const std::string& reason_for_requests) {
+  end_->disconnect(outage);
+  std::unique_lock lock(mutex_);
+  const auto lost = std::exchange(requests_, {});
+  lock.unlock();
+  for (const auto& [id, answer] : lost)
+    host_.answer(id, {Outcome::aborted, Cause::failed, reason_for_requests});
+}
+
+message::Create ProxyDevice::order_to_create(const LibraryFile& library) const {
+  message::Create order = order_;
+  order.library = library.path_to_load();
+  return order;
+}
+
+void ProxyDevice::expect_same(const Description& declared) const {
+  if (const std::string part = first_difference(declared_, declared); !part.empty()) {
+    throw PluginError("the description of robot '" + host_.name() + "' has changed in its " + part +
+                      ", which takes a restart of the engine");
+  }
+}
+
+message::Start ProxyDevice::prepare_to_start(std::uint64_t generation) {
+  end_->prepare();
+  for (std::size_t i = 0; i < description_.parameters.size(); ++i)
+    host_.publish_parameter(i, description_.parameters[i].default_value);
+  return {number_, generation, memory_offset_, host_.limited_joints()};
+}
+
+}  // namespace tactus::core
