@@ -47,6 +47,17 @@ def test_secrets_are_not_printed(check):
     assert effective(result)["robots"]["a"]["password"] == "(hidden)"
 
 
+def test_a_plugin_keeps_a_key_that_the_engine_gained_later(check):
+    robot = f'[robots.a]\nplugin = "{PLUGINS}/unruly.so"\nhabit = "none"\n'
+    result = check(robot + 'goal_tolerance_m = "tight"')
+    assert effective(result)["robots"]["a"]["goal_tolerance_m"] == "tight"
+
+
+def test_only_an_isolated_robot_has_a_group(refusal):
+    message = refusal('[robots.a]\nplugin = "sim_arm"\nisolation_group = "bus"')
+    assert ":3: robots.a.isolation_group: only an isolated robot has one" in message
+
+
 CLEAN = """# Cellule n° 2 — bras à café
 plugin_path = ["périphériques"]
 [loop]

@@ -1,6 +1,7 @@
 import pytest
 
 from harness.demo import Demo
+from harness.motor_board import Motors
 
 
 @pytest.fixture(scope="module")
@@ -9,3 +10,16 @@ def demo(module_programs):
     running = Demo(module_programs)
     yield running
     assert running.engine.stop() == 0
+
+
+@pytest.fixture
+def motors(programs):
+    started = []
+
+    def start(*arguments, **options):
+        started.append(Motors(programs, *arguments, **options))
+        return started[-1]
+
+    yield start
+    for each in started:
+        each.close()

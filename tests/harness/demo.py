@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import random
 import re
 import signal
 from functools import partial
@@ -21,6 +22,11 @@ FAULTS = {
     "half": signal.SIGRTMIN + 1,
     "flood": signal.SIGRTMIN + 2,
 }
+PROCESS_FAULTS = {  # and what the engine says of each
+    "killed": "died of SIGKILL",
+    "frozen": "hangs, or was suspended",
+    "corrupted": "has spoilt the shared memory",
+}
 # So that a simulator that waits for a core is not taken for one that has failed.
 PATIENT = {
     "robomaster": ["silence_timeout_s=2", "reply_timeout_s=2"],
@@ -28,6 +34,7 @@ PATIENT = {
     "reynard": ["timeout_s=2"],
     "miro": ["timeout_s=2"],
 }
+SHARED_MEMORY_DESCRIPTOR = 4
 ENVIRONMENT = {**os.environ, "LD_PRELOAD": str(BUILD / "tests" / "faults" / "bad_wire.so")}
 
 
@@ -47,12 +54,16 @@ class Demo:
         self.engine = programs.engine(before + config + extra, wait, env=ENVIRONMENT)
         self.simulators, self.options, self._reservations = {}, {}, {}
         for robot in PLUGINS if wait else []:
-            self.engine.wait_for_log(f"{robot}: simulator (pid")
-            pattern = rf"{robot}: simulator \(pid (\d+)\) ready (.*)"
-            pid, ready = re.search(pattern, self.engine.log()).groups()
-            self.simulators[robot] = psutil.Process(int(pid))
-            given = options_in(self.simulators[robot].cmdline()[1:])
-            self.options[robot] = given | options_in(ready.split())
+            self._find_simulator(robot)
+
+    def _find_simulator(self, robot):
+        """The last that the engine has started."""
+        self.engine.wait_for_log(f"{robot}: simulator (pid")
+        pattern = rf"{robot}: simulator \(pid (\d+)\) ready (.*)"
+        pid, ready = re.findall(pattern, self.engine.log())[-1]
+        self.simulators[robot] = psutil.Process(int(pid))
+        given = options_in(self.simulators[robot].cmdline()[1:])
+        self.options[robot] = given | options_in(ready.split())
 
     def status(self, robot):
         return web.call(self.web_port, f"robots/{robot}")
@@ -101,6 +112,23 @@ class Demo:
             self._kill(robot)
         else:
             self.simulators[robot].send_signal(FAULTS[fault])
+
+    def spoil_process(self, robot, fault):
+        """Its plugin's. Returns once the engine has started another, with a new simulator."""
+        before = self.engine.device_pids(robot)
+        process = psutil.Process(before[-1])
+        if fault == "corrupted":
+            with open(f"/proc/{process.pid}/fd/{SHARED_MEMORY_DESCRIPTOR}", "r+b") as memory:
+                memory.write(random.Random(1).randbytes(4096))
+        else:
+            process.send_signal(FAULTS[fault])
+        wait_until(
+            lambda: self.engine.device_pids(robot) != before, f"a new process for {robot}", 40
+        )
+        if robot in PLUGINS:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                self.simulators[robot].kill()  # if it was one from restart()
+            self._find_simulator(robot)
 
     def restart(self, robot):
         """A new simulator where the engine looks for the old one."""

@@ -32,8 +32,9 @@ def test_it_passes_the_check(library):
     assert result.returncode == 0, result.stdout
 
 
-def test_a_client_drives_every_part_of_it(library, programs, node):
-    config = f'[robots.lift]\nplugin = "{library}"\ntravel = 0.75\n'
+@pytest.mark.parametrize("isolate", ["false", "true"])
+def test_a_client_drives_every_part_of_it(library, programs, node, isolate):
+    config = f'[robots.lift]\nplugin = "{library}"\ntravel = 0.75\nisolate = {isolate}\n'
     lift = Robot.start(programs, node, config, "lift")
     assert lift.service.robot_info.joint_info[0].joint_limits.upper == 0.75
 
@@ -50,6 +51,10 @@ def test_a_client_drives_every_part_of_it(library, programs, node):
     assert lift.device.run_action("say", {"text": RR.VarValue("hello", "string")}).data == "hello"
     assert wait_until(lambda: heard, "the event") == [("said", "hello")]
     assert lift.service.getf_param("text").data == "hello"
+
+    if isolate == "true":
+        assert lift.device.restart() == ""
+        assert lift.service.getf_param("text").data == ""
 
     assert lift.engine.stop() == 0
     assert "the lift has stopped" in lift.engine.log()

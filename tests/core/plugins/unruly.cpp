@@ -1,6 +1,8 @@
 // A device with a bad habit of your choice.
 #include <tactus/device.hpp>
 
+#include <csignal>
+#include <cstdlib>
 #include <thread>
 
 namespace {
@@ -10,15 +12,20 @@ using namespace tactus;
 class Unruly final : public Device {
  public:
   static PluginInfo info() {
-    return {"unruly",
-            "A device for tests",
-            {Field::text("habit", "What it does wrong")
-                 .one_of({"none", "allocate", "hang", "fail_to_start", "hang_in_stop",
-                          "hang_in_request", "limitless"}),
-             Field::text("password", "A secret").secret().optional()}};
+    return {
+        "unruly",
+        "A device for tests",
+        {Field::text("habit", "What it does wrong")
+             .one_of({"none", "allocate", "hang", "fail_to_start", "hang_in_stop",
+                      "hang_in_request", "limitless", "crash", "crash_in_create",
+                      "crash_in_request"}),
+         Field::text("password", "A secret").secret().optional(),
+         Field::text("goal_tolerance_m", "Its own, from before the engine had one").optional()}};
   }
 
-  Unruly(const Value& settings, Host host) : host_(host), habit_(settings["habit"].text()) {}
+  Unruly(const Value& settings, Host host) : host_(host), habit_(settings["habit"].text()) {
+    if (habit_ == "crash_in_create") std::raise(SIGSEGV);
+  }
 
   Description describe() const override {
     return {.joints = {{.name = "joint",
@@ -34,6 +41,7 @@ class Unruly final : public Device {
   void read(Feedback& /*feedback*/) override {
     if (habit_ == "allocate") hoard_.push_back(0);
     // Only once it is enabled, so that a test chooses the moment.
+    if (habit_ == "crash" && enabled_) std::raise(SIGSEGV);
     if (habit_ == "hang" && enabled_) std::this_thread::sleep_for(std::chrono::hours(1));
   }
 
@@ -43,6 +51,7 @@ class Unruly final : public Device {
 
   void serve(Request& request) override {
     host_.log(LogLevel::info, "asked");
+    if (habit_ == "crash_in_request") std::abort();
     if (habit_ == "hang_in_request") std::this_thread::sleep_for(std::chrono::hours(1));
     request.done();
   }
