@@ -1,4 +1,4 @@
-"""Random commands and faults on the demo; memory, threads and descriptors must stay flat.
+"""Random commands and faults on the demo; memory, threads, descriptors and processes stay flat.
 
 Usage: PYTHONPATH=tests python bench/soak.py [--minutes M] [--seed N]
 """
@@ -17,13 +17,13 @@ from typing import Any
 import psutil
 
 from harness import web
-from harness.demo import FAULTS, PLUGINS, ROBOTS, Demo
+from harness.demo import FAULTS, PLUGINS, PROCESS_FAULTS, ROBOTS, Demo
 from harness.processes import Programs
 from harness.raconteur import Robot, new_node
 
 COMMANDS_BETWEEN_FAULTS = 100
 # What counts as flat, between the second and the last quarter of the run.
-ALLOWED_GROWTH = {"resident MB": 2.0, "threads": 0.0, "descriptors": 2.0}
+ALLOWED_GROWTH = {"resident MB": 2.0, "threads": 0.0, "descriptors": 2.0, "processes": 0.0}
 
 
 def random_command(dice: random.Random, state: dict[str, Any]) -> tuple[str, dict[str, Any]]:
@@ -56,6 +56,8 @@ class Soak:
         self.node = new_node()
         self.outcomes: collections.Counter[str] = collections.Counter()
         self.noticed_s: dict[str, list[float]] = collections.defaultdict(list)
+        self.process_faults: collections.Counter[str] = collections.Counter()
+        self.spare_until: dict[str, float] = collections.defaultdict(float)
         self.samples: list[dict[str, float]] = []
 
     def command(self) -> None:
@@ -78,23 +80,37 @@ class Soak:
         robot = self.dice.choice(list(PLUGINS))
         self.demo.wait_for(robot, "homed")
         start = time.monotonic()
-        self.demo.spoil(robot, self.dice.choice(list(FAULTS)))
-        self.demo.wait_for(robot, "communication_failure")
-        self.noticed_s[robot].append(time.monotonic() - start)
-        self.demo.restart(robot)
+        # Spaced, so that the engine never has cause to leave the robot down.
+        if self.dice.random() < 0.5 and start > self.spare_until[robot]:
+            self.process_fault(robot)
+        else:
+            self.demo.spoil(robot, self.dice.choice(list(FAULTS)))
+            self.demo.wait_for(robot, "communication_failure")
+            self.noticed_s[robot].append(time.monotonic() - start)
+            self.demo.restart(robot)
         self.demo.wait_for(robot, "homed")  # online, whether ready or not
         if self.demo.is_moving(robot):
             sys.exit(f"{robot} moved by itself after recovering")
+
+    def process_fault(self, robot: str) -> None:
+        self.spare_until[robot] = time.monotonic() + 20
+        fault = self.dice.choice(list(PROCESS_FAULTS))
+        self.process_faults[fault] += 1
+        self.demo.spoil_process(robot, fault)
 
     def round(self) -> None:
         for _ in range(COMMANDS_BETWEEN_FAULTS):
             self.command()
             time.sleep(0.03)
+        # Simulators are left out, since some are the engine's and some this script's.
+        devices = [child for child in self.engine.children() if child.name() == "tactus-device"]
+        processes = [self.engine, *devices]
         self.samples.append(
             {
-                "resident MB": self.engine.memory_info().rss / 1e6,
-                "threads": self.engine.num_threads(),
-                "descriptors": self.engine.num_fds(),
+                "resident MB": sum(each.memory_info().rss for each in processes) / 1e6,
+                "threads": sum(each.num_threads() for each in processes),
+                "descriptors": sum(each.num_fds() for each in processes),
+                "processes": 1 + len(self.engine.children()),
             }
         )
         self.passing_client()
@@ -103,8 +119,9 @@ class Soak:
     def report(self) -> bool:
         """Whether everything stayed flat."""
         loop = web.call(self.demo.web_port, "statistics")
-        print(f"{loop['cycles']} cycles; commands {dict(self.outcomes)}\n")
-        print("| Robot | Faults | Slowest to show, s |\n|---|---|---|")
+        print(f"{loop['cycles']} cycles; commands {dict(self.outcomes)}")
+        print(f"faults of the devices' processes {dict(self.process_faults)}\n")
+        print("| Robot | Simulator faults | Slowest to show, s |\n|---|---|---|")
         for robot, delays_s in sorted(self.noticed_s.items()):
             print(f"| {robot} | {len(delays_s)} | {max(delays_s):.2f} |")
         print("\n| Median | Second quarter | Last quarter |\n|---|---|---|")
