@@ -3,8 +3,11 @@
 #include <experimental__reynard_the_robot_stubskel.h>
 
 #include <boost/locale/encoding_utf.hpp>
+#include <list>
 #include <mutex>
 #include <utility>
+
+#include "node_thread.hpp"
 
 namespace tactus::reynard {
 namespace {
@@ -15,10 +18,13 @@ using namespace std::chrono_literals;
 using Clock = std::chrono::steady_clock;
 using Array = rr::RRArrayPtr<double>;
 using Error = rr::RobotRaconteurExceptionPtr;
+using Stub = service::Reynard_stub;
 using StateWire = rr::WireConnectionPtr<service::ReynardStatePtr>;
 
 constexpr auto shortest_connect_timeout = 3s;
 constexpr auto closing_timeout = 1s;
+constexpr auto shutdown_timeout = 500ms;
+constexpr std::size_t max_closing_nodes = 16;  // each holds a thread and a few descriptors
 
 /// The handler of an asynchronous call, or of several that are answered as one. Its copies share
 /// the answer, which may come after the caller has given up.
@@ -36,6 +42,18 @@ class Reply {
   void operator()(const Error& error) const { (*this)(Result{}, error); }
   void operator()(const Result& result, const Error& error) const {
     take(error, [&](Result& whole) { whole = result; });
+  }
+
+  /// Makes the calls. Whatever that throws is the answer.
+  template <typename Calls>
+  void begin(const Calls& calls) const {
+    try {
+      calls();
+    } catch (const rr::RobotRaconteurException& error) {
+      (*this)(boost::make_shared<rr::RobotRaconteurException>(error));
+    } catch (const std::exception& error) {
+      (*this)(boost::make_shared<rr::ConnectionException>(error.what()));
+    }
   }
 
   /// `fill` adds one call's part to the result, or throws.
@@ -98,6 +116,69 @@ std::string clean_text(const std::string& message) {
   return boost::locale::conv::utf_to_utf<char>(text);
 }
 
+/// What Reynard sends unasked, on its way from the node's thread to the link's.
+class Inbox {
+ public:
+  void put_state(const service::ReynardStatePtr& state) {
+    const std::scoped_lock lock(mutex_);
+    state_ = state;
+  }
+
+  service::ReynardStatePtr take_state() {
+    const std::scoped_lock lock(mutex_);
+    return std::exchange(state_, nullptr);
+  }
+
+  void put_message(const std::string& message) {
+    const std::scoped_lock lock(mutex_);
+    if (messages_.texts.size() < Link::max_unread_messages) {
+      messages_.texts.push_back(clean_text(message));
+    } else {
+      messages_.overflowed = true;
+    }
+  }
+
+  Link::Messages take_messages() {
+    const std::scoped_lock lock(mutex_);
+    return std::exchange(messages_, {});
+  }
+
+ private:
+  std::mutex mutex_;
+  service::ReynardStatePtr state_;
+  Link::Messages messages_;
+};
+
+/// The node owns the stub.
+void find_reynard(rr::RobotRaconteurNode& node, const std::string& url, Clock::duration timeout,
+                  const Reply<boost::weak_ptr<Stub>>& reply) {
+  node.RegisterServiceType(boost::make_shared<service::experimental__reynard_the_robotFactory>());
+  node.RegisterTransport(boost::make_shared<rr::TcpTransport>(node.shared_from_this()));
+  const auto found = [reply](const rr::RRObjectPtr& object, const Error& error) {
+    const auto stub = boost::dynamic_pointer_cast<Stub>(object);
+    if (error || stub) {
+      reply(stub, error);
+    } else {
+      reply(boost::make_shared<rr::ConnectionException>("that service is not Reynard"));
+    }
+  };
+  node.AsyncConnectService(url, "", {}, {}, "", found, static_cast<std::int32_t>(timeout / 1ms));
+}
+
+/// The stub owns the wire.
+void subscribe(Stub& reynard, const std::shared_ptr<Inbox>& inbox, const Reply<>& reply) {
+  reynard.get_new_message().connect(
+      [inbox](const std::string& message) { inbox->put_message(message); });
+  reynard.get_state()->AsyncConnect([inbox, reply](const StateWire& wire, const Error& error) {
+    if (wire) {
+      wire->WireValueChanged.connect(
+          [inbox](const StateWire& /*wire*/, const service::ReynardStatePtr& state,
+                  const rr::TimeSpec& /*sent*/) { inbox->put_state(state); });
+    }
+    reply(error);
+  });
+}
+
 }  // namespace
 
 std::optional<std::string> url_problem(const std::string& url) {
@@ -119,13 +200,11 @@ struct Link::Parts {
   std::function<bool()> closing;
   Clock::time_point closed_at = Clock::time_point::max();
 
-  rr::RobotRaconteurNodePtr node = boost::make_shared<rr::RobotRaconteurNode>();
-  boost::shared_ptr<service::Reynard_stub> reynard;
-  StateWire wire;
-  service::ReynardStatePtr taken_state;
-
-  std::mutex messages_mutex;  // messages arrive on the node's threads
-  Messages messages;
+  // Each connection has a node of its own, so that nothing that befalls one can affect the next.
+  std::optional<NodeThread> node;
+  boost::weak_ptr<Stub> reynard;  // locked only on the node's thread
+  std::shared_ptr<Inbox> inbox;
+  std::list<std::shared_future<void>> closing_nodes;
 
   template <typename Result>
   Result await(Call<Result> call, const std::string& attempt, Clock::time_point until) {
@@ -136,13 +215,19 @@ struct Link::Parts {
     throw std::runtime_error(attempt + ": Reynard does not answer");
   }
 
-  void receive(const std::string& message) {
-    const std::scoped_lock lock(messages_mutex);
-    if (messages.texts.size() < max_unread_messages) {
-      messages.texts.push_back(clean_text(message));
-    } else {
-      messages.overflowed = true;
-    }
+  /// Runs calls(stub, reply) on the node's thread.
+  template <typename Result, typename Calls>
+  Call<Result> call(const Reply<Result>& reply, const Calls& calls) {
+    if (!node) throw std::logic_error("the link is not connected");
+    Call<Result> answer = reply.call();
+    node->post([weak = reynard, reply, calls](rr::RobotRaconteurNode& /*node*/) {
+      reply.begin([&] {
+        const boost::shared_ptr<Stub> stub = weak.lock();
+        if (!stub) throw rr::ConnectionException("Connection closed");
+        calls(*stub, reply);
+      });
+    });
+    return answer;
   }
 };
 
@@ -151,108 +236,101 @@ Link::Link(std::string url, std::chrono::nanoseconds timeout, std::function<bool
   parts_->url = std::move(url);
   parts_->timeout = timeout;
   parts_->closing = std::move(closing);
-
-  const rr::RobotRaconteurNodePtr& node = parts_->node;
-  node->SetLogLevel(rr::RobotRaconteur_LogLevel_Disable);  // failures come back as exceptions
-  node->Init();
-  node->SetThreadPoolCount(2);
-  node->RegisterServiceType(boost::make_shared<service::experimental__reynard_the_robotFactory>());
-  node->RegisterTransport(boost::make_shared<rr::TcpTransport>(node));
 }
 
-Link::~Link() { parts_->node->Shutdown(); }
+Link::~Link() {
+  disconnect();
+  const auto deadline = Clock::now() + shutdown_timeout;
+  for (const auto& ended : parts_->closing_nodes) ended.wait_until(deadline);
+}
 
 void Link::connect() {
   const std::string attempt = "cannot connect to " + parts_->url;
   const auto timeout = std::max<Clock::duration>(parts_->timeout, shortest_connect_timeout);
   const auto deadline = Clock::now() + timeout;
 
-  // With its own, shorter timeout the library closes a connection that is made too late.
-  const Reply<rr::RRObjectPtr> object(attempt);
-  parts_->node->AsyncConnectService(parts_->url, "", {}, {}, "", object,
-                                    static_cast<std::int32_t>((timeout - 500ms) / 1ms));
-  const rr::RRObjectPtr found = parts_->await(object.call(), attempt, deadline);
-  parts_->reynard = boost::dynamic_pointer_cast<service::Reynard_stub>(found);
-  if (!parts_->reynard) {
-    if (found) parts_->node->AsyncDisconnectService(found, [] {});
-    throw std::runtime_error(attempt + ": that service is not Reynard");
+  parts_->closing_nodes.remove_if(
+      [](const auto& ended) { return ended.wait_for(0s) == std::future_status::ready; });
+  if (parts_->closing_nodes.size() >= max_closing_nodes) {
+    throw std::runtime_error(attempt + ": too many earlier attempts still hang in the library");
   }
-  parts_->reynard->get_new_message().connect(
-      [parts = parts_.get()](const std::string& message) { parts->receive(message); });
+  parts_->inbox = std::make_shared<Inbox>();
 
-  const Reply<StateWire> wire(attempt);
-  parts_->reynard->get_state()->AsyncConnect(wire);
-  parts_->wire = parts_->await(wire.call(), attempt, deadline);
+  const Reply<boost::weak_ptr<Stub>> found(attempt);
+  auto reynard = found.call();
+  parts_->node.emplace().post([found, url = parts_->url, timeout](rr::RobotRaconteurNode& node) {
+    found.begin([&] { find_reynard(node, url, timeout, found); });
+  });
+  parts_->reynard = parts_->await(std::move(reynard), attempt, deadline);
+
+  const auto subscribe_inbox = [inbox = parts_->inbox](Stub& stub, const auto& reply) {
+    subscribe(stub, inbox, reply);
+  };
+  parts_->await(parts_->call(Reply<>(attempt), subscribe_inbox), attempt, deadline);
 }
 
 void Link::stop() { parts_->await(drive(at_rest), "drive_robot", Clock::now() + parts_->timeout); }
 
 void Link::disconnect() {
-  parts_->wire.reset();
-  if (const auto reynard = std::exchange(parts_->reynard, nullptr)) {
-    parts_->node->AsyncDisconnectService(reynard, [] {});
-  }
+  if (!parts_->node) return;
+  parts_->closing_nodes.push_back(parts_->node->ended());
+  parts_->node.reset();
 }
 
 std::optional<State> Link::take_state() {
-  service::ReynardStatePtr state;
-  rr::TimeSpec sent;
-  if (!parts_->wire->TryGetInValue(state, sent) || !state) return std::nullopt;
-  if (std::exchange(parts_->taken_state, state) == state) return std::nullopt;
+  const service::ReynardStatePtr state = parts_->inbox->take_state();
+  if (!state) return std::nullopt;
   return State{joints_of(state->robot_position, state->arm_position),
                joints_of(state->robot_velocity, state->arm_velocity)};
 }
 
-Link::Messages Link::take_messages() {
-  const std::scoped_lock lock(parts_->messages_mutex);
-  return std::exchange(parts_->messages, {});
-}
+Link::Messages Link::take_messages() { return parts_->inbox->take_messages(); }
 
 Call<Joints> Link::position() {
-  const Reply<Joints> reply("robot_position", 2);
-  service::async_Reynard& getters = *parts_->reynard;  // the stub itself keeps one of them private
-  getters.async_get_robot_position(numbers_into<base_joints>(reply));
-  getters.async_getf_arm_position(numbers_into<all_joints - base_joints>(reply, base_joints));
-  return reply.call();
+  // The stub itself keeps one of the getters private.
+  const auto calls = [](service::async_Reynard& getters, const auto& reply) {
+    getters.async_get_robot_position(numbers_into<base_joints>(reply));
+    getters.async_getf_arm_position(numbers_into<all_joints - base_joints>(reply, base_joints));
+  };
+  return parts_->call(Reply<Joints>("robot_position", 2), calls);
 }
 
 Call<> Link::drive(const Joints& velocity) {
-  const auto [x, y, q1, q2, q3] = velocity;
-  const rr::rr_bool wait = 0;
-  const Reply<> reply("drive_robot", 2);
-  parts_->reynard->async_drive_robot(x, y, drive_timeout_s, wait, reply);
-  parts_->reynard->async_drive_arm(q1, q2, q3, drive_timeout_s, wait, reply);
-  return reply.call();
+  return parts_->call(Reply<>("drive_robot", 2), [velocity](Stub& reynard, const auto& reply) {
+    const auto [x, y, q1, q2, q3] = velocity;
+    const rr::rr_bool wait = 0;
+    reynard.async_drive_robot(x, y, drive_timeout_s, wait, reply);
+    reynard.async_drive_arm(q1, q2, q3, drive_timeout_s, wait, reply);
+  });
 }
 
 Call<> Link::teleport(double x_m, double y_m) {
-  const Reply<> reply("teleport");
-  parts_->reynard->async_teleport(x_m, y_m, reply);
-  return reply.call();
+  return parts_->call(Reply<>("teleport"), [=](Stub& reynard, const auto& reply) {
+    reynard.async_teleport(x_m, y_m, reply);
+  });
 }
 
 Call<> Link::set_arm(double q1_rad, double q2_rad, double q3_rad) {
-  const Reply<> reply("setf_arm_position");
-  parts_->reynard->async_setf_arm_position(q1_rad, q2_rad, q3_rad, reply);
-  return reply.call();
+  return parts_->call(Reply<>("setf_arm_position"), [=](Stub& reynard, const auto& reply) {
+    reynard.async_setf_arm_position(q1_rad, q2_rad, q3_rad, reply);
+  });
 }
 
 Call<Color> Link::color() {
-  const Reply<Color> reply("color");
-  parts_->reynard->async_get_color(numbers_into<3>(reply));
-  return reply.call();
+  return parts_->call(Reply<Color>("color"), [](Stub& reynard, const auto& reply) {
+    reynard.async_get_color(numbers_into<3>(reply));
+  });
 }
 
 Call<> Link::set_color(const Color& color) {
-  const Reply<> reply("color");
-  parts_->reynard->async_set_color(rr::AttachRRArrayCopy(color.data(), color.size()), reply);
-  return reply.call();
+  return parts_->call(Reply<>("color"), [color](Stub& reynard, const auto& reply) {
+    reynard.async_set_color(rr::AttachRRArrayCopy(color.data(), color.size()), reply);
+  });
 }
 
 Call<> Link::say(const std::string& html) {
-  const Reply<> reply("say");
-  parts_->reynard->async_say(html, reply);
-  return reply.call();
+  return parts_->call(Reply<>("say"),
+                      [html](Stub& reynard, const auto& reply) { reynard.async_say(html, reply); });
 }
 
 }  // namespace tactus::reynard

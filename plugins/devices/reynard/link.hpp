@@ -1,4 +1,4 @@
-// The client of Reynard's service, on a Robot Raconteur node of its own with no discovery.
+// The client of Reynard's service, with no discovery. It outlasts a library that hangs.
 #pragma once
 
 #include <chrono>

@@ -16,6 +16,7 @@ from harness.processes import wait_until
 from harness.raconteur import COMMUNICATION_FAILURE, HALT, READY, VELOCITY, Robot, url
 
 SLOWLY = [0.02, -0.01, 0.1, -0.1, 0.1]
+GARBAGE = random.Random(1).randbytes(4096)
 PLUGIN = '[robots.reynard]\nplugin = "reynard"\n'
 
 
@@ -176,7 +177,7 @@ def impostor(port, chunks):
 @pytest.mark.parametrize(
     "chunks",
     [
-        pytest.param([random.Random(1).randbytes(4096)], id="garbage"),
+        pytest.param([GARBAGE], id="garbage"),
         pytest.param([b"RRAC" + (200).to_bytes(4, "little") + b"\2\0half"], id="half a message"),
         pytest.param(
             [b"RRAC" + (1 << 31).to_bytes(4, "little"), *[bytes(1 << 20)] * 999], id="flood"
@@ -193,6 +194,19 @@ def test_it_outlasts_an_impostor_on_its_port(programs, node, chunks):
     robot.wait_for(READY)
     assert list(robot.state().joint_position) == [0] * 5
     assert_stops_promptly(robot.engine)
+
+
+def test_no_failed_attempt_to_connect_hangs(programs):
+    """Garbage that arrives at an unlucky moment can deadlock the library, so this tries often."""
+    port = free_port()
+    config = '[loop]\nrate_hz = 50\nwait = "sleep"\n' + "".join(
+        f'[robots.reynard{number}]\nplugin = "reynard"\nurl = "{url(port, "reynard")}"\n'
+        for number in range(60)
+    )
+    with impostor(port, [GARBAGE]) as callers:
+        engine = programs.engine(config)
+        wait_until(lambda: len(callers) >= 300, "five attempts by each robot", timeout_s=60)
+        assert_stops_promptly(engine)
 
 
 def test_a_burst_of_chat_does_not_break_the_link(programs, node):
