@@ -5,8 +5,11 @@ find_package(OpenSSL REQUIRED)
 
 tactus_add_frontend(robot_raconteur
   attachments.cpp clients.cpp command_wire.cpp descriptions.cpp device_service.cpp frontend.cpp
-  gateway.cpp generators.cpp login.cpp motions.cpp password.cpp remarks.cpp
-  robot_service.cpp server.cpp settings.cpp state_converter.cpp units.cpp values.cpp workers.cpp)
+  gateway.cpp generators.cpp library_log.cpp login.cpp motions.cpp password.cpp remarks.cpp
+  robot_service.cpp server.cpp settings.cpp state_converter.cpp tcp_socket.cpp units.cpp values.cpp
+  workers.cpp)
+# It needs the kernel's tcp_info, which clashes with the C library's shorter one.
+set_source_files_properties(tcp_socket.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set(definition tactus_engine.robdef AUTO_IMPORT INCLUDE_DIRS ${RobotRaconteur_STANDARD_ROBDEF_DIRS})
 tactus_add_service_definition(robot_raconteur "${definition}")
 tactus_ship_plugin(robot_raconteur)

@@ -2,7 +2,9 @@
 
 #include <RobotRaconteur/ASIOStreamBaseTransport.h>
 
+#include <algorithm>
 #include <string>
+#include <utility>
 
 namespace tactus::raconteur {
 namespace {
@@ -15,6 +17,11 @@ constexpr std::chrono::milliseconds watch_period{25};
 // Together less than the 12 s after which a blocked connection's heartbeat timer starts to spin.
 constexpr std::chrono::seconds probe_period{2};
 constexpr std::chrono::seconds probe_timeout{8};
+// An owner's kernel gets something to acknowledge this often, and must do so in time.
+constexpr std::chrono::milliseconds owner_probe_period{250};
+constexpr std::chrono::seconds acknowledgement_timeout{2};
+// A longer round means that the engine was held up, which is not a client's fault.
+constexpr std::chrono::milliseconds longest_counted_round{250};
 
 /// Queues the protocol's heartbeat behind whatever else waits to be sent.
 void probe(StreamConnection& connection, const std::shared_ptr<Client>& client) {
@@ -35,7 +42,8 @@ bool Client::wants(std::uint64_t seqno, std::uint64_t previous_seqno) const {
   return seqno / stride != previous_seqno / stride;
 }
 
-Clients::Clients(Engine& engine) : engine_(engine), watcher_([this] { watch(); }) {}
+Clients::Clients(Engine& engine)
+    : engine_(engine), owners_(engine.robots().size()), watcher_([this] { watch(); }) {}
 
 Clients::~Clients() { stop_watching(); }
 
@@ -57,7 +65,6 @@ void Clients::add(const rr::ServerEndpointPtr& endpoint) {
   const auto client = std::make_shared<Client>();
   client->endpoint = endpoint;
   client->id = engine_.open_client("Robot Raconteur client " + std::to_string(++opened_));
-  client->probed_at = std::chrono::steady_clock::now();
   clients_[endpoint->GetLocalEndpoint()] = client;
 }
 
@@ -66,6 +73,22 @@ void Clients::remove(std::uint32_t endpoint) {
   const auto removed = clients_.extract(endpoint);
   lock.unlock();
   if (removed) engine_.close_client(removed.mapped()->id);
+}
+
+void Clients::set_socket(std::uint32_t endpoint, TcpSocket socket) {
+  const std::lock_guard lock(mutex_);
+  const auto found = clients_.find(endpoint);
+  if (found != clients_.end())
+    found->second->socket = std::make_shared<TcpSocket>(std::move(socket));
+}
+
+std::shared_ptr<TcpSocket> Clients::socket_of(const Client& client) const {
+  const std::lock_guard lock(mutex_);
+  return client.socket;
+}
+
+void Clients::observe(const RobotState& state) {
+  owners_[state.robot].store(state.owner, std::memory_order_relaxed);
 }
 
 std::shared_ptr<Client> Clients::find(std::uint32_t endpoint) const {
@@ -92,10 +115,14 @@ bool Clients::is_callers_sibling(ClientId id) const {
 
 void Clients::watch() {
   const std::future<void> stopped = stop_.get_future();
+  Client::Time awake{};
+  auto last_round = std::chrono::steady_clock::now();
   while (stopped.wait_for(watch_period) == std::future_status::timeout) {
+    const auto now = std::chrono::steady_clock::now();
+    awake += std::min<Client::Time>(now - std::exchange(last_round, now), longest_counted_round);
     for (const auto& client : all()) {
       try {
-        if (!check(client)) client->endpoint->service->RemoveClient(client->endpoint);
+        if (!check(client, awake)) client->endpoint->service->RemoveClient(client->endpoint);
       } catch (const std::exception& error) {  // it closed meanwhile, which the next round sees
         engine_.log(LogLevel::debug, std::string("checking a client: ") + error.what());
       }
@@ -114,22 +141,58 @@ std::vector<std::shared_ptr<Client>> Clients::all() const {
   return all;
 }
 
-bool Clients::check(const std::shared_ptr<Client>& client) {
+bool Clients::check(const std::shared_ptr<Client>& client, Client::Time now) {
   const auto connection =
       boost::dynamic_pointer_cast<StreamConnection>(client->endpoint->GetTransportConnection());
   if (!connection || !connection->IsConnected()) return false;
-  const Client::Time now = std::chrono::steady_clock::now();
-  if (!client->probing && now - client->probed_at > probe_period) {
-    client->probed_at = now;
-    probe(*connection, client);
-  } else if (client->probing && now - client->probed_at > probe_timeout) {
-    engine_.log(LogLevel::warning, "dropped a Robot Raconteur client that had stopped reading");
-    // With data unsent, closing lingers for 5 s.
-    closing_.push_back(
-        std::async(std::launch::async, &rr::ITransportConnection::Close, connection));
+  const bool is_owner = owns_motion(*client);
+  if (!is_owner) {
+    client->unacknowledged_since.reset();  // with nothing moving, it may sit out a gap in its link
+  } else if (is_cut_off(*client, now)) {
+    drop(*client, connection, "owned a motion and could no longer be reached");
     return false;
   }
+  const Client::Time since_probe = now - client->probed_at.value_or(now);
+  if (client->probing) {
+    if (since_probe <= probe_timeout) return true;
+    drop(*client, connection, "had stopped reading");
+    return false;
+  }
+  if (!client->probed_at) client->probed_at = now;
+  if (since_probe > (is_owner ? owner_probe_period : probe_period)) {
+    client->probed_at = now;
+    probe(*connection, client);
+  }
   return true;
+}
+
+bool Clients::owns_motion(const Client& client) const {
+  return std::any_of(owners_.begin(), owners_.end(), [&](const std::atomic<ClientId>& owner) {
+    return owner.load(std::memory_order_relaxed) == client.id;
+  });
+}
+
+// Judged by TCP and not by replies, since the kernel of a busy client still acknowledges.
+bool Clients::is_cut_off(Client& client, Client::Time now) const {
+  const auto socket = socket_of(client);
+  const auto delivery = socket ? socket->delivery() : std::nullopt;
+  if (!delivery || !delivery->awaits_peer) {
+    client.unacknowledged_since.reset();
+    return false;
+  }
+  if (!client.unacknowledged_since || delivery->acknowledged_bytes != client.acknowledged_bytes) {
+    client.unacknowledged_since = now;
+    client.acknowledged_bytes = delivery->acknowledged_bytes;
+  }
+  return now - *client.unacknowledged_since >= acknowledgement_timeout;
+}
+
+void Clients::drop(const Client& client, const rr::ITransportConnectionPtr& connection,
+                   const std::string& reason) {
+  engine_.log(LogLevel::warning, "dropped a Robot Raconteur client that " + reason);
+  // Otherwise closing lingers for 5 s, and holds up every thread that touches the connection.
+  if (const auto socket = socket_of(client)) socket->reset_on_close();
+  closing_.push_back(std::async(std::launch::async, &rr::ITransportConnection::Close, connection));
 }
 
 Service::Service(const rr::ServiceFactoryPtr& type, const rr::RobotRaconteurNodePtr& owner,

@@ -1,5 +1,5 @@
-// Who is connected. The library notices neither a client that was killed, for ten minutes, nor one
-// that has stopped reading, for which it would queue events without end; so a thread here watches.
+// Who is connected. The library misses a killed client for ten minutes, a cut cable for 15 s or
+// more, and a client that has stopped reading for good; so a thread here watches.
 #pragma once
 
 #include <tactus/frontend.hpp>
@@ -11,10 +11,12 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <thread>
 #include <vector>
 
 #include "library.hpp"
+#include "tcp_socket.hpp"
 
 namespace tactus::raconteur {
 
@@ -22,13 +24,19 @@ inline constexpr std::uint32_t max_downsample = 1000;
 
 /// One connection to one service.
 struct Client {
-  using Time = std::chrono::steady_clock::time_point;
+  /// How long the watcher has been awake. It leaves out a suspension of the engine.
+  using Time = std::chrono::steady_clock::duration;
 
   rr::ServerEndpointPtr endpoint;
   ClientId id = 0;
   std::atomic<std::uint32_t> downsample{0};
-  Time probed_at{};                  // the watcher's alone
-  std::atomic<bool> probing{false};  // the last probe has not left yet
+  std::atomic<bool> probing{false};   // the last probe has not left yet
+  std::shared_ptr<TcpSocket> socket;  // null until it is known; see Clients::socket_of
+
+  // The watcher's alone.
+  std::optional<Time> probed_at;
+  std::optional<Time> unacknowledged_since;
+  std::uint64_t acknowledged_bytes = 0;
 
   /// One state in downsample + 1, and still that when the very one was lost.
   bool wants(std::uint64_t seqno, std::uint64_t previous_seqno) const;
@@ -44,6 +52,10 @@ class Clients {
   void stop_watching();
   void add(const rr::ServerEndpointPtr& endpoint);
   void remove(std::uint32_t endpoint);
+  void set_socket(std::uint32_t endpoint, TcpSocket socket);
+
+  /// With every state, to learn who owns a motion.
+  void observe(const RobotState& state);
 
   /// Null once it has gone.
   std::shared_ptr<Client> find(std::uint32_t endpoint) const;
@@ -59,12 +71,18 @@ class Clients {
   std::vector<std::shared_ptr<Client>> all() const;
 
   /// False if the client is gone, or is to go.
-  bool check(const std::shared_ptr<Client>& client);
+  bool check(const std::shared_ptr<Client>& client, Client::Time now);
+  bool owns_motion(const Client& client) const;
+  bool is_cut_off(Client& client, Client::Time now) const;
+  void drop(const Client& client, const rr::ITransportConnectionPtr& connection,
+            const std::string& reason);
+  std::shared_ptr<TcpSocket> socket_of(const Client& client) const;
 
   Engine& engine_;
   mutable std::mutex mutex_;
   std::map<std::uint32_t, std::shared_ptr<Client>> clients_;
   std::uint64_t opened_ = 0;
+  std::vector<std::atomic<ClientId>> owners_;  // by robot
   std::list<std::future<void>> closing_;
   std::promise<void> stop_;
   std::thread watcher_;

@@ -9,6 +9,7 @@
 #include "clients.hpp"
 #include "device_service.hpp"
 #include "library.hpp"
+#include "library_log.hpp"
 #include "login.hpp"
 #include "robot_service.hpp"
 #include "workers.hpp"
@@ -18,22 +19,9 @@ namespace {
 
 constexpr std::int32_t max_message_bytes = 100 * 1024 * 1024;  // the most that the library allows
 
-class LogForwarder final : public rr::LogRecordHandler {
- public:
-  explicit LogForwarder(Engine& engine) : engine_(engine) {}
-
-  void HandleLogRecord(const rr::RRLogRecord& record) override {
-    engine_.log(LogLevel::debug, "Robot Raconteur: " + record.Message);
-  }
-
- private:
-  Engine& engine_;
-};
-
-rr::RobotRaconteurNodePtr new_node(const std::string& name, Engine& engine) {
+rr::RobotRaconteurNodePtr new_node(const std::string& name) {
   auto node = boost::make_shared<rr::RobotRaconteurNode>();
   node->Init();
-  node->SetLogRecordHandler(boost::make_shared<LogForwarder>(engine));
   node->SetNodeName(name);
   rr::Companion::RegisterStdRobDefServiceTypes(node);
   node->RegisterServiceType(boost::make_shared<tactus_engine::tactus_engineFactory>());
@@ -57,10 +45,9 @@ struct ServedRobot {
 class Server::Node {
  public:
   Node(const Settings& settings, Engine& engine)
-      : engine_(engine),
-        node_(new_node(settings.node_name, engine)),
-        workers_(node_),
-        clients_(engine) {}
+      : engine_(engine), node_(new_node(settings.node_name)), workers_(node_), clients_(engine) {
+    read_library_log(*node_, engine, clients_);
+  }
 
   Node(const Node&) = delete;
   Node& operator=(const Node&) = delete;
@@ -176,6 +163,7 @@ std::vector<std::string> Server::urls() const { return node_->urls(); }
 
 void Server::publish(const RobotState& state) {
   const ServedRobot& robot = node_->robot(state.robot);
+  robot.gateway.clients().observe(state);
   robot.gateway.remarks().watch(state);
   for (const auto& service : robot.robot_services) service->publish(state);
 }
