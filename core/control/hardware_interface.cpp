@@ -54,6 +54,7 @@ const Feedback& HardwareInterface::read(std::int64_t now_ns) noexcept {
 
   last_called_ns_ = now_ns;
   feedback_.status = TACTUS_STATUS_OK;
+  feedback_.hangs = 0;
   calls_.read(calls_.device, &feedback_);
   vet_feedback();
   if (over_budget_ && feedback_.status == TACTUS_STATUS_OK) {

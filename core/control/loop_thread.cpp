@@ -57,7 +57,9 @@ void LoopThread::run() {
                    rt::origin_clear_of_tick(rt::MonotonicClock::now_ns())},
                   clock, pace_);
   while (!stopping_.load(std::memory_order_relaxed)) {
-    cycle_.run(pacer.wait());
+    const std::int64_t now_ns = pacer.wait();
+    if (stopping_.load(std::memory_order_relaxed)) break;  // the devices may have been stopped
+    cycle_.run(now_ns);
     next_end_ns_.set(pacer.next_end_ns());
     cycle_done_.notify_all();
     if (restart_statistics_.load(std::memory_order_relaxed)) {

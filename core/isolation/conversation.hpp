@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <functional>
 #include <optional>
 #include <stdexcept>
 #include <vector>
@@ -32,13 +33,18 @@ class Conversation {
   /// Hands each robot what its device says, for at most that long. Returns early with any other
   /// message. Throws ProcessFailure.
   std::optional<Message> listen(std::chrono::milliseconds timeout);
+  // These two throw what the device did, as LocalDevice does, or ProcessFailure. They call
+  // `meanwhile` as they wait, which may throw too.
+  Description create(const message::Create& order, const std::function<void()>& meanwhile);
+  void start(const message::Start& order, const std::function<void()>& meanwhile);
   /// Lets the process stop its robots and exit. If it does not do both by then, it says what it
   /// did instead.
   std::optional<std::string> end(std::chrono::steady_clock::time_point deadline);
 
  private:
+  Message ask(const Message& question, const std::function<void()>& meanwhile);
   /// False if it is not for a robot.
-  bool deliver(Message& message);
+  bool deliver(const Message& message);
   ProxyDevice& robot(std::uint32_t number) const;
 
   Subprocess process_;

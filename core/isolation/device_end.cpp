@@ -11,8 +11,8 @@ constexpr std::int64_t own_setpoint_life_ns = 250'000'000;
 
 // A thread that only seems stuck, after a pause of the machine, has caught up by then.
 constexpr std::int64_t declared_hang_ns = 100'000'000;
-// All that a BlockingDevice says of a stuck thread if it was built before Feedback::hangs. A
-// thread that is free has reconnected, or given another reason, long before this.
+// All that a BlockingDevice says of a stuck thread if it was built before Feedback::hangs. A free
+// thread says the same, but only until its next attempt to connect has ended.
 constexpr std::string_view undeclared_hang_reason = "the robot has stopped sending its state";
 constexpr std::int64_t undeclared_hang_ns = 4'000'000'000;
 
@@ -33,6 +33,7 @@ DeviceEnd::DeviceEnd(std::span<Slot::Word> memory, const Description& robot, Dev
       buffers_(joint_count_),
       stops_first_(stops_first) {
   for (const Signal& signal : robot.signals) signal_lengths_.push_back(signal.length);
+  owes_stop_.set(stops_first && !robot.simulated);
   sent_.sequence = first_sequence_of(generation);
   exchange_.feedback.count_from(first_sequence_of(generation));
   for (Slot& signal : exchange_.signals) signal.count_from(first_sequence_of(generation));
@@ -52,9 +53,10 @@ void DeviceEnd::read(std::int64_t now_ns) noexcept {
   ++reads_begun_;
   calls_.read(calls_.device, buffers_.prepare_read(now_ns));
   watch_for_hang();
+  if (feedback.status != TACTUS_STATUS_OFFLINE) owes_stop_.set(false);
 
   if (feedback.status != TACTUS_STATUS_OK) hold(feedback.status, reason_of(feedback));
-  if (now_ns < stop_until_ns_ && !leaving_) hold(TACTUS_STATUS_OFFLINE, TACTUS_CONNECTING);
+  if (now_ns < stop_until_ns_ && !leaving_since_ns_) hold(TACTUS_STATUS_OFFLINE, TACTUS_CONNECTING);
 
   ++sent_.sequence;
   sent_.status = unseen_ ? unseen_->status : std::uint32_t{TACTUS_STATUS_OK};
@@ -78,7 +80,8 @@ void DeviceEnd::watch_for_hang() noexcept {
   stuck_cycles_ = stuck ? stuck_cycles_ + 1 : 0;
   if ((stuck_cycles_ - 1) * period_ns_ >
       (feedback.hangs != 0 ? declared_hang_ns : undeclared_hang_ns))
-    failure_.set("hangs in its own thread");
+    failure_.set(feedback.hangs != 0 ? "hangs in its own thread"
+                                     : "seems to hang in its own thread");
 }
 
 bool DeviceEnd::receive() noexcept {
@@ -92,8 +95,14 @@ bool DeviceEnd::receive() noexcept {
 }
 
 void DeviceEnd::leave(std::int64_t now_ns) noexcept {
-  if (!std::exchange(leaving_, true) && received_.drive != TACTUS_DRIVE_OFF)
-    stop_until_ns_ = now_ns + own_stop_ns;
+  if (leaving_since_ns_) return;
+  leaving_since_ns_ = now_ns;
+  if (received_.drive != TACTUS_DRIVE_OFF) stop_until_ns_ = now_ns + own_stop_ns;
+}
+
+bool DeviceEnd::has_left(std::int64_t now_ns) const noexcept {
+  return now_ns >= stop_until_ns_ &&
+         (!owes_stop() || now_ns > leaving_since_ns_.value_or(now_ns) + reach_patience_ns);
 }
 
 Drive DeviceEnd::choose_drive(std::int64_t now_ns) noexcept {
@@ -108,7 +117,7 @@ Drive DeviceEnd::choose_drive(std::int64_t now_ns) noexcept {
     hold(TACTUS_STATUS_OFFLINE, "the loop stalled, so the plugin's process stopped the robot");
 
   if (unseen_) return unseen_->status == TACTUS_STATUS_OFFLINE ? Drive::off : Drive::stop;
-  return silent || leaving_ ? Drive::stop : asked;
+  return silent || leaving_since_ns_ ? Drive::stop : asked;
 }
 
 void DeviceEnd::write(std::int64_t now_ns) noexcept {

@@ -16,6 +16,9 @@ namespace tactus::core {
 /// has seen it. Meanwhile it stops the robot itself, as it does when the loop falls silent.
 class DeviceEnd {
  public:
+  /// How long a process that is leaving tries to reach a robot that it owes a stop.
+  static constexpr std::int64_t reach_patience_ns = 2'000'000'000;
+
   /// A process that follows a failed one begins with Drive::stop, since the robot may be moving.
   DeviceEnd(std::span<Slot::Word> memory, const Description& robot, DeviceCalls calls,
             std::int64_t period_ns, std::uint64_t generation, bool stops_first);
@@ -30,10 +33,12 @@ class DeviceEnd {
   /// From now on the robot is told to stop, whatever the loop says.
   void leave(std::int64_t now_ns) noexcept;
   /// After leave(): whether the device has been told for long enough.
-  bool has_left(std::int64_t now_ns) const noexcept { return now_ns >= stop_until_ns_; }
+  bool has_left(std::int64_t now_ns) const noexcept;
 
   // Any thread.
   void store_signal(std::size_t index, std::span<const double> values) noexcept;
+  /// Whether a real robot that an earlier process was driving has yet to be reached.
+  bool owes_stop() const { return owes_stop_.get(); }
   /// Why this process must be replaced, or null.
   const char* failure() const { return failure_.get(); }
   /// The sequence of the newest set-point that the device has been given.
@@ -62,6 +67,7 @@ class DeviceEnd {
   std::vector<std::atomic<bool>> signal_is_being_written_;
 
   StopFlag stops_;
+  rt::Gauge<bool> owes_stop_;
   rt::Gauge<const char*> failure_;
   std::atomic<std::uint64_t> setpoint_written_ = 0;
   std::atomic<std::uint64_t> reads_begun_;
@@ -77,7 +83,7 @@ class DeviceEnd {
   std::int64_t stuck_cycles_ = 0;
   bool stops_first_;
   bool stopped_for_silence_ = false;
-  bool leaving_ = false;
+  std::optional<std::int64_t> leaving_since_ns_;
 };
 
 }  // namespace tactus::core

@@ -14,27 +14,26 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr auto watch_period = 50ms;
-constexpr auto reply_patience = 40s;  // a simulator may take 30 s to start
 // For a process to stop its robots. After a failure, the next process will do that anyway.
 constexpr auto orderly_exit_patience = 4800ms;
 constexpr auto failed_exit_patience = 300ms;
-constexpr auto last_start_patience = 2s;  // once the engine is stopping
+constexpr auto last_start_patience = 7s;  // from when the engine began to stop
 constexpr auto restart_braking_patience = 4s;
 constexpr auto restart_online_patience = 5s;
 
-template <typename Expected>
-Expected expect(Message reply) {
-  if (auto* expected = std::get_if<Expected>(&reply)) return std::move(*expected);
-  const auto* failed = std::get_if<message::Failed>(&reply);
-  if (failed == nullptr) throw ProcessFailure("sent a message out of turn");
-  if (failed->in_description) throw PluginError(tidy_text(failed->reason));
-  throw SettingError(tidy_text(failed->setting), tidy_text(failed->reason));
+Result engine_is_stopping(Outcome outcome) {
+  return {outcome, Cause::stopped, "the engine is stopping"};
 }
 
 std::string with_setting(const std::exception& error) {
   const auto* wrong = dynamic_cast<const SettingError*>(&error);
   const bool names_one = wrong != nullptr && !wrong->setting().empty();
   return (names_one ? wrong->setting() + ": " : "") + error.what();
+}
+
+std::string as_failure(const std::exception& error) {
+  if (dynamic_cast<const ProcessFailure*>(&error) != nullptr) return error.what();
+  return "cannot start (" + with_setting(error) + ")";
 }
 
 }  // namespace
@@ -50,15 +49,16 @@ std::uint32_t DeviceProcess::add(ProxyDevice& robot) {
 }
 
 Description DeviceProcess::describe(ProxyDevice& robot) try {
-  return expect<message::Described>(ask(*unstarted_, robot.order_to_create(robot.library())))
-      .description;
+  return unstarted_->create(robot.order_to_create(robot.library()), [] {});
 } catch (const ProcessFailure& failure) {
   throw std::runtime_error(blame(robot, failure.what()) + " as it was created");
 }
 
 void DeviceProcess::start() try {
   if (!unstarted_) return;
-  start_all(std::move(unstarted_), false);
+  auto child = std::move(unstarted_);
+  start_all(*child, false);
+  adopt(std::move(child));
   thread_ = std::thread([this] { keep_running(); });
 } catch (const ProcessFailure& failure) {
   throw std::runtime_error(blame(*robots_.front(), failure.what()));
@@ -77,7 +77,7 @@ void DeviceProcess::restart(Restart order) {
     return;
   }
   lock.unlock();
-  order.done(stopping_ ? Result{Outcome::refused, Cause::stopped, "the engine is stopping"}
+  order.done(stopping_ ? engine_is_stopping(Outcome::refused)
                        : Result{Outcome::refused, Cause::busy, "a restart is under way"});
 }
 
@@ -92,14 +92,18 @@ bool DeviceProcess::stop() {
 
     const auto deadline = stop_began_ + orderly_exit_patience;
     if (const auto child = std::move(unstarted_)) child->end(deadline);
-    const auto child = take_child();
+    auto child = take_child();
     if (const auto what = child ? child->end(deadline) : std::nullopt) {
       stopped_well_ = false;
+      abandoned_ = std::ranges::any_of(robots_, &ProxyDevice::needs_stop);
       for (const ProxyDevice* robot : robots_) {
         robot->host().log(LogLevel::error,
                           blame(*robot, *what) + " in stop: check that the robot is still");
       }
     }
+    child.reset();
+    stop_abandoned_robots();
+    if (abandoned_) stopped_well_ = false;
   });
   return stopped_well_;
 }
@@ -111,14 +115,15 @@ void DeviceProcess::keep_running() {
     const std::optional<Restart> order = restart_;
     last_round = stopping_;
     lock.unlock();
-    if (order) {
+    // Recovery comes first, since a robot may be moving.
+    if (order && (last_round || !recover_at_)) {
       const Result result = reload(*order);
       lock.lock();
       restart_.reset();
       lock.unlock();
       order->done(result);
-    } else if (recover_at_ && (Clock::now() >= *recover_at_ || last_round)) {
-      recover();  // even now, since only a new process can stop the robot
+    } else if (!last_round && recover_at_ && Clock::now() >= *recover_at_) {
+      recover();
     } else if (!last_round) {
       tend(watch_period);
     }
@@ -128,7 +133,7 @@ void DeviceProcess::keep_running() {
 void DeviceProcess::tend(std::chrono::milliseconds duration) try {
   if (!child_) return std::this_thread::sleep_for(duration);
   for (ProxyDevice* robot : robots_) {
-    if (!robot->release_answers()) duration = std::min(duration, 1ms);
+    if (!robot->release_news()) duration = std::min(duration, 1ms);
     const EngineEnd::Health health = robot->end().health();
     if (health == EngineEnd::Health::corrupt) throw ProcessFailure("has spoilt the shared memory");
     if (health == EngineEnd::Health::hung) throw ProcessFailure("hangs, or was suspended");
@@ -148,7 +153,8 @@ void DeviceProcess::tend_until(const std::function<bool()>& condition, Clock::du
 }
 
 void DeviceProcess::fail(const std::string& what) {
-  const auto child = take_child();
+  auto child = take_child();
+  abandoned_ = std::ranges::any_of(robots_, &ProxyDevice::needs_stop);
   recover_at_ = backoff_.after_failure(Clock::now());
   const std::string outcome =
       recover_at_ ? "starting it again"
@@ -162,6 +168,8 @@ void DeviceProcess::fail(const std::string& what) {
     robot->disconnect(reason, blame(*robot, what));
   }
   if (child) child->end(Clock::now() + failed_exit_patience);
+  child.reset();
+  if (!recover_at_) stop_abandoned_robots();
 }
 
 std::string DeviceProcess::blame(const ProxyDevice& robot, const std::string& what) const {
@@ -172,43 +180,67 @@ std::string DeviceProcess::blame(const ProxyDevice& robot, const std::string& wh
 
 void DeviceProcess::recover() try {
   recover_at_.reset();
-  std::vector<const LibraryFile*> libraries;
-  libraries.reserve(robots_.size());
-  for (ProxyDevice* robot : robots_) libraries.push_back(&robot->library());
-  start_all(create_all(libraries), true);
-} catch (const ProcessFailure& failure) {
-  fail(failure.what());
+  auto child = create_all();
+  start_all(*child, true);
+  adopt(std::move(child));
 } catch (const std::exception& error) {
-  fail("cannot start (" + with_setting(error) + ")");
+  if (!stopping_) fail(as_failure(error));
+}
+
+void DeviceProcess::stop_abandoned_robots() {
+  if (!abandoned_) return;
+  std::optional<std::string> failure;
+  try {
+    const auto child = create_all();
+    start_all(*child, true);
+    failure = child->end(stopping_ ? stop_began_ + longest_stop - 200ms
+                                   : Clock::now() + orderly_exit_patience);
+  } catch (const std::exception& error) {
+    failure = as_failure(error);
+  }
+  abandoned_ = failure.has_value();
+  for (const ProxyDevice* robot : robots_) {
+    robot->host().log(failure ? LogLevel::error : LogLevel::info,
+                      failure
+                          ? "it may still be moving: in a last process, " + blame(*robot, *failure)
+                          : "a last process has stopped it");
+  }
 }
 
 Result DeviceProcess::reload(const Restart& order) {
-  if (stopping_) return {Outcome::aborted, Cause::stopped, "the engine is stopping"};
+  if (stopping_) return engine_is_stopping(Outcome::aborted);
   ProxyDevice& asked = *order.robot;
   std::deque<LibraryFile> files;
   std::unique_ptr<Conversation> successor;
   try {
-    std::vector<const LibraryFile*> libraries;
-    libraries.reserve(robots_.size());
-    for (ProxyDevice* robot : robots_)
-      libraries.push_back(&files.emplace_back(robot->library().path()));
-    successor = create_all(libraries);
+    for (ProxyDevice* robot : robots_) files.emplace_back(robot->library().path());
+    successor = create_all(files);
+    refuse_if_others_move(asked);
+    order.halt();
+    const std::uint64_t halted = asked.end().setpoints_written() + 2;
+    tend_until(
+        [&] { return asked.end().setpoints_written() >= halted && !asked.end().is_moving(); },
+        restart_braking_patience);
+    refuse_if_others_move(asked);
   } catch (const ProcessFailure& failure) {
     return {Outcome::refused, Cause::failed, "the new " + blame(asked, failure.what())};
   } catch (const std::exception& error) {
     return {Outcome::refused, Cause::failed, with_setting(error)};
   }
-  for (ProxyDevice* robot : robots_) {
-    if (robot == &asked || !robot->end().is_moving()) continue;
-    return {Outcome::refused, Cause::wrong_mode,
-            "robot '" + robot->host().name() + "' shares its process, and is moving"};
-  }
+  if (stopping_) return engine_is_stopping(Outcome::aborted);
+  return replace_child(asked, std::move(successor), files);
+}
 
-  order.halt();
-  const std::uint64_t halted = asked.end().setpoints_written() + 2;
-  tend_until([&] { return asked.end().setpoints_written() >= halted && !asked.end().is_moving(); },
-             restart_braking_patience);
-  if (stopping_) return {Outcome::aborted, Cause::stopped, "the engine is stopping"};
+void DeviceProcess::refuse_if_others_move(const ProxyDevice& asked) const {
+  for (ProxyDevice* robot : robots_) {
+    if (robot != &asked && robot->end().is_moving())
+      throw std::runtime_error("robot '" + robot->host().name() +
+                               "' shares its process, and is moving");
+  }
+}
+
+Result DeviceProcess::replace_child(ProxyDevice& asked, std::unique_ptr<Conversation> successor,
+                                    std::deque<LibraryFile>& files) {
   auto predecessor = take_child();
   for (ProxyDevice* robot : robots_) {
     robot->host().log(LogLevel::info, "restarting its plugin");
@@ -220,12 +252,13 @@ Result DeviceProcess::reload(const Restart& order) {
   recover_at_.reset();
 
   try {
-    start_all(std::move(successor), !stopped_well);
+    start_all(*successor, !stopped_well);
   } catch (const std::exception& error) {
-    fail("cannot start (" + with_setting(error) + ")");
+    fail(as_failure(error));
     return {Outcome::aborted, Cause::failed,
-            "the new plugin cannot start, so the old one is started again: " + with_setting(error)};
+            "the new " + blame(asked, as_failure(error)) + ", so the old one is started again"};
   }
+  adopt(std::move(successor));
   for (std::size_t i = 0; i < robots_.size(); ++i) robots_[i]->library() = std::move(files[i]);
   const std::uint64_t first = first_sequence_of(generation_);
   const auto is_back = [&] {
@@ -236,45 +269,47 @@ Result DeviceProcess::reload(const Restart& order) {
   return {.reason = is_back() ? "" : "the plugin runs, but its robot is not online yet"};
 }
 
-std::unique_ptr<Conversation> DeviceProcess::create_all(
-    const std::vector<const LibraryFile*>& libraries) {
+std::unique_ptr<Conversation> DeviceProcess::create_all(const std::deque<LibraryFile>& files) {
   auto child = std::make_unique<Conversation>(label_, memory_.descriptor(), robots_);
   for (std::size_t i = 0; i < robots_.size(); ++i) {
-    const Message reply = ask(*child, robots_[i]->order_to_create(*libraries[i]));
-    robots_[i]->expect_same(expect<message::Described>(reply).description);
+    ProxyDevice& robot = *robots_[i];
+    const message::Create order = robot.order_to_create(files.empty() ? robot.library() : files[i]);
+    robot.expect_same(child->create(order, [this] { look_around(); }));
   }
   return child;
 }
 
-void DeviceProcess::start_all(std::unique_ptr<Conversation> child, bool after_failure) {
+void DeviceProcess::start_all(Conversation& child, bool after_failure) {
   ++generation_;
   for (ProxyDevice* robot : robots_) {
     message::Start order = robot->prepare_to_start(generation_);
     order.priority = priority_;
     order.stops_first = after_failure && robot->end().was_driven();
     try {
-      expect<message::Started>(ask(*child, order));
+      child.start(order, [this] { look_around(); });
     } catch (const SettingError& error) {
-      child->end(Clock::now() + orderly_exit_patience);
+      child.end(Clock::now() + orderly_exit_patience);
       if (robots_.size() == 1) throw;
       throw std::runtime_error("robot '" + robot->host().name() +
                                "' of its group: " + error.what());
     }
-    robot->host().log(LogLevel::info, "isolated in process " + std::to_string(child->pid()));
+    robot->host().log(LogLevel::info, "isolated in process " + std::to_string(child.pid()));
   }
+}
+
+void DeviceProcess::look_around() {
+  if (stopping_ && (!abandoned_ || Clock::now() > stop_began_ + last_start_patience))
+    throw std::runtime_error("the engine is stopping");
+  if (!child_) return;
+  tend(0ms);
+  if (!child_) throw std::runtime_error("the running plugin has failed meanwhile");
+}
+
+void DeviceProcess::adopt(std::unique_ptr<Conversation> child) {
+  abandoned_ = false;
   for (ProxyDevice* robot : robots_) robot->end().connect(generation_);
   const std::scoped_lock lock(mutex_);
   child_ = std::move(child);
-}
-
-Message DeviceProcess::ask(Conversation& child, const Message& question) {
-  child.socket().send(question);
-  for (const auto deadline = Clock::now() + reply_patience; Clock::now() < deadline;) {
-    if (stopping_ && Clock::now() > stop_began_ + last_start_patience) break;
-    if (std::optional<Message> reply = child.listen(5ms)) return std::move(*reply);
-    if (child_) tend(0ms);
-  }
-  throw ProcessFailure("hangs");
 }
 
 std::unique_ptr<Conversation> DeviceProcess::take_child() {

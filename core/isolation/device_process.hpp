@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <deque>
 #include <functional>
 #include <memory>
 #include <mutex>
@@ -17,6 +18,9 @@ namespace tactus::core {
 /// process, and replaces it when it fails or a client asks.
 class DeviceProcess {
  public:
+  /// For the process to stop its robots and, if it cannot, for another to do so.
+  static constexpr std::chrono::seconds longest_stop{10};
+
   struct Restart {
     ProxyDevice* robot;
     std::function<void()> halt;
@@ -52,12 +56,20 @@ class DeviceProcess {
   void tend(std::chrono::milliseconds duration);
   void tend_until(const std::function<bool()>& condition, Clock::duration patience);
   void recover();
+  /// With a process that does nothing else, for robots that a failed one may have left moving.
+  void stop_abandoned_robots();
   Result reload(const Restart& order);
+  void refuse_if_others_move(const ProxyDevice& asked) const;
+  Result replace_child(ProxyDevice& asked, std::unique_ptr<Conversation> successor,
+                       std::deque<LibraryFile>& files);
 
-  /// A process in which each robot has been created from that library, but not started.
-  std::unique_ptr<Conversation> create_all(const std::vector<const LibraryFile*>& libraries);
-  void start_all(std::unique_ptr<Conversation> child, bool after_failure);
-  Message ask(Conversation& child, const Message& question);
+  /// A process in which each robot has been created, but not started. Without `files` it is from
+  /// the builds that last ran.
+  std::unique_ptr<Conversation> create_all(const std::deque<LibraryFile>& files = {});
+  void start_all(Conversation& child, bool after_failure);
+  /// While it waits for a process that does not run yet. Throws to give that up.
+  void look_around();
+  void adopt(std::unique_ptr<Conversation> child);
   std::unique_ptr<Conversation> take_child();
   /// `what` is such as "died of SIGSEGV".
   void fail(const std::string& what);
@@ -73,6 +85,7 @@ class DeviceProcess {
   std::uint64_t generation_ = 0;
   Backoff backoff_;
   std::optional<Clock::time_point> recover_at_;
+  bool abandoned_ = false;  // a robot may be moving, and no process has been started for it
 
   std::mutex mutex_;                     // guards what follows, up to the blank line
   std::unique_ptr<Conversation> child_;  // the thread alone changes it, and so reads it freely

@@ -69,6 +69,7 @@ void EngineEnd::read(Feedback& feedback) noexcept {
   } else {
     has_been_online_ = true;
     copy_out(feedback);
+    if (feedback.acknowledged_ns > last_driven_ns_) driven_.set(false);
   }
   online_.set(feedback.status != TACTUS_STATUS_OFFLINE);
   feedback_seen_.store(received_.sequence, std::memory_order_release);
@@ -125,7 +126,10 @@ void EngineEnd::write(const Setpoint& setpoint) noexcept {
                     std::copy_n(setpoint.position, setpoint.joint_count, sent_.numbers.begin()));
   exchange_.setpoint.write(&sent_);
   setpoints_written_.store(sent_.sequence, std::memory_order_release);
-  if (is_online()) driven_.set(drive_of(setpoint) != Drive::off);
+  if (drive_of(setpoint) != Drive::off) {
+    last_driven_ns_ = setpoint.now_ns;
+    driven_.set(true);
+  }
   moving_.set(asks_for_motion(drive_of(setpoint), velocity));
 }
 

@@ -38,7 +38,7 @@ class EngineEnd {
   std::uint64_t setpoints_written() const { return setpoints_written_.load(); }
   std::uint64_t feedback_seen() const { return feedback_seen_.load(); }
   bool is_online() const { return online_.get(); }
-  /// Whether the robot was enabled when it was last online.
+  /// From the first set-point that drives the robot, until it has confirmed one that does not.
   bool was_driven() const { return driven_.get(); }
   bool is_moving() const { return moving_.get(); }
 
@@ -71,6 +71,7 @@ class EngineEnd {
 
   // The loop's own.
   std::uint64_t generation_ = 0;
+  std::int64_t last_driven_ns_ = 0;
   std::int64_t silent_cycles_ = 0;
   bool has_been_online_ = false;
   FeedbackRecord received_;

@@ -29,7 +29,7 @@ TACTUS_MEMBERS(Event, name, meaning, data)
 TACTUS_MEMBERS(Description, manufacturer, model, serial_number, simulated, measures_effort, joints,
                chains, signals, parameters, actions, events, shared_limits)
 TACTUS_MEMBERS(Result, outcome, cause, reason, value)
-TACTUS_MEMBERS(message::Create, robot_name, library, settings, folder, period_ns)
+TACTUS_MEMBERS(message::Create, robot_name, library, settings, folder, period_ns, note)
 TACTUS_MEMBERS(message::Start, robot, generation, memory_offset, limits, priority, stops_first)
 TACTUS_MEMBERS(message::Request, robot, after_setpoint, id, kind, index, value, moves,
                voided_by_stops, stop_epoch, submitted_ns)
@@ -39,6 +39,7 @@ TACTUS_MEMBERS(message::Failed, reason, setting, in_description)
 TACTUS_MEMBERS(message::Logged, robot, level, text)
 TACTUS_MEMBERS(message::ParameterChanged, robot, index, value)
 TACTUS_MEMBERS(message::EventEmitted, robot, index, data)
+TACTUS_MEMBERS(message::NoteLeft, robot, text)
 TACTUS_MEMBERS(message::Answered, robot, after_feedback, id, result)
 #undef TACTUS_MEMBERS
 

@@ -37,6 +37,7 @@ struct Create {
   Value settings;      // as written, since a rebuilt plugin may have other defaults
   std::string folder;  // the config's
   std::int64_t period_ns = 0;
+  std::string note{};
 };
 
 /// Answered by Started or Failed.
@@ -98,6 +99,11 @@ struct EventEmitted {
   Value data;
 };
 
+struct NoteLeft {
+  std::uint32_t robot = 0;
+  std::string text;
+};
+
 struct Answered {
   std::uint32_t robot = 0;
   std::uint64_t after_feedback = 0;  // the loop must have seen that one first
@@ -109,7 +115,8 @@ struct Answered {
 
 using Message = std::variant<message::Create, message::Start, message::Request, message::Withdraw,
                              message::Described, message::Started, message::Failed, message::Logged,
-                             message::ParameterChanged, message::EventEmitted, message::Answered>;
+                             message::ParameterChanged, message::EventEmitted, message::NoteLeft,
+                             message::Answered>;
 
 // Both throw MessageError.
 std::string encode(const Message& message);

@@ -9,6 +9,8 @@
 namespace tactus::core {
 namespace {
 
+constexpr std::size_t most_waiting_news = 256;
+
 /// By way of the C ABI, so that it passes every check that a plugin's own description does.
 Description checked_description(Description declared) {
   tactus_device_plugin table{};
@@ -70,6 +72,8 @@ void ProxyDevice::restart(std::function<void()> halt, Completion done) {
 
 bool ProxyDevice::stop() { return process_->stop(); }
 
+std::chrono::seconds ProxyDevice::stop_patience() const { return DeviceProcess::longest_stop; }
+
 bool ProxyDevice::request(const DeviceRequest& request) {
   const message::Request order{number_,
                                end_->setpoints_written(),
@@ -86,7 +90,7 @@ bool ProxyDevice::request(const DeviceRequest& request) {
     // Under the lock, or a request that disconnect() has failed could reach the next process.
     const std::scoped_lock lock(mutex_);
     if (process_->send(order)) {
-      requests_[request.id];
+      requests_.insert(request.id);
       return true;
     }
   } catch (const MessageError& error) {
@@ -102,35 +106,43 @@ void ProxyDevice::withdraw(std::uint64_t id) {
   if (requests_.erase(id) != 0) process_->send(message::Withdraw{number_, id});
 }
 
-void ProxyDevice::take(message::Answered answer) {
-  const std::scoped_lock lock(mutex_);
-  const auto asked = requests_.find(answer.id);
-  if (asked != requests_.end() && !asked->second) asked->second = std::move(answer);
+void ProxyDevice::take(Message news) {
+  news_.push_back(std::move(news));
+  if (news_.size() > most_waiting_news) pass_on_oldest();
+  release_news();
 }
 
-bool ProxyDevice::release_answers() {
-  std::vector<message::Answered> due;
-  bool all_released = true;
-  std::unique_lock lock(mutex_);
-  std::erase_if(requests_, [&](const auto& request) {
-    const std::optional<message::Answered>& answer = request.second;
-    const bool is_due = answer && answer->after_feedback <= end_->feedback_seen();
-    if (is_due) due.push_back(*answer);
-    all_released = all_released && (is_due || !answer);
-    return is_due;
-  });
-  lock.unlock();
-  for (const message::Answered& answer : due)
-    host_.answer(answer.id, checked_result(answer.result));
-  return all_released;
+bool ProxyDevice::release_news() {
+  while (!news_.empty()) {
+    const auto* answer = std::get_if<message::Answered>(&news_.front());
+    if (answer != nullptr && end_ && answer->after_feedback > end_->feedback_seen()) return false;
+    pass_on_oldest();
+  }
+  return true;
+}
+
+void ProxyDevice::pass_on_oldest() {
+  const Message news = std::move(news_.front());
+  news_.pop_front();
+  if (const auto* change = std::get_if<message::ParameterChanged>(&news)) {
+    host_.publish_parameter(change->index, tidy(change->value));
+  } else if (const auto* event = std::get_if<message::EventEmitted>(&news)) {
+    host_.emit_event(event->index, tidy(event->data));
+  } else if (const auto* answer = std::get_if<message::Answered>(&news)) {
+    std::unique_lock lock(mutex_);
+    const bool was_asked = requests_.erase(answer->id) != 0;
+    lock.unlock();
+    if (was_asked) host_.answer(answer->id, checked_result(answer->result));
+  }
 }
 
 void ProxyDevice::disconnect(const std::string& outage, const std::string& reason_for_requests) {
   end_->disconnect(outage);
+  while (!news_.empty()) pass_on_oldest();
   std::unique_lock lock(mutex_);
-  const auto lost = std::exchange(requests_, {});
+  const std::set<std::uint64_t> lost = std::exchange(requests_, {});
   lock.unlock();
-  for (const auto& [id, answer] : lost)
+  for (const std::uint64_t id : lost)
     host_.answer(id, {Outcome::aborted, Cause::failed, reason_for_requests});
 }
 
@@ -148,6 +160,7 @@ void ProxyDevice::expect_same(const Description& declared) const {
 }
 
 message::Start ProxyDevice::prepare_to_start(std::uint64_t generation) {
+  news_.clear();  // the last words of the process before
   end_->prepare();
   for (std::size_t i = 0; i < description_.parameters.size(); ++i)
     host_.publish_parameter(i, description_.parameters[i].default_value);

@@ -1,9 +1,10 @@
 #pragma once
 
-#include <map>
+#include <deque>
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <set>
 
 #include "core/config/config.hpp"
 #include "core/isolation/engine_end.hpp"
@@ -33,6 +34,7 @@ class ProxyDevice final : public DeviceInstance {
   void withdraw(std::uint64_t id) override;
   void restart(std::function<void()> halt, Completion done) override;
   bool stop() override;
+  std::chrono::seconds stop_patience() const override;
 
   // For its DeviceProcess.
   DeviceHost& host() const { return host_; }
@@ -44,15 +46,21 @@ class ProxyDevice final : public DeviceInstance {
   void expect_same(const Description& declared) const;
   /// Also takes the engine's side back to how a new device finds it.
   message::Start prepare_to_start(std::uint64_t generation);
-  void take(message::Answered answer);
-  /// Passes on each answer whose effect the loop has seen. False if any is left waiting.
-  bool release_answers();
+  void keep_note(std::string text) { order_.note = std::move(text); }
+  /// An answer, an event or a parameter's change. They are passed on in the order that they came.
+  void take(Message news);
+  /// An answer waits until the loop has seen its effect. False if anything is left waiting.
+  bool release_news();
+  /// Whether it is a real robot that may still be moving, were its process to fail now.
+  bool needs_stop() const { return !description_.simulated && end_->was_driven(); }
   /// The process is gone: the robot goes offline, and its requests fail.
   void disconnect(const std::string& outage, const std::string& reason_for_requests);
 
  private:
   ProxyDevice(std::shared_ptr<DeviceProcess> process, DeviceHost& host, const PluginSection& robot,
               const std::filesystem::path& config_folder);
+
+  void pass_on_oldest();
 
   std::shared_ptr<DeviceProcess> process_;
   DeviceHost& host_;
@@ -65,9 +73,10 @@ class ProxyDevice final : public DeviceInstance {
   std::optional<Mapping> memory_;
   std::optional<EngineEnd> end_;
   std::uint32_t number_;  // in its process
+  std::deque<Message> news_;
 
   std::mutex mutex_;  // guards what follows
-  std::map<std::uint64_t, std::optional<message::Answered>> requests_;
+  std::set<std::uint64_t> requests_;
 };
 
 }  // namespace tactus::core

@@ -27,6 +27,7 @@ class CallBuffers {
   Feedback* prepare_read(std::int64_t now_ns) noexcept {
     feedback.struct_size = sizeof feedback;
     feedback.status = TACTUS_STATUS_OK;
+    feedback.hangs = 0;
     feedback.now_ns = now_ns;
     feedback.joint_count = joint_count_;
     feedback.position = position.data();

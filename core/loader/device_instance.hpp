@@ -44,6 +44,8 @@ class DeviceInstance {
   /// For any thread but the loop's. Does nothing unless it is running. False if the robot may not
   /// have been stopped, which has been logged.
   virtual bool stop() = 0;
+  /// After this long in stop(), it hangs.
+  virtual std::chrono::seconds stop_patience() const { return std::chrono::seconds(5); }
 };
 
 }  // namespace tactus::core

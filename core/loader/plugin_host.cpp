@@ -50,14 +50,16 @@ Value tidy(const Value& value) {
   return items.empty() ? record : Value::list(std::move(items));
 }
 
-PluginHost::PluginHost(std::string robot_name, std::int64_t period_ns)
+PluginHost::PluginHost(std::string robot_name, std::int64_t period_ns, std::string note)
     : name_(std::move(robot_name)),
       program_directory_(program_directory()),
+      note_(std::move(note)),
       table_{.struct_size = sizeof table_,
              .context = this,
              .robot_name = name_.c_str(),
              .program_directory = program_directory_.c_str(),
-             .period_ns = period_ns} {
+             .period_ns = period_ns,
+             .note = note_.c_str()} {
   table_.log = [](void* context, std::uint32_t level, const char* text) noexcept {
     self(context).log(static_cast<LogLevel>(std::min<std::uint32_t>(level, TACTUS_LOG_ERROR)),
                       tidy_text(detail::from_c(text)));
@@ -79,6 +81,9 @@ PluginHost::PluginHost(std::string robot_name, std::int64_t period_ns)
   };
   table_.objection = [](void* context, std::uint64_t id) noexcept {
     return self(context).objection(id);
+  };
+  table_.leave_note = [](void* context, const char* text) noexcept {
+    self(context).leave_note(tidy_text(detail::from_c(text)));
   };
   table_.joint_limits = [](void* context, std::uint32_t index, tactus_joint* joint) noexcept {
     const std::vector<Joint>& joints = self(context).limited_joints_;

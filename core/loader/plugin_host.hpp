@@ -21,7 +21,7 @@ Value tidy(const Value& value);
 /// and indices unchecked.
 class PluginHost {
  public:
-  PluginHost(std::string robot_name, std::int64_t period_ns);
+  PluginHost(std::string robot_name, std::int64_t period_ns, std::string note = {});
   PluginHost(const PluginHost&) = delete;
   PluginHost& operator=(const PluginHost&) = delete;
   virtual ~PluginHost() = default;
@@ -41,10 +41,13 @@ class PluginHost {
   virtual void emit_event(std::size_t index, const Value& data) = 0;
   virtual void answer(std::uint64_t id, const Result& result) = 0;
   virtual const char* objection(std::uint64_t id) = 0;
+  /// Only a device that can be replaced has anybody to leave it to.
+  virtual void leave_note(const std::string& /*text*/) {}
 
  private:
   std::string name_;
   std::string program_directory_;
+  std::string note_;
   std::vector<Joint> limited_joints_;
   tactus_host table_;
 };

@@ -67,6 +67,7 @@ Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
     const bool simulated = device.description().simulated;
     Policy policy = policy_from(config.robots[i].engine_settings(), settings, simulated);
     if (!simulated && !config.may_enable_real_robots) policy.starts_enabled = false;
+    if (config.robots[i].isolation_group()) policy.device_budget_ns = policy.setpoint_life_ns();
     services.start_tolerances.push_back(policy.start_tolerance);
     cycle->add_robot(policy, device.calls(), services.devices[i]->shared());
   }

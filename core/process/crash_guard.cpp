@@ -18,6 +18,7 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr std::int64_t rescue_patience_ns = rt::ns_per_s;
+constexpr auto cycle_patience = 50ms;
 // The culprit's stop may wait for the very thread that crashed.
 constexpr auto culprit_patience = 400ms;
 // For a device's I/O thread to pass the stop on.
@@ -129,7 +130,10 @@ void CrashGuard::rescue() {
 
   // A loop that still runs ends after this cycle. One that has crashed never writes again.
   assembly_.loop->ask_to_stop();
-  std::this_thread::sleep_for(10ms);
+  for (auto waited = 0ms; waited < cycle_patience; waited += 5ms) {
+    std::this_thread::sleep_for(5ms);
+    if (assembly_.cycle->started() == assembly_.cycle->finished()) break;
+  }
   assembly_.cycle->write_last_stops();
   std::this_thread::sleep_for(stop_showing_time);
 

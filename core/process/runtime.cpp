@@ -20,7 +20,6 @@ using Seconds = std::chrono::duration<double>;
 constexpr auto tick_length = 10ms;
 constexpr auto hang_patience = 2s;
 constexpr auto braking_patience = 4s;
-constexpr auto device_stop_patience = 5s;
 // Frontends start once the robots have answered, because clients read the state at once.
 constexpr auto real_robot_patience = 1s;
 constexpr auto simulator_patience = 15s;
@@ -172,7 +171,7 @@ void Runtime::bring_robots_to_rest() {
 void Runtime::stop_devices() {
   const DeviceInstance* in_request = services_.requests.close();
   const auto in_loop = hung_ ? assembly_.cycle->device_being_called() : std::nullopt;
-  const auto deadline = Clock::now() + device_stop_patience;
+  const auto began = Clock::now();
   for (std::size_t robot = 0; robot < services_.devices.size(); ++robot) {
     DeviceInstance& device = services_.devices[robot]->instance();
     if (&device == in_request) {
@@ -187,6 +186,7 @@ void Runtime::stop_devices() {
     }));
   }
   for (std::size_t robot = 0; robot < device_stops_.size(); ++robot) {
+    const auto deadline = began + services_.devices[robot]->instance().stop_patience();
     if (device_stops_[robot].wait_until(deadline) == std::future_status::ready) {
       if (!device_stops_[robot].get()) hung_ = true;
       continue;

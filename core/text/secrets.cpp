@@ -29,6 +29,11 @@ std::vector<bool> secret_bytes_of(std::string_view text) {
       for (auto at = text.find(secret); at != std::string_view::npos;
            at = text.find(secret, at + 1))
         std::fill_n(is_secret.begin() + static_cast<std::ptrdiff_t>(at), secret.size(), true);
+      // A text that was cut to size may end in the start of one.
+      for (std::size_t size = shortest_known_secret; size < secret.size(); ++size) {
+        if (text.ends_with(std::string_view(secret).substr(0, size)))
+          std::fill_n(is_secret.rbegin(), size, true);
+      }
     }
   }
   return is_secret;
@@ -64,6 +69,9 @@ std::string without_known_secrets(std::string_view text) {
 
 Value without_known_secrets_in(const Value& value) {
   if (value.kind() == Value::Kind::text) return without_known_secrets(value.text());
+  if (value.kind() == Value::Kind::integer &&
+      without_known_secrets(std::to_string(value.integer())) == hidden_secret)
+    return hidden_secret;
   if (value.items().empty()) return value;
   std::vector<Value> items;
   items.reserve(value.items().size());

@@ -231,7 +231,25 @@ TEST_F(Exchanging, AStuckThreadIsAFailureAndALostRobotIsNot) {
   both(3900);
   EXPECT_EQ(process->failure(), nullptr);
   both(200);
-  EXPECT_THAT(process->failure(), HasSubstr("hangs"));
+  EXPECT_THAT(process->failure(), HasSubstr("seems to hang"));
+}
+
+TEST_F(Exchanging, ARobotCountsAsDrivenUntilItHasConfirmedThatItIsNot) {
+  both(4);
+  engine.disconnect("it crashed");
+  loop_cycle();
+  EXPECT_TRUE(engine.was_driven());
+
+  robot.simulated = false;
+  device.status = Status::offline;
+  start_process(true);
+  process->leave(now_ns);
+  device_alone(1900);
+  EXPECT_FALSE(process->has_left(now_ns));
+  device.status = Status::ok;
+  device_alone(1);
+  EXPECT_TRUE(process->has_left(now_ns));
+  EXPECT_FALSE(process->owes_stop());
 }
 
 TEST_F(Exchanging, NoChangeToTheMemoryEverReachesEitherSideAsANumber) {

@@ -79,5 +79,11 @@ TEST(KnownSecrets, ThoseThatOverlapAreHiddenWhole) {
   EXPECT_EQ(without_known_secrets("<qwertyuio> io qwerty"), "<(hidden)> io (hidden)");
 }
 
+TEST(KnownSecrets, SoAreOneThatWasCutShortAndANumber) {
+  remember_secret("cut", Value::list({"zxcvbnm", 135791}));
+  EXPECT_EQ(without_known_secrets("zxcv, or zxcvb"), "zxcv, or (hidden)");
+  EXPECT_EQ(without_known_secrets_in(Value::list({135791, 13})), Value::list({"(hidden)", 13}));
+}
+
 }  // namespace
 }  // namespace tactus::core

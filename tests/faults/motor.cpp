@@ -17,6 +17,8 @@ namespace {
 using namespace tactus;
 using namespace std::chrono_literals;
 
+constexpr int top_gear = 3;
+
 // The tests make a "new build" by changing these two in the library's bytes.
 const char* const volatile edition = "edition 1";
 const char* const volatile model = "model 1";
@@ -62,7 +64,12 @@ class Motor final : public BlockingDevice {
 
   Motor(const Value& settings, Host host)
       : BlockingDevice(host, {20ms, 1s}),
-        port_(static_cast<std::uint16_t>(settings["port"].integer())) {}
+        port_(static_cast<std::uint16_t>(settings["port"].integer())) {
+    if (std::string_view(edition) == "edition 9") {  // a slow one
+      host.log(LogLevel::info, "being created");
+      std::this_thread::sleep_for(1h);
+    }
+  }
 
   Description describe() const override {
     return {.model = model,
@@ -73,7 +80,8 @@ class Motor final : public BlockingDevice {
 
  private:
   void connect() override {
-    host().log(LogLevel::info, edition);
+    host().log(LogLevel::info, edition + (" after '" + host().note() + "'"));
+    host().leave_note(edition);
     const sockaddr_in board{AF_INET, htons(port_), {htonl(INADDR_LOOPBACK)}};
     const timeval patience{0, 300'000};
     socket_ = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
@@ -94,7 +102,11 @@ class Motor final : public BlockingDevice {
   }
 
   void handle(Request& request) override {
-    if (request.name() != "dawdle") return request.done();
+    if (request.name() == "gear") {
+      request.done();
+      if (request.value().integer() > top_gear) host().publish_parameter("gear", top_gear);
+      return;
+    }
     host().log(LogLevel::info, "dawdling");
     held_ = std::move(request);
   }

@@ -46,12 +46,14 @@ def test_its_robot_is_stopped_and_comes_back_while_the_other_drives_on(motors, b
 
 def test_after_repeated_crashes_it_stays_down_until_it_is_restarted(motors):
     rig = motors({"bad": ISOLATED})
+    rig.drive("bad")
     board = rig.boards["bad"]
     board.repeats_bug, board.bug = True, "segfault"
     wait_until(lambda: "stays down" in rig.problems("bad").get("communication_failure", ""))
     assert "SIGSEGV; it stays down after 5 failures" in rig.problems("bad")["plugin_failed"]
-    assert len(rig.engine.device_pids("bad")) == 5
-    wait_until(lambda: not rig.engine.children(), "no process to be left")
+    rig.engine.wait_for_log("a last process")
+    assert len(rig.engine.device_pids("bad")) == 6
+    assert not rig.engine.children()
     assert rig.command("bad", "halt")["value"] == {"confirmed": False}
 
     board.bug = ""
@@ -59,11 +61,32 @@ def test_after_repeated_crashes_it_stays_down_until_it_is_restarted(motors):
     rig.drive("bad")
 
 
+def test_the_last_of_those_crashes_leaves_no_robot_moving(motors):
+    rig = motors({"bad": ISOLATED})
+    for count in range(1, 6):
+        wait_until(lambda count=count: len(rig.engine.device_pids("bad")) == count)
+        rig.drive("bad")
+        rig.boards["bad"].bug = "segfault"
+        rig.boards["bad"].wait_until_still()
+    rig.engine.wait_for_log("a last process has stopped it")
+    assert rig.engine.stop() == 0
+
+
+def test_nor_does_a_hang_just_before_ctrl_c(motors):
+    rig = motors({"bad": ISOLATED})
+    rig.drive("bad")
+    board = rig.boards["bad"]
+    board.bug = "hang"
+    wait_until(lambda: not board.bug, "the hang")
+    assert rig.engine.stop(signal.SIGINT) in (0, 1)  # 0 if the hang was noticed first
+    board.wait_until_still()
+
+
 def test_a_crash_fails_the_requests_and_resets_the_parameters(motors):
     rig = motors({"bad": ISOLATED})
     rig.wait_until_ready("bad")
-    assert rig.command("bad", "set_parameter", name="gear", value=2)["outcome"] == "done"
-    assert rig.status("bad")["parameters"] == {"gear": 2}
+    assert rig.command("bad", "set_parameter", name="gear", value=7)["outcome"] == "done"
+    wait_until(lambda: rig.status("bad")["parameters"] == {"gear": 3}, "the device's correction")
     with ThreadPoolExecutor() as pool:
         result = pool.submit(rig.command, "bad", "run_action", name="dawdle")
         rig.engine.wait_for_log("dawdling")
@@ -181,11 +204,22 @@ class TestRestart:
         result = rig.command("edited", "restart")
         assert (result["outcome"], result["reason"]) == ("done", "")
         assert "ready" in rig.status("edited")["flags"]
-        rig.engine.wait_for_log("edited: edition 2")
+        rig.engine.wait_for_log("edited: edition 2 after 'edition 1'")
         rig.assert_stays_in_halt("edited")
         rig.assert_drives_on("other")
         rig.assert_drives_on("inside")
         assert "set isolate = true" in rig.command("inside", "restart")["reason"]
+
+    def test_a_crash_does_not_wait_for_a_slow_new_build(self, motors, library):
+        rig = motors({"edited": ISOLATED}, library=library)
+        rig.drive("edited")
+        self.rebuild(library, b"edition 1", b"edition 9")
+        with ThreadPoolExecutor() as pool:
+            result = pool.submit(rig.command, "edited", "restart")
+            rig.engine.wait_for_log("being created")
+            rig.process("edited").kill()
+            rig.boards["edited"].wait_until_still()
+        assert "has failed meanwhile" in result.result()["reason"]
 
     @pytest.mark.parametrize(
         ("old", "new", "reason"),

@@ -60,7 +60,11 @@ void CycleThread::await_setpoint() {
     end_.receive();
     return;
   }
-  sleep_until(last.written_ns + period_ns_ + margin_ns);
+  // The loop keeps to its grid, so after a cycle that was late the one before is the better guide.
+  const std::int64_t before_ns = std::exchange(last_written_ns_, last.written_ns);
+  const std::int64_t periods =
+      std::max<std::int64_t>((last.written_ns - before_ns + margin_ns) / period_ns_, 1);
+  sleep_until(std::min(last.written_ns, before_ns + periods * period_ns_) + period_ns_ + margin_ns);
   while (!end_.receive() && !ending_ && MonotonicClock::now_ns() <= last.valid_until_ns)
     sleep_until(MonotonicClock::now_ns() + margin_ns);
 }
@@ -72,7 +76,9 @@ void CycleThread::sleep_until(std::int64_t time_ns) const {
 }
 
 bool CycleThread::await_end() {
-  return ended_.get_future().wait_for(end_patience) == std::future_status::ready;
+  const std::chrono::nanoseconds reaching(end_.owes_stop() ? core::DeviceEnd::reach_patience_ns
+                                                           : 0);
+  return ended_.get_future().wait_for(end_patience + reaching) == std::future_status::ready;
 }
 
 void CycleThread::keep_from_hogging() {

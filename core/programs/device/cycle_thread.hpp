@@ -36,6 +36,7 @@ class CycleThread {
   int priority_;
   std::atomic<bool> ending_ = false;
   std::promise<void> ended_;
+  std::int64_t last_written_ns_ = 0;  // by the loop
   bool hogs_ = false;
   std::int64_t watched_at_ns_;
   std::int64_t watched_cpu_ns_ = 0;

@@ -21,7 +21,7 @@ Plugin load_device(const std::string& library) try {
 }  // namespace
 
 HostedRobot::HostedRobot(std::uint32_t number, const message::Create& order, MessageSocket& engine)
-    : PluginHost(order.robot_name, order.period_ns), number_(number), engine_(engine) {
+    : PluginHost(order.robot_name, order.period_ns, order.note), number_(number), engine_(engine) {
   const Plugin plugin = load_device(order.library);
   device_.emplace(*plugin.device, *this,
                   checked_record(plugin.info.settings, order.settings, order.folder));
@@ -83,7 +83,8 @@ std::future<void> HostedRobot::stop() {
     const bool cycles_ended = !cycles_ || cycles_->await_end();
     const bool served = requests_.close() == nullptr;
     device_->stop();
-    if (!cycles_ended || !served) throw std::runtime_error("a call never returned");
+    if (!cycles_ended || !served) throw std::runtime_error("its plugin hangs in a call");
+    if (end_ && end_->owes_stop()) throw std::runtime_error("the robot could not be reached");
   });
 }
 

@@ -40,6 +40,9 @@ class HostedRobot final : public core::PluginHost {
   void emit_event(std::size_t index, const Value& data) override;
   void answer(std::uint64_t id, const Result& result) override { requests_.answer(id, result); }
   const char* objection(std::uint64_t id) override { return requests_.objection(id); }
+  void leave_note(const std::string& text) override {
+    engine_.send(core::message::NoteLeft{number_, text});
+  }
 
  private:
   /// For what can be done without while the engine is not reading.

@@ -60,10 +60,10 @@ class Program {
     for (std::size_t i = 0; i < stops.size(); ++i) {
       try {
         if (stops[i].wait_until(deadline) != std::future_status::ready)
-          throw std::runtime_error("stop never returned");
+          throw std::runtime_error("its plugin hangs in stop");
         stops[i].get();
       } catch (const std::runtime_error& error) {
-        robots_[i]->log(LogLevel::error, std::string("its plugin hangs: ") + error.what());
+        robots_[i]->log(LogLevel::error, error.what());
         stopped = false;
       }
     }

@@ -286,8 +286,9 @@ class BlockingDevice : public Device {
       exchange(newest);
       exchanged_ns_ = std::max(exchanged_ns_, newest.issued_ns);
       if (Clock::now() > heard_until_) {
-        throw std::runtime_error(link_heard_ == link_ ? "the robot has stopped sending its state"
-                                                      : "connected, but the robot sends no state");
+        throw std::runtime_error(link_heard_ == link_
+                                     ? "the robot has stopped sending its state on this link"
+                                     : "connected, but the robot sends no state");
       }
       // Slow requests yield to the next exchange, so that they cannot hold up a stop.
       while (handle_one_request() && Clock::now() < next) {

@@ -210,7 +210,8 @@ enum {
   TACTUS_STATUS_ESTOP    /* the robot's own emergency stop is engaged */
 };
 
-/* Before each read the engine sets `status` to OK. The rest keeps its last value. */
+/* Before each read the engine sets `status` to OK and `hangs` to 0. The rest keeps its last value.
+ */
 typedef struct tactus_feedback {
   uint32_t struct_size;
   uint32_t status;
@@ -286,6 +287,9 @@ typedef struct tactus_host {
   const char* (*objection)(void* context, uint64_t id);
   /* [not loop] Fills in a joint's range, limits and tolerance, as the config has left them. */
   void (*joint_limits)(void* context, uint32_t index, tactus_joint* joint);
+  /* [not loop] If an isolated device is replaced, the next finds its last text in `note`. */
+  void (*leave_note)(void* context, const char* text);
+  const char* note;
 } tactus_host;
 
 typedef struct tactus_error {

@@ -42,6 +42,17 @@ class Host {
     return joint;
   }
 
+  /// For the device that replaces this one if it is isolated, such as the address that it found.
+  void leave_note(const std::string& text) const {
+    if (TACTUS_HAS(tactus_host, host_, note) && host_->leave_note != nullptr)
+      host_->leave_note(host_->context, text.c_str());
+  }
+
+  /// What the device before this one left, or nothing.
+  std::string note() const {
+    return detail::from_c(TACTUS_HAS(tactus_host, host_, note) ? host_->note : nullptr);
+  }
+
   void log(LogLevel level, const std::string& text) const {
     host_->log(host_->context, static_cast<std::uint32_t>(level), text.c_str());
   }

@@ -11,7 +11,7 @@ extern "C" {
 
 /* A plugin that exports this is isolated by default. [main] Called in the engine's process for each
  * robot, with the settings that `create` will get. Robots for which it returns the same text share
- * a process, and NULL shares with none. The text is static, or one of the settings. */
+ * a process, and NULL shares with none. The text must last until the next call. */
 TACTUS_EXPORT const char* tactus_device_isolation(const tactus_value* settings);
 
 #ifdef __cplusplus

@@ -20,12 +20,17 @@ namespace {
 
 using namespace std::chrono_literals;
 
+/// Empty with a private master, which is this robot's alone.
+std::string shared_topics(const Options& options) {
+  return options.master_uri.empty() ? "" : "/miro/" + options.name + " on " + options.master_uri;
+}
+
 /// Two publishers on one control topic fight, so a config may name each MiRo once. Main thread.
 class TopicClaim {
  public:
   TopicClaim(const Options& options, const std::string& robot) {
-    if (options.master_uri.empty()) return;  // a private master is this robot's alone
-    const std::string topics = "/miro/" + options.name + " on " + options.master_uri;
+    const std::string topics = shared_topics(options);
+    if (topics.empty()) return;
     const auto [owner, is_new] = owners().emplace(topics, robot);
     if (is_new) {
       topics_ = topics;
@@ -335,4 +340,12 @@ class Miro final : public BlockingDevice {
 }  // namespace tactus::miro
 
 TACTUS_DEVICE(tactus::miro::Miro)
-TACTUS_ISOLATE_BY_DEFAULT
+
+// Two tables for one robot must meet in one process, for the second to be refused.
+const char* tactus_device_isolation(const tactus_value* settings) try {
+  static std::string group;
+  group = tactus::miro::shared_topics(tactus::miro::Options(tactus::detail::from_c(*settings)));
+  return group.c_str();
+} catch (const std::exception&) {
+  return nullptr;  // the constructor will say what is wrong
+}

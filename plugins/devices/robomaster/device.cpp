@@ -60,13 +60,14 @@ class RoboMaster final : public BlockingDevice {
         settings_(std::move(settings)),
         table_(command_table(settings_)),
         endpoint_(settings_.endpoint),
-        discovery_(settings_),
+        discovery_(settings_, host.note()),
         memory_(settings_) {}
 
   void connect() override {
     endpoint_.host = discovery_.find([this] { return !stopping(); });
     if (!mailbox_ && settings_.endpoint.host == "auto") {
       host().log(LogLevel::info, "found a robot at " + endpoint_.host);
+      host().leave_note(endpoint_.host);  // or a restart could give this table another robot
     }
     mailbox_.emplace(*push_port_, endpoint_.host);
     session_.emplace(settings_, table_, endpoint_, *mailbox_, memory_,

@@ -82,9 +82,9 @@ Discovery::Roster& Discovery::roster() {
   return roster;
 }
 
-Discovery::Discovery(const Settings& settings)
+Discovery::Discovery(const Settings& settings, const std::string& found_before)
     : settings_(settings),
-      address_(settings.endpoint.host == "auto" ? "" : settings.endpoint.host) {
+      address_(settings.endpoint.host == "auto" ? found_before : settings.endpoint.host) {
   const std::scoped_lock lock(roster().mutex);
   roster().robots.push_back(this);
 }

@@ -15,7 +15,8 @@ class Discovery {
  public:
   /// Only takes a place in line. Robots with host = "auto" get addresses in that order, from the
   /// lowest, so that they do not swap from one run to the next.
-  explicit Discovery(const Settings& settings);
+  /// One that was `found_before` is kept.
+  explicit Discovery(const Settings& settings, const std::string& found_before = "");
   Discovery(const Discovery&) = delete;
   Discovery& operator=(const Discovery&) = delete;
   ~Discovery();

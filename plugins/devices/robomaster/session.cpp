@@ -198,7 +198,7 @@ void Session::check_feedback() const {
                                ": check that it is fitted and plugged in");
     }
     throw std::runtime_error(telemetry_.complete()
-                                 ? "the robot has stopped sending its state"
+                                 ? "the robot has stopped sending its state on this link"
                                  : "the robot answers, but its pushes do not arrive: check "
                                    "push_port and this computer's firewall");
   }

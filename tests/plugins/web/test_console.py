@@ -9,12 +9,13 @@ import threading
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from harness.processes import wait_until
+from harness.processes import ROOT, wait_until
 from harness.raconteur import url
 
 pytestmark = pytest.mark.long
 
 MARKUP = '<img src="x" onerror="document.title = 1"><script>document.title = 2</script><b>hi</b>'
+SCRIPT = "text/javascript"
 STALE = re.compile("stale")
 expect.set_options(timeout=20_000)
 
@@ -81,13 +82,25 @@ def window(browser):
     return context
 
 
+def patient_session_script():
+    """A browser that waits a second for a core rightly lets go of a jog, which no test expects."""
+    script = (ROOT / "plugins/frontends/web/page/session.js").read_text()
+    assert "STALE_MS = 1000;" in script
+    return script.replace("STALE_MS = 1000;", "STALE_MS = 20000;")
+
+
 @pytest.fixture
 def visit(browser, window):
     """Opens the console. An exception in its scripts fails the test."""
     pages, errors = [], []
 
-    def open_console(address, robot="table", wait=True, **options):
+    def open_console(address, robot="table", wait=True, patient=True, **options):
         page = browser.new_page(**options) if options else window.new_page()
+        if patient:
+            script = patient_session_script()
+            page.route(
+                "**/session.js", lambda route: route.fulfill(body=script, content_type=SCRIPT)
+            )
         pages.append(page)
         page.on("pageerror", lambda error: errors.append(error))
         page.goto(f"{address}#robot={robot}")
@@ -254,7 +267,7 @@ def test_a_lost_connection_stops_the_jog_and_shows(visit, web):
 
 
 def test_a_frozen_engine_looks_stale_and_does_not_resume_the_jog(visit, web):
-    page = visit(web.url)
+    page = visit(web.url, patient=False)
     start_jogging(page, web)
     web.engine.process.send_signal(signal.SIGSTOP)
     try:
