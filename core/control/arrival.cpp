@@ -8,6 +8,8 @@ namespace {
 // A joint is at rest if it would take this long to cross its tolerance or, where its velocity is
 // too noisy to tell, if it has stayed within half of its tolerance for this long.
 constexpr double rest_s = 0.4;
+// A joint that still moves gets longer than one that is stuck: one that lags swings for seconds.
+constexpr double most_patiences = 6;
 
 }  // namespace
 
@@ -35,13 +37,19 @@ Ending Arrival::check(const JointValues& tolerances) noexcept {
 
     // Only a measurement that could show the last set-point counts.
     const bool seen = near && watch.near_s > servo.delay_s() + context_.feedback_age_s;
-    const bool resting = std::abs(measured.velocity) * rest_s <= servo.tolerance() ||
-                         watch.still_s > rest_s + context_.feedback_age_s;
+    // Some robots report the velocity that they were told, and coast on. So the position must
+    // agree, or else have stayed near for long enough to be merely noisy.
+    const double still_s = watch.still_s - context_.feedback_age_s;
+    const bool agrees = still_s > std::min(rest_s / 2, 2 * servo.delay_s()) ||
+                        watch.near_s > rest_s + servo.delay_s() + context_.feedback_age_s;
+    const bool resting =
+        (std::abs(measured.velocity) * rest_s <= servo.tolerance() && agrees) || still_s > rest_s;
     if (seen && resting) continue;
     arrived = false;
 
     const double patience = patience_s(servo, period_s);
-    if (waited_s_ < 4 * patience && (offset <= tolerance || watch.still_s < patience)) continue;
+    if (waited_s_ < most_patiences * patience && (offset <= tolerance || watch.still_s < patience))
+      continue;
     if (!failure)
       failure = {offset > tolerance ? Reason::not_arrived : Reason::not_at_rest, i, offset,
                  tolerance};

@@ -106,7 +106,8 @@ double Servo::correction(double error) noexcept {
 }
 
 // Friction, or a driver that rounds speeds down, can hold a joint just short of its goal. While it
-// does not move, the speed asked of it rises.
+// does not move, the speed asked of it rises. That begins gently, since a joint that lags also
+// stands still for a moment as it turns back from an overshoot.
 double Servo::creep(double offset) noexcept {
   constexpr double most_share = 0.15;  // of the velocity limit
   constexpr double rise_s = 0.6;
@@ -118,7 +119,9 @@ double Servo::creep(double offset) noexcept {
   stuck_s_ += period_s_;
   if (is_stuck()) {
     const double most = most_share * limits_.velocity;
-    creep_ = std::copysign(std::min(std::abs(creep_) + most * period_s_ / rise_s, most), offset);
+    const double gentle_rise = 2 * (tolerance_ / response_s() + std::abs(creep_)) / response_s();
+    const double rise = std::min(gentle_rise, most / rise_s) * period_s_;
+    creep_ = std::copysign(std::min(std::abs(creep_) + rise, most), offset);
   }
   return std::abs(creep_);
 }

@@ -58,9 +58,9 @@ class Servo {
   double creep(double offset) noexcept;
   /// A gap in the feedback only looks like that.
   bool is_stuck() const noexcept {
-    const double response_s = 0.1 + 2 * (delay_s_ + period_s_);
-    return age_s_ < response_s && stuck_s_ > response_s + age_s_;
+    return age_s_ < response_s() && stuck_s_ > response_s() + age_s_;
   }
+  double response_s() const noexcept { return 0.1 + 2 * (delay_s_ + period_s_); }
 
   Limits limits_;
   JointState reference_;

@@ -60,6 +60,22 @@ INSTANTIATE_TEST_SUITE_P(Base, Flawed,
                                          Flaw{"all", 0.9, 0.2, 0, 0.002, true}),
                          testing::PrintToStringParamName());
 
+TEST(Coasting, ARobotThatReportsTheVelocityItWasToldIsDoneOnlyWhereItStays) {
+  Description arm = test_arm(Takes::velocity, 0.1);
+  for (Joint& joint : arm.joints) joint.tolerance = 0.002;
+  Rig rig(arm, "[loop]\nrate_hz = 100");
+  rig.plant.lag_s = 0.3;
+  rig.plant.echoes_velocity = true;
+  rig.step(20);
+  rig.set_mode(CommandMode::jog);
+  for (int move = 1; move <= 30; ++move) {
+    const double goal = (move % 2 == 0 ? 0.005 : -0.005) * move;
+    ASSERT_THAT(rig.call(JogFreespace{{goal, 0, 0}, {}, true}), is_done()) << "move " << move;
+    rig.step(150);
+    EXPECT_NEAR(rig.plant.position[0], goal, 0.0035) << "move " << move;
+  }
+}
+
 TEST_P(Flawed, ASquareOfJogsEndsAtEachCorner) {
   FlawedBase base(GetParam(), false);
   Numbers goal{0, 0};

@@ -29,8 +29,9 @@ class PlantDevice final : public Device {
 
   void read(Feedback& feedback) override {
     manual_now_ns += plant_.read_takes_ns;
-    history_[plant_.reads % history_.size()] = {plant_.position, plant_.velocity, plant_.pose,
-                                                heard_ns_};
+    history_[plant_.reads % history_.size()] = {
+        plant_.position, plant_.echoes_velocity ? heard_.velocity : plant_.velocity, plant_.pose,
+        heard_ns_};
     const Sample& sample = history_[(plant_.reads + 1) % history_.size()];
     if (plant_.reads++ % plant_.cycles_per_sample == 0 && !plant_.in_gap) {
       for (std::size_t i = 0; i < feedback.joint_count; ++i) {

@@ -56,8 +56,9 @@ struct Plant {
   double noise = 0;
   double sag = 0;  // by which a joint that takes a position stays below it
   std::size_t cycles_per_sample = 1;
-  bool stamps = false;  // says when each measurement was taken
-  bool in_gap = false;  // nothing gets through, either way
+  bool echoes_velocity = false;  // reports the one that it was told
+  bool stamps = false;           // says when each measurement was taken
+  bool in_gap = false;           // nothing gets through, either way
   Status status = Status::ok;
   bool homing_required = false;
   std::int64_t read_takes_ns = 0;

@@ -112,7 +112,8 @@ def drive_the_demo(machine, engine):
 def follow_the_tutorial(machine):
     make, check, run = code_blocks("writing-a-device.md", "sh")
     (client,) = code_blocks("writing-a-device.md", "python")
-    assert "100% tests passed" in machine.run(make)
+    # Unoptimised, in half the time. test_new_device.py builds it as a user gets it.
+    assert "100% tests passed" in machine.run(f"export CMAKE_BUILD_TYPE=None\n{make}")
     assert machine.run(check, "my_robot").endswith("Passed.\n")
     engine = machine.engine(run, "my_robot")
     position = [float(number) for number in machine.python(client).strip("[]\n").split()]
