@@ -10,6 +10,8 @@ namespace {
 constexpr double rest_s = 0.4;
 // A joint that still moves gets longer than one that is stuck: one that lags swings for seconds.
 constexpr double most_patiences = 6;
+// A set-point that is unconfirmed for longer is not on its way: some other module may be mute.
+constexpr double longest_gap_s = 1;
 
 }  // namespace
 
@@ -35,8 +37,9 @@ Ending Arrival::check(const JointValues& tolerances) noexcept {
     const bool near = offset <= tolerance && servo.at_rest();
     watch.near_s = near ? watch.near_s + period_s : 0;
 
-    // Only a measurement that could show the last set-point counts.
-    const bool seen = near && watch.near_s > servo.delay_s() + context_.feedback_age_s;
+    // Only a measurement that could show the last set-point counts. A gap can hold one up.
+    const bool seen = near && watch.near_s > servo.delay_s() + context_.feedback_age_s &&
+                      watch.near_s > std::min(context_.unconfirmed_s, longest_gap_s);
     // Some robots report the velocity that they were told, and coast on. So the position must
     // agree, or else have stayed near for long enough to be merely noisy.
     const double still_s = watch.still_s - context_.feedback_age_s;

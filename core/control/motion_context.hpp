@@ -32,6 +32,7 @@ struct MotionContext {
   std::int64_t now_ns = 0;
   double feedback_age_s = 0;
   double feedback_silence_s = 0;  // since a new measurement came
+  double unconfirmed_s = 0;       // since the newest set-point known to have reached the robot
   Pose base_pose = identity_pose;
   double speed_override = 1;
   double tracking_pace = 1;       // below 1 while the plan waits for the robot

@@ -32,6 +32,10 @@ void MotionGenerator::measure(const Feedback& feedback) noexcept {
   context_.feedback_silence_s = static_cast<double>(feedback.now_ns - heard_ns_) * 1e-9;
   context_.feedback_age_s =
       std::max(static_cast<double>(feedback.now_ns - measured_ns) * 1e-9, 0.0);
+  context_.unconfirmed_s =
+      feedback.acknowledged_ns > 0
+          ? static_cast<double>(feedback.now_ns - feedback.acknowledged_ns) * 1e-9
+          : 0;
   context_.base_pose = feedback.base_pose;
   context_.speed_override = shared_.speed_override.load();
   for (std::size_t i = 0; Servo& servo : context_.servos) {
