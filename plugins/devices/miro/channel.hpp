@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
 #include <optional>
 #include <type_traits>
 #include <utility>
@@ -17,7 +18,7 @@ struct NodeStatus {
   bool registered = false;            // with the master
   bool control_subscribed = false;    // by the robot itself
   bool body_module_on = false;        // as last sent to the robot
-  std::array<char, 1024> obstacle{};  // why the robot cannot be driven, if the node knows
+  std::array<char, 768> obstacle{};   // why the robot cannot be driven, if the node knows
   std::array<char, 256> bystander{};  // who has subscribed in its place
   std::array<char, 256> warning{};    // the latest
 
@@ -25,6 +26,29 @@ struct NodeStatus {
 };
 
 using Report = std::variant<NodeStatus, Sensors, State>;
+
+// A plugin binary from the first release starts the installed node too. So a report keeps its
+// layout, and the node still takes that release's command.
+static_assert(sizeof(NodeStatus) == 1283 && offsetof(NodeStatus, warning) == 1027);
+
+struct FirstReleaseCommand {
+  Clock::time_point valid_until{};
+  bool sync_platform = false;
+  bool sync_core = false;
+  BaseVelocity base{};
+  bool moves_neck = false;
+  NeckAngles neck_rad{};
+  MoveStep move_step = MoveStep::none;
+  support::PlanarPose move_goal{};
+  Appearance appearance{};
+  Pulse pulse{};
+
+  Command upgraded() const {
+    const NeckCommand neck{neck_rad, moves_neck ? default_neck_speeds_rad_s : NeckAngles{}};
+    return {valid_until, sync_platform, sync_core,  base, neck,
+            move_step,   move_goal,     appearance, pulse};
+  }
+};
 
 class Channel {
  public:

@@ -36,11 +36,12 @@ constexpr int controls_before_config = 3;
 class Node {
  public:
   /// A simulated robot starts enabled, so `sole_publisher` keeps a real one from standing in for
-  /// it.
-  Node(const std::string& robot, std::string sole_publisher, std::string robot_node)
+  /// it. Only the first release's plugin names no `robot_node`, not even an empty one.
+  Node(const std::string& robot, std::string sole_publisher, std::optional<std::string> robot_node)
       : root_("/miro/" + robot),
         sole_publisher_(std::move(sole_publisher)),
-        audience_(std::move(robot_node)) {}
+        serves_first_release_(!robot_node),
+        audience_(std::move(robot_node).value_or("")) {}
 
   [[noreturn]] void run(const std::string& master_uri, const std::string& address) {
     const std::string route = wait_for_master(MasterAddress::parse(master_uri));
@@ -144,7 +145,7 @@ class Node {
                              std::min<Clock::duration>(repeat_at - Clock::now(), tick));
       std::optional<Command> command;
       try {
-        command = channel_.receive<Command>();
+        command = receive_command();
       } catch (const std::runtime_error&) {
         return;
       }
@@ -161,6 +162,12 @@ class Node {
       }
       send_status(status());
     }
+  }
+
+  std::optional<Command> receive_command() const {
+    if (!serves_first_release_) return channel_.receive<Command>();
+    const auto command = channel_.receive<FirstReleaseCommand>();
+    return command ? std::optional(command->upgraded()) : std::nullopt;
   }
 
   void publish(const Command& command) {
@@ -224,6 +231,7 @@ class Node {
 
   const std::string root_;
   const std::string sole_publisher_;
+  const bool serves_first_release_;
   const Channel channel_{STDIN_FILENO};
   Audience audience_;
 
@@ -258,10 +266,11 @@ void bound_memory() {
 }  // namespace tactus::miro
 
 int main(int count, char** words) {
-  if (count != 6) {
+  if (count != 5 && count != 6) {
     std::cerr << "tactus-miro-node is a part of the plugin miro, which starts it.\n";
     return 2;
   }
   tactus::miro::bound_memory();
-  tactus::miro::Node(words[2], words[4], words[5]).run(words[1], words[3]);
+  const auto robot_node = count == 6 ? std::optional<std::string>(words[5]) : std::nullopt;
+  tactus::miro::Node(words[2], words[4], robot_node).run(words[1], words[3]);
 }
