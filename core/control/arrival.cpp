@@ -15,6 +15,21 @@ constexpr double longest_gap_s = 1;
 
 }  // namespace
 
+bool Arrival::is_seen_at_rest(const Servo& servo, const Watch& watch) const noexcept {
+  // Only a measurement that could show the last set-point counts. A gap can hold one up.
+  const bool seen = watch.near_s > servo.delay_s() + context_.feedback_age_s &&
+                    watch.near_s > std::min(context_.unconfirmed_s, longest_gap_s);
+  // Some robots report the velocity that they were told, and coast on. So the position must
+  // agree, or else have stayed near for long enough to be merely noisy.
+  const double still_s = watch.still_s - context_.feedback_age_s;
+  const bool agrees = still_s > std::min(rest_s / 2, 2 * servo.delay_s()) ||
+                      watch.near_s > rest_s + servo.delay_s() + context_.feedback_age_s;
+  const bool resting =
+      (std::abs(servo.measured().velocity) * rest_s <= servo.tolerance() && agrees) ||
+      still_s > rest_s;
+  return seen && resting;
+}
+
 Ending Arrival::check(const JointValues& tolerances) noexcept {
   const PathClock& clock = context_.follower.clock();
   const double period_s = context_.servos.period_s();
@@ -37,17 +52,7 @@ Ending Arrival::check(const JointValues& tolerances) noexcept {
     const bool near = offset <= tolerance && servo.at_rest();
     watch.near_s = near ? watch.near_s + period_s : 0;
 
-    // Only a measurement that could show the last set-point counts. A gap can hold one up.
-    const bool seen = near && watch.near_s > servo.delay_s() + context_.feedback_age_s &&
-                      watch.near_s > std::min(context_.unconfirmed_s, longest_gap_s);
-    // Some robots report the velocity that they were told, and coast on. So the position must
-    // agree, or else have stayed near for long enough to be merely noisy.
-    const double still_s = watch.still_s - context_.feedback_age_s;
-    const bool agrees = still_s > std::min(rest_s / 2, 2 * servo.delay_s()) ||
-                        watch.near_s > rest_s + servo.delay_s() + context_.feedback_age_s;
-    const bool resting =
-        (std::abs(measured.velocity) * rest_s <= servo.tolerance() && agrees) || still_s > rest_s;
-    if (seen && resting) continue;
+    if (is_seen_at_rest(servo, watch)) continue;
     arrived = false;
 
     const double patience = patience_s(servo, period_s);

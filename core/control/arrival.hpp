@@ -24,6 +24,8 @@ class Arrival {
     double near_s = 0;
   };
 
+  bool is_seen_at_rest(const Servo& servo, const Watch& watch) const noexcept;
+
   MotionContext& context_;
   std::vector<Watch> watches_;
   double waited_s_ = 0;

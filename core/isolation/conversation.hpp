@@ -26,6 +26,7 @@ class Conversation {
                const std::vector<ProxyDevice*>& robots)
       : process_(label, memory), robots_(robots) {}
 
+  const std::vector<ProxyDevice*>& robots() const { return robots_; }
   pid_t pid() const { return process_.pid(); }
   /// For any thread.
   MessageSocket& socket() { return process_.socket(); }

@@ -14,10 +14,9 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr auto watch_period = 50ms;
-// For a process to stop its robots. After a failure, the next process will do that anyway.
 constexpr auto orderly_exit_patience = 4800ms;
-constexpr auto failed_exit_patience = 300ms;
-constexpr auto last_start_patience = 7s;  // from when the engine began to stop
+constexpr auto failed_exit_patience = 300ms;  // the next process will stop its robots anyway
+constexpr auto last_start_patience = 9s;      // from when the engine began to stop
 constexpr auto restart_braking_patience = 4s;
 constexpr auto restart_online_patience = 5s;
 
@@ -90,7 +89,7 @@ bool DeviceProcess::stop() {
     lock.unlock();
     if (thread_.joinable()) thread_.join();
 
-    const auto deadline = stop_began_ + orderly_exit_patience;
+    const auto deadline = exit_deadline(std::max(stop_began_, adopted_at_));
     if (const auto child = std::move(unstarted_)) child->end(deadline);
     auto child = take_child();
     if (const auto what = child ? child->end(deadline) : std::nullopt) {
@@ -180,7 +179,7 @@ std::string DeviceProcess::blame(const ProxyDevice& robot, const std::string& wh
 
 void DeviceProcess::recover() try {
   recover_at_.reset();
-  auto child = create_all();
+  auto child = create_all(robots_);
   start_all(*child, true);
   adopt(std::move(child));
 } catch (const std::exception& error) {
@@ -189,22 +188,35 @@ void DeviceProcess::recover() try {
 
 void DeviceProcess::stop_abandoned_robots() {
   if (!abandoned_) return;
+  bool all_stopped = true;
+  for (ProxyDevice* robot : robots_) {
+    if (robot->needs_stop() && !stop_in_last_process(*robot)) all_stopped = false;
+  }
+  abandoned_ = !all_stopped;
+}
+
+bool DeviceProcess::stop_in_last_process(ProxyDevice& robot) {
+  const std::vector alone{&robot};
   std::optional<std::string> failure;
   try {
-    const auto child = create_all();
+    const auto child = create_all(alone);
     start_all(*child, true);
-    failure = child->end(stopping_ ? stop_began_ + longest_stop - 200ms
-                                   : Clock::now() + orderly_exit_patience);
+    failure = child->end(exit_deadline(Clock::now()));
   } catch (const std::exception& error) {
     failure = as_failure(error);
   }
-  abandoned_ = failure.has_value();
-  for (const ProxyDevice* robot : robots_) {
-    robot->host().log(failure ? LogLevel::error : LogLevel::info,
-                      failure
-                          ? "it may still be moving: in a last process, " + blame(*robot, *failure)
-                          : "a last process has stopped it");
+  if (failure) {
+    robot.host().log(LogLevel::error, "it may still be moving: in a last process, plugin " +
+                                          robot.plugin_name() + " " + *failure);
+  } else {
+    robot.host().log(LogLevel::info, "a last process has stopped it");
   }
+  return !failure;
+}
+
+DeviceProcess::Clock::time_point DeviceProcess::exit_deadline(Clock::time_point asked_at) const {
+  const Clock::time_point deadline = asked_at + orderly_exit_patience;
+  return stopping_ ? std::min(deadline, stop_began_ + longest_stop - 200ms) : deadline;
 }
 
 Result DeviceProcess::reload(const Restart& order) {
@@ -214,7 +226,7 @@ Result DeviceProcess::reload(const Restart& order) {
   std::unique_ptr<Conversation> successor;
   try {
     for (ProxyDevice* robot : robots_) files.emplace_back(robot->library().path());
-    successor = create_all(files);
+    successor = create_all(robots_, files);
     refuse_if_others_move(asked);
     order.halt();
     const std::uint64_t halted = asked.end().setpoints_written() + 2;
@@ -246,14 +258,18 @@ Result DeviceProcess::replace_child(ProxyDevice& asked, std::unique_ptr<Conversa
     robot->host().log(LogLevel::info, "restarting its plugin");
     robot->disconnect(TACTUS_CONNECTING, "the plugin is being restarted");
   }
-  const bool stopped_well = predecessor && !predecessor->end(Clock::now() + orderly_exit_patience);
+  const auto failure = predecessor ? predecessor->end(exit_deadline(Clock::now())) : std::nullopt;
+  if (failure) asked.host().log(LogLevel::error, "the old " + blame(asked, *failure) + " in stop");
+  const bool stopped_well = predecessor && !failure;
   predecessor.reset();
   backoff_ = {};
   recover_at_.reset();
+  abandoned_ = !stopped_well && std::ranges::any_of(robots_, &ProxyDevice::needs_stop);
 
   try {
     start_all(*successor, !stopped_well);
   } catch (const std::exception& error) {
+    if (stopping_) return engine_is_stopping(Outcome::aborted);
     fail(as_failure(error));
     return {Outcome::aborted, Cause::failed,
             "the new " + blame(asked, as_failure(error)) + ", so the old one is started again"};
@@ -269,10 +285,11 @@ Result DeviceProcess::replace_child(ProxyDevice& asked, std::unique_ptr<Conversa
   return {.reason = is_back() ? "" : "the plugin runs, but its robot is not online yet"};
 }
 
-std::unique_ptr<Conversation> DeviceProcess::create_all(const std::deque<LibraryFile>& files) {
-  auto child = std::make_unique<Conversation>(label_, memory_.descriptor(), robots_);
-  for (std::size_t i = 0; i < robots_.size(); ++i) {
-    ProxyDevice& robot = *robots_[i];
+std::unique_ptr<Conversation> DeviceProcess::create_all(const std::vector<ProxyDevice*>& robots,
+                                                        const std::deque<LibraryFile>& files) {
+  auto child = std::make_unique<Conversation>(label_, memory_.descriptor(), robots);
+  for (std::size_t i = 0; i < robots.size(); ++i) {
+    ProxyDevice& robot = *robots[i];
     const message::Create order = robot.order_to_create(files.empty() ? robot.library() : files[i]);
     robot.expect_same(child->create(order, [this] { look_around(); }));
   }
@@ -281,15 +298,16 @@ std::unique_ptr<Conversation> DeviceProcess::create_all(const std::deque<Library
 
 void DeviceProcess::start_all(Conversation& child, bool after_failure) {
   ++generation_;
-  for (ProxyDevice* robot : robots_) {
+  for (std::uint32_t number = 0; ProxyDevice* robot : child.robots()) {
     message::Start order = robot->prepare_to_start(generation_);
+    order.robot = number++;
     order.priority = priority_;
     order.stops_first = after_failure && robot->end().was_driven();
     try {
       child.start(order, [this] { look_around(); });
     } catch (const SettingError& error) {
-      child.end(Clock::now() + orderly_exit_patience);
-      if (robots_.size() == 1) throw;
+      child.end(exit_deadline(Clock::now()));
+      if (child.robots().size() == 1) throw;
       throw std::runtime_error("robot '" + robot->host().name() +
                                "' of its group: " + error.what());
     }
@@ -307,6 +325,7 @@ void DeviceProcess::look_around() {
 
 void DeviceProcess::adopt(std::unique_ptr<Conversation> child) {
   abandoned_ = false;
+  adopted_at_ = Clock::now();
   for (ProxyDevice* robot : robots_) robot->end().connect(generation_);
   const std::scoped_lock lock(mutex_);
   child_ = std::move(child);

@@ -56,8 +56,10 @@ class DeviceProcess {
   void tend(std::chrono::milliseconds duration);
   void tend_until(const std::function<bool()>& condition, Clock::duration patience);
   void recover();
-  /// With a process that does nothing else, for robots that a failed one may have left moving.
+  /// Those that a failed process may have left moving. Each gets a process that does nothing else,
+  /// since the failure may lie with another of its group.
   void stop_abandoned_robots();
+  bool stop_in_last_process(ProxyDevice& robot);
   Result reload(const Restart& order);
   void refuse_if_others_move(const ProxyDevice& asked) const;
   Result replace_child(ProxyDevice& asked, std::unique_ptr<Conversation> successor,
@@ -65,10 +67,13 @@ class DeviceProcess {
 
   /// A process in which each robot has been created, but not started. Without `files` it is from
   /// the builds that last ran.
-  std::unique_ptr<Conversation> create_all(const std::deque<LibraryFile>& files = {});
+  std::unique_ptr<Conversation> create_all(const std::vector<ProxyDevice*>& robots,
+                                           const std::deque<LibraryFile>& files = {});
   void start_all(Conversation& child, bool after_failure);
   /// While it waits for a process that does not run yet. Throws to give that up.
   void look_around();
+  /// For a process that is asked to leave at that time.
+  Clock::time_point exit_deadline(Clock::time_point asked_at) const;
   void adopt(std::unique_ptr<Conversation> child);
   std::unique_ptr<Conversation> take_child();
   /// `what` is such as "died of SIGSEGV".
@@ -84,6 +89,7 @@ class DeviceProcess {
   // The thread's own, while it runs.
   std::uint64_t generation_ = 0;
   Backoff backoff_;
+  Clock::time_point adopted_at_;
   std::optional<Clock::time_point> recover_at_;
   bool abandoned_ = false;  // a robot may be moving, and no process has been started for it
 

@@ -11,6 +11,8 @@ namespace {
 
 // A silent process is offline after a set-point's life, and is given up after this many.
 constexpr std::int64_t lives_until_hung = 4;
+// A device that acknowledges nothing seems to have done so, until its hung thread shows.
+constexpr std::int64_t trusted_rest_ns = 10'000'000'000;
 
 std::string_view text_in(const ReasonText& reason) noexcept {
   return {reason.begin(), std::ranges::find(reason, '\0')};
@@ -69,7 +71,7 @@ void EngineEnd::read(Feedback& feedback) noexcept {
   } else {
     has_been_online_ = true;
     copy_out(feedback);
-    if (feedback.acknowledged_ns > last_driven_ns_) driven_.set(false);
+    if (feedback.acknowledged_ns > last_driven_ns_ + trusted_rest_ns) driven_.set(false);
   }
   online_.set(feedback.status != TACTUS_STATUS_OFFLINE);
   feedback_seen_.store(received_.sequence, std::memory_order_release);

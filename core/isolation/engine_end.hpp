@@ -38,7 +38,7 @@ class EngineEnd {
   std::uint64_t setpoints_written() const { return setpoints_written_.load(); }
   std::uint64_t feedback_seen() const { return feedback_seen_.load(); }
   bool is_online() const { return online_.get(); }
-  /// From the first set-point that drives the robot, until it has confirmed one that does not.
+  /// From the first set-point that drives the robot, until it has confirmed being off for 10 s.
   bool was_driven() const { return driven_.get(); }
   bool is_moving() const { return moving_.get(); }
 

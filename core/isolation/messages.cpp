@@ -2,7 +2,7 @@
 
 #include <cmath>
 #include <concepts>
-#include <cstring>
+#include <utility>
 
 namespace tactus::core {
 namespace {
@@ -146,7 +146,7 @@ class Decoder {
   template <typename Part>
   void get(Part& part) {
     if constexpr (Plain<Part>) {
-      std::memcpy(&part, take(sizeof part).data(), sizeof part);
+      take(sizeof part).copy(reinterpret_cast<char*>(&part), sizeof part);
     } else if constexpr (!std::is_empty_v<Part>) {
       code_members(*this, part);
     }

@@ -164,7 +164,8 @@ message::Start ProxyDevice::prepare_to_start(std::uint64_t generation) {
   end_->prepare();
   for (std::size_t i = 0; i < description_.parameters.size(); ++i)
     host_.publish_parameter(i, description_.parameters[i].default_value);
-  return {number_, generation, memory_offset_, host_.limited_joints()};
+  return {
+      .generation = generation, .memory_offset = memory_offset_, .limits = host_.limited_joints()};
 }
 
 }  // namespace tactus::core

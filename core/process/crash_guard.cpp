@@ -139,6 +139,7 @@ void CrashGuard::rescue() {
 
   const auto culprit_deadline = std::chrono::steady_clock::now() + culprit_patience;
   std::vector<std::future<bool>> stops;
+  stops.reserve(thread_names_.size());
   for (const auto& host : assembly_.services.devices)
     stops.push_back(std::async(std::launch::async, &DeviceInstance::stop, &host->instance()));
   for (std::size_t robot = 0; robot < stops.size(); ++robot) {

@@ -59,12 +59,17 @@ void misbehave(const std::string& bug) {
 class Motor final : public BlockingDevice {
  public:
   static PluginInfo info() {
-    return {"motor", "A wheel for tests", {Field::integer("port", "The board's, on loopback")}};
+    return {"motor",
+            "A wheel for tests",
+            {Field::integer("port", "The board's, on loopback"),
+             Field::path("adapter", "A file without which it cannot be created").defaults_to("/")}};
   }
 
   Motor(const Value& settings, Host host)
       : BlockingDevice(host, {20ms, 1s}),
         port_(static_cast<std::uint16_t>(settings["port"].integer())) {
+    if (access(settings["adapter"].text().c_str(), F_OK) != 0)
+      throw SettingError("adapter", "it is unplugged");
     if (std::string_view(edition) == "edition 9") {  // a slow one
       host.log(LogLevel::info, "being created");
       std::this_thread::sleep_for(1h);

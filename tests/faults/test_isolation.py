@@ -113,6 +113,19 @@ def test_a_group_shares_a_process_and_its_fate(motors):
     rig.assert_drives_on("apart")
 
 
+def test_one_that_cannot_come_back_does_not_keep_its_group_from_being_stopped(motors, tmp_path):
+    adapter = tmp_path / "adapter"
+    adapter.touch()
+    rig = motors({"left": f'{GROUPED}\nadapter = "{adapter}"', "right": GROUPED})
+    rig.drive("left", "right")
+    adapter.unlink()
+    rig.boards["left"].bug = "segfault"
+    rig.boards["right"].wait_until_still()
+    rig.engine.wait_for_log("left: it may still be moving")
+    assert "adapter: it is unplugged" in rig.problems("left")["plugin_failed"]
+    assert rig.engine.stop() == 1
+
+
 @pytest.mark.parametrize(
     ("habit", "reason"), [("hang", "hangs, or was suspended"), ("crash", "died of SIGSEGV")]
 )

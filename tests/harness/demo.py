@@ -125,6 +125,7 @@ class Demo:
         wait_until(
             lambda: self.engine.device_pids(robot) != before, f"a new process for {robot}", 40
         )
+        web.catch_up(self.web_port, robot)
         if robot in PLUGINS:
             with contextlib.suppress(psutil.NoSuchProcess):
                 self.simulators[robot].kill()  # if it was one from restart()

@@ -96,6 +96,7 @@ class Motors:
         return {problem["title"]: problem["reason"] for problem in self.status(robot)["problems"]}
 
     def wait_until_ready(self, robot):
+        web.catch_up(self.port, robot)
         wait_until(lambda: "ready" in self.status(robot)["flags"], f"{robot} to be ready")
 
     def process(self, robot):

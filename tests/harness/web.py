@@ -1,8 +1,11 @@
 """The web frontend's JSON API, on loopback."""
 
 import json
+import time
 import urllib.error
 import urllib.request
+
+from harness.processes import wait_until
 
 HTTP = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -15,3 +18,9 @@ def call(port, path, arguments=None):
             return json.load(reply)
     except urllib.error.HTTPError as refusal:
         return json.load(refusal)
+
+
+def catch_up(port, robot):
+    """Waits until the API shows a cycle that began after this call."""
+    now_ns = time.monotonic_ns()
+    wait_until(lambda: call(port, f"robots/{robot}/state")["time_ns"] > now_ns, "a fresh state")

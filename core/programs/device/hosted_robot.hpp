@@ -41,7 +41,7 @@ class HostedRobot final : public core::PluginHost {
   void answer(std::uint64_t id, const Result& result) override { requests_.answer(id, result); }
   const char* objection(std::uint64_t id) override { return requests_.objection(id); }
   void leave_note(const std::string& text) override {
-    engine_.send(core::message::NoteLeft{number_, text});
+    if (started_) engine_.send(core::message::NoteLeft{number_, text});
   }
 
  private:

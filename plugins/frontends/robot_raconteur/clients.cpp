@@ -176,6 +176,11 @@ bool Clients::owns_motion(const Client& client) const {
 bool Clients::is_cut_off(Client& client, Client::Time now) const {
   const auto socket = socket_of(client);
   const auto delivery = socket ? socket->delivery() : std::nullopt;
+  if (!socket && !std::exchange(client.is_known_to_be_unwatched, true)) {
+    engine_.log(LogLevel::warning,
+                "cannot watch the connection of a client that owns a motion: a cut cable may go "
+                "unnoticed for 30 s");
+  }
   if (!delivery || !delivery->awaits_peer) {
     client.unacknowledged_since.reset();
     return false;

@@ -37,6 +37,7 @@ struct Client {
   std::optional<Time> probed_at;
   std::optional<Time> unacknowledged_since;
   std::uint64_t acknowledged_bytes = 0;
+  bool is_known_to_be_unwatched = false;
 
   /// One state in downsample + 1, and still that when the very one was lost.
   bool wants(std::uint64_t seqno, std::uint64_t previous_seqno) const;
