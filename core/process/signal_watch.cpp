@@ -15,15 +15,15 @@ namespace {
 constexpr timespec tick{0, 100'000'000};
 constexpr int exit_patience_ticks = 150;
 
-sigset_t watched_signals() {
+}  // namespace
+
+sigset_t ending_signals() {
   sigset_t signals;
   sigemptyset(&signals);
   // Ctrl-Z and Ctrl-\ too: suspended or dead, the engine would leave its robots driving.
   for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP}) sigaddset(&signals, signal);
   return signals;
 }
-
-}  // namespace
 
 void exit_at_once(int status) {
   flush_log();
@@ -34,7 +34,7 @@ SignalWatch::SignalWatch() {
   // A closed pipe, a file size limit or a lost terminal is no reason to abandon the robots.
   for (const int signal : {SIGPIPE, SIGXFSZ, SIGTTOU, SIGTTIN}) std::signal(signal, SIG_IGN);
   std::signal(SIGCHLD, SIG_DFL);  // if it were ignored, nobody could learn how a child ended
-  const sigset_t signals = watched_signals();
+  const sigset_t signals = ending_signals();
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   log_in_background();
   thread_ = std::thread([this] { watch(); });
@@ -52,7 +52,7 @@ void SignalWatch::on_signal(std::function<void(int)> handler) {
 }
 
 void SignalWatch::watch() {
-  const sigset_t signals = watched_signals();
+  const sigset_t signals = ending_signals();
   for (int exit_ticks = 0; exit_ticks < exit_patience_ticks; exit_ticks += exiting_ ? 1 : 0) {
     const int signal = sigtimedwait(&signals, nullptr, &tick);
     if (done_) return;

@@ -1,11 +1,15 @@
 #pragma once
 
 #include <atomic>
+#include <csignal>
 #include <functional>
 #include <mutex>
 #include <thread>
 
 namespace tactus::core {
+
+/// Those on which a process stops its robots and exits.
+sigset_t ending_signals();
 
 /// Writes out the log and ends the process, without running destructors.
 [[noreturn]] void exit_at_once(int status);

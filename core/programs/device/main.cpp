@@ -11,6 +11,7 @@
 #include <memory>
 
 #include "core/loader/catalog.hpp"
+#include "core/process/signal_watch.hpp"
 #include "core/programs/device/hosted_robot.hpp"
 #include "core/text/text.hpp"
 
@@ -24,13 +25,6 @@ using Clock = std::chrono::steady_clock;
 constexpr auto watch_period = 50ms;
 constexpr auto stop_patience = 4500ms;  // just short of the engine's
 constexpr unsigned exit_patience_s = 6;
-
-sigset_t leaving_signals() {
-  sigset_t signals;
-  sigemptyset(&signals);
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP}) sigaddset(&signals, signal);
-  return signals;
-}
 
 class Program {
  public:
@@ -107,7 +101,7 @@ class Program {
 
   /// Why the process must end, if it must.
   std::string watch() {
-    const sigset_t signals = leaving_signals();
+    const sigset_t signals = ending_signals();
     const timespec at_once{};
     if (const int signal = sigtimedwait(&signals, nullptr, &at_once); signal > 0)
       return "was ended by " + signal_name(signal);
@@ -138,7 +132,7 @@ int main() {
   }
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   for (const int signal : {SIGPIPE, SIGXFSZ}) std::signal(signal, SIG_IGN);
-  const sigset_t signals = leaving_signals();
+  const sigset_t signals = ending_signals();
   sigprocmask(SIG_SETMASK, &signals, nullptr);
 
   Program program;
