@@ -6,8 +6,8 @@
 namespace tactus::core {
 namespace {
 
-Config config_of_arms(std::int64_t count) {
-  std::string arms;
+Config config_of_arms(std::int64_t count, int cpu_budget_percent = 30) {
+  std::string arms = "loop.cpu_budget_percent = " + std::to_string(cpu_budget_percent) + "\n";
   for (int i = 0; i < count; ++i)
     arms += "robots.arm" + std::to_string(i) + ".plugin = 'sim_arm'\n";
   Config config(Document(arms, "bench"), Catalog());
@@ -51,9 +51,10 @@ Command jog_for(Burst burst, int round) {
 }
 
 /// The real loop at 1 kHz, with 100 arms that all get a new jog at once, ten times per second.
+/// The argument is cpu_budget_percent.
 void burst_of_jogs(benchmark::State& state, Burst burst) {
   constexpr std::size_t arms = 100;
-  Assembly assembly(config_of_arms(arms));
+  Assembly assembly(config_of_arms(arms, static_cast<int>(state.range(0))));
   FrontendHost& frontend = *assembly.frontends.front();
   const ClientId client = frontend.open_client("the benchmark");
   const auto pause = [&] {
@@ -80,10 +81,10 @@ void burst_of_jogs(benchmark::State& state, Burst burst) {
   state.counters["work_p999_us"] = statistics.work.p999_us;
   state.counters["work_max_us"] = statistics.work.max_us;
 }
-BENCHMARK_CAPTURE(burst_of_jogs, none, Burst::none)->Iterations(30);
-BENCHMARK_CAPTURE(burst_of_jogs, from_rest, Burst::from_rest)->Iterations(30);
-BENCHMARK_CAPTURE(burst_of_jogs, in_motion, Burst::in_motion)->Iterations(30);
-BENCHMARK_CAPTURE(burst_of_jogs, cartesian, Burst::cartesian)->Iterations(30);
+BENCHMARK_CAPTURE(burst_of_jogs, none, Burst::none)->Arg(30)->Arg(80)->Iterations(30);
+BENCHMARK_CAPTURE(burst_of_jogs, from_rest, Burst::from_rest)->Arg(30)->Arg(80)->Iterations(30);
+BENCHMARK_CAPTURE(burst_of_jogs, in_motion, Burst::in_motion)->Arg(30)->Arg(80)->Iterations(30);
+BENCHMARK_CAPTURE(burst_of_jogs, cartesian, Burst::cartesian)->Arg(30)->Arg(80)->Iterations(30);
 
 }  // namespace
 }  // namespace tactus::core

@@ -62,9 +62,9 @@ def cost(isolate: str, seconds: float) -> Figures:
         "Share of a core, per robot, %": 100 * used_s / seconds / ROBOTS,
         "Resident memory, per robot, MB": sum(each.rss for each in memory) / 1e6 / ROBOTS,
         "The same with shared pages counted once": sum(each.pss for each in memory) / 1e6 / ROBOTS,
-        "The loop's work, p50, µs": loop["work"]["p50_us"],
-        "Period error, p50, µs": loop["period_error"]["p50_us"],
-        "Period error, p99, µs": loop["period_error"]["p99_us"],
+        "The loop's work, p50, µs": loop["work_us"]["p50"],
+        "Period error, p50, µs": loop["period_error_us"]["p50"],
+        "Period error, p99, µs": loop["period_error_us"]["p99"],
     }
 
 
