@@ -13,3 +13,5 @@ set_source_files_properties(src/socket.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION
 add_library(tactus_support_json INTERFACE)
 target_sources(tactus_support_json INTERFACE src/json.cpp)
 target_link_libraries(tactus_support_json INTERFACE tactus_support nlohmann_json::nlohmann_json)
+
+add_subdirectory(model)

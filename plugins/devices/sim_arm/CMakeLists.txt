@@ -1,10 +1,4 @@
-add_library(sim_arm_robot_info STATIC robot_info.cpp yaml_tree.cpp yaml_value.cpp)
-target_include_directories(sim_arm_robot_info PUBLIC .)
-target_link_libraries(sim_arm_robot_info PUBLIC tactus::interfaces PRIVATE yaml-cpp::yaml-cpp)
-tactus_cold(sim_arm_robot_info)
-set_target_properties(sim_arm_robot_info PROPERTIES CXX_VISIBILITY_PRESET hidden)
-
 tactus_add_device(sim_arm device.cpp imperfect_arm.cpp model.cpp)
-target_link_libraries(sim_arm PRIVATE sim_arm_robot_info)
+target_link_libraries(sim_arm PRIVATE tactus_robot_info)
 tactus_hot(sim_arm)
 tactus_ship_plugin(sim_arm)

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "robot_info.hpp"
+#include <tactus/support/robot_info.hpp>
 
 namespace tactus::sim_arm {
 namespace {
@@ -74,7 +74,7 @@ Description configured_arm(const Value& settings) {
 }
 
 Description arm_from_file(const std::string& path, const Host& host) try {
-  const RobotInfo info = parse_robot_info(read_text_file(path), path);
+  const support::ModelFile info = support::parse_robot_info(read_text_file(path), path);
   for (const std::string& warning : info.warnings) host.log(LogLevel::warning, warning);
   return info.description;
 } catch (const std::runtime_error& error) {

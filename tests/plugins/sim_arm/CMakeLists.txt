@@ -1,3 +1,4 @@
-tactus_add_test(sim_arm_test SOURCES imperfect_arm_test.cpp robot_info_test.cpp
+tactus_add_test(sim_arm_test SOURCES imperfect_arm_test.cpp
                 "${PROJECT_SOURCE_DIR}/plugins/devices/sim_arm/imperfect_arm.cpp"
-                LIBRARIES sim_arm_robot_info tactus_support)
+                LIBRARIES tactus_support)
+target_include_directories(sim_arm_test PRIVATE "${PROJECT_SOURCE_DIR}/plugins/devices/sim_arm")

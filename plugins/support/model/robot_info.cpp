@@ -1,11 +1,11 @@
-#include "robot_info.hpp"
+#include <tactus/support/robot_info.hpp>
 
 #include <algorithm>
 #include <cmath>
 
 #include "yaml_value.hpp"
 
-namespace tactus::sim_arm {
+namespace tactus::support {
 namespace {
 
 constexpr std::size_t max_name_bytes = 64;
@@ -193,8 +193,8 @@ Description read_robot(const YamlValue& info) {
 
 }  // namespace
 
-RobotInfo parse_robot_info(const std::string& text, const std::string& file_name) try {
-  RobotInfo info;
+ModelFile parse_robot_info(const std::string& text, const std::string& file_name) try {
+  ModelFile info;
   info.description = read_robot(YamlValue(parse_yaml(text), info.warnings));
   for (std::string& warning : info.warnings) warning.insert(0, file_name + ":");
   return info;
@@ -202,4 +202,4 @@ RobotInfo parse_robot_info(const std::string& text, const std::string& file_name
   throw std::runtime_error(file_name + ":" + error.what());
 }
 
-}  // namespace tactus::sim_arm
+}  // namespace tactus::support

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-namespace tactus::sim_arm {
+namespace tactus::support {
 
 inline constexpr std::size_t max_yaml_bytes = 1 << 20;
 // These two count each alias as a copy of what it stands for.
@@ -46,4 +46,4 @@ YamlNode::Pointer parse_yaml(const std::string& text);
 /// For a message: in quotes, short, and on one line.
 std::string in_quotes(std::string_view text);
 
-}  // namespace tactus::sim_arm
+}  // namespace tactus::support

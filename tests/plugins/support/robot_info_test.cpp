@@ -1,4 +1,4 @@
-#include "robot_info.hpp"
+#include <tactus/support/robot_info.hpp>
 
 #include <tactus/text_file.hpp>
 
@@ -7,7 +7,7 @@
 #include <cmath>
 #include <random>
 
-namespace tactus::sim_arm {
+namespace tactus::support {
 namespace {
 
 using testing::ElementsAre;
@@ -41,7 +41,7 @@ std::string repeated(const std::string& text, int times) {
   return all;
 }
 
-TEST(RobotInfo, ReadsTheExample) {
+TEST(ModelFile, ReadsTheExample) {
   const auto [robot, warnings] = parse_robot_info(example(), "a.yml");
   EXPECT_THAT(warnings, IsEmpty());
   EXPECT_EQ(robot.model, "Example SCARA");
@@ -64,7 +64,7 @@ TEST(RobotInfo, ReadsTheExample) {
   EXPECT_EQ(chain.flange.orientation.x, 1);
 }
 
-TEST(RobotInfo, TakesOtherSpellingsOfANumber) {
+TEST(ModelFile, TakesOtherSpellingsOfANumber) {
   for (const std::string spelling : {"+3.5", "35e-1", "3.50", "'3.5'", "!!float 3.5", ".35E+1"}) {
     EXPECT_EQ(robot_of(example_with("3.5", spelling)).joints[0].velocity, 3.5) << spelling;
   }
@@ -72,22 +72,22 @@ TEST(RobotInfo, TakesOtherSpellingsOfANumber) {
   EXPECT_EQ(robot_of(example_with("-2.4", "-.inf")).joints[0].lower, -unlimited);
 }
 
-TEST(RobotInfo, TakesAnIdentifierWithAUuid) {
+TEST(ModelFile, TakesAnIdentifierWithAUuid) {
   const std::string text = example_with("Example SCARA", "{name: Bras, uuid: 0123-4567}");
   EXPECT_EQ(robot_of(text).model, "Bras");
 }
 
-TEST(RobotInfo, NormalisesARoundedAxis) {
+TEST(ModelFile, NormalisesARoundedAxis) {
   const std::string text = example_with("{x: 0, y: 0, z: 1}", "{x: 0.707, y: 0, z: 0.707}");
   EXPECT_DOUBLE_EQ(robot_of(text).chains[0].axes[0].x, std::sqrt(0.5));
 }
 
-TEST(RobotInfo, AMissingFlangePoseIsNoRotation) {
+TEST(ModelFile, AMissingFlangePoseIsNoRotation) {
   const std::string text = example().substr(0, example().find("    flange_pose"));
   EXPECT_EQ(robot_of(text).chains[0].flange.orientation.w, 1);
 }
 
-TEST(RobotInfo, FollowsAliasesAndMergeKeysIntoTwoChains) {
+TEST(ModelFile, FollowsAliasesAndMergeKeysIntoTwoChains) {
   const Description robot = robot_of(R"(
 joint_info:
 - &left
@@ -109,21 +109,21 @@ chains:
   EXPECT_THAT(robot.chains[1].joints, ElementsAre(1));
 }
 
-TEST(RobotInfo, WarnsOfAnUnknownKey) {
-  const RobotInfo info =
+TEST(ModelFile, WarnsOfAnUnknownKey) {
+  const ModelFile info =
       parse_robot_info(example_with("reduced_velocity", "reduced_speed"), "a.yml");
   EXPECT_THAT(info.warnings,
               ElementsAre(StartsWith("a.yml:18: joint_info[0].joint_limits: ignored the unknown "
                                      "key 'reduced_speed'")));
 }
 
-TEST(RobotInfo, AnErrorGivesFileLineKeyValueAndWhatWasExpected) {
+TEST(ModelFile, AnErrorGivesFileLineKeyValueAndWhatWasExpected) {
   EXPECT_EQ(error_of(example_with("3.5", "3,5")),
             "a.yml:16: joint_info[0].joint_limits.velocity: found '3,5', expected a positive "
             "number, up to 1e9, with a decimal point, and no commas");
 }
 
-TEST(RobotInfo, NamesTheLineAndTheCauseOfEachMistake) {
+TEST(ModelFile, NamesTheLineAndTheCauseOfEachMistake) {
   struct Mistake {
     const char *right, *wrong;
     int line;
@@ -174,7 +174,7 @@ TEST(RobotInfo, NamesTheLineAndTheCauseOfEachMistake) {
               HasSubstr("found nothing, expected a map with keys such as 'joint_info'"));
 }
 
-TEST(RobotInfo, RefusesWhatIsPastItsLimits) {
+TEST(ModelFile, RefusesWhatIsPastItsLimits) {
   EXPECT_THAT(error_of(example() + std::string(1 << 20, '\n')), HasSubstr("limit of 1 MiB"));
   EXPECT_THAT(error_of(repeated("[", 5000) + repeated("]", 5000)), HasSubstr("limit of 32 levels"));
   EXPECT_THAT(error_of("joint_info:\n" + repeated("- a\n", 65)), HasSubstr("1 to 64 joints"));
@@ -192,7 +192,7 @@ TEST(RobotInfo, RefusesWhatIsPastItsLimits) {
   EXPECT_THAT(error_of(aliases(40, 1)), HasSubstr("limit of 32 levels"));
 }
 
-TEST(RobotInfo, ADamagedFileGivesASoundRobotOrAnErrorWithALine) {
+TEST(ModelFile, ADamagedFileGivesASoundRobotOrAnErrorWithALine) {
   constexpr std::string_view syntax = "{}[]:,-&*!|>'\"#%?\\\t\n 019.e";
   std::mt19937 random(1);
   for (int trial = 0; trial < 500; ++trial) {
@@ -210,4 +210,4 @@ TEST(RobotInfo, ADamagedFileGivesASoundRobotOrAnErrorWithALine) {
 }
 
 }  // namespace
-}  // namespace tactus::sim_arm
+}  // namespace tactus::support

@@ -10,7 +10,7 @@
 
 #include "yaml_tree.hpp"
 
-namespace tactus::sim_arm {
+namespace tactus::support {
 
 /// Every member throws YamlError for a value of the wrong kind.
 class YamlValue {
@@ -48,4 +48,4 @@ class YamlValue {
   std::vector<std::string>* warnings_;
 };
 
-}  // namespace tactus::sim_arm
+}  // namespace tactus::support

@@ -9,7 +9,7 @@
 #include <sstream>
 #include <utility>
 
-namespace tactus::sim_arm {
+namespace tactus::support {
 namespace {
 
 using Kind = YamlNode::Kind;
@@ -206,4 +206,4 @@ std::string in_quotes(std::string_view text) {
   return "'" + shown + (length < text.size() ? "...'" : "'");
 }
 
-}  // namespace tactus::sim_arm
+}  // namespace tactus::support

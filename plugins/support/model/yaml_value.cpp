@@ -6,7 +6,7 @@
 #include <limits>
 #include <utility>
 
-namespace tactus::sim_arm {
+namespace tactus::support {
 namespace {
 
 using Kind = YamlNode::Kind;
@@ -146,4 +146,4 @@ YamlValue YamlValue::child(const YamlNode::Entry& entry) const {
   return child(entry.value, entry.line, path_.empty() ? entry.key : path_ + "." + entry.key);
 }
 
-}  // namespace tactus::sim_arm
+}  // namespace tactus::support
