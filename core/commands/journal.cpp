@@ -118,6 +118,15 @@ Entry entry_for(const AttachPayload& attach) {
 Entry entry_for(const DetachPayload& detach) {
   return {"detach_payload", Value::record({{"chain", detach.chain}, {"name", detach.name}})};
 }
+Entry entry_for(const StartController& start) {
+  return {"start_controller", Value::record({{"name", start.name}})};
+}
+Entry entry_for(const SetControllerParameter& set) {
+  return {"set_controller_parameter",
+          Value::record({{"controller", set.controller},
+                         {"name", set.name},
+                         {"value", without_known_secrets_in(set.value)}})};
+}
 
 // These two may carry secrets, even under a misspelt name.
 Entry entry_for(const SetParameter& set, const Description& robot) {

@@ -169,6 +169,14 @@ void Submission::take(command::Restart /*restart*/) {
       });
 }
 
+void Submission::take(const command::StartController& start) {
+  throw std::invalid_argument("there is no controller " + quote(start.name));
+}
+
+void Submission::take(const command::SetControllerParameter& set) {
+  throw std::invalid_argument("there is no controller " + quote(set.controller));
+}
+
 void Submission::take(command::SetMode set) {
   if (set.mode == CommandMode::halt) {
     finish_when_stop_arrives();

@@ -46,6 +46,8 @@ class Submission {
   void take(const command::DetachTool& detach);
   void take(const command::AttachPayload& attach);
   void take(const command::DetachPayload& detach);
+  void take(const command::StartController& start);
+  void take(const command::SetControllerParameter& set);
 
   Envelope envelope() const;
   void finish_after_next_cycle();

@@ -20,14 +20,19 @@ TACTUS_MEMBERS(Field, type, name, meaning, unit, default_value, minimum, maximum
                is_optional, is_secret, choices, fields)
 TACTUS_MEMBERS(Joint, name, type, takes, lower, upper, velocity, acceleration, reduced_velocity,
                reduced_acceleration, effort, home, delay_s, tolerance, base_axis, jerk,
-               reduced_jerk)
+               reduced_jerk, effort_rate)
 TACTUS_MEMBERS(SharedLimit, name, weights, velocity)
-TACTUS_MEMBERS(Chain, name, joints, axes, offsets, flange, is_base)
+TACTUS_MEMBERS(Chain, name, joints, axes, offsets, flange, is_base, flange_name, link_names,
+               inertias)
+TACTUS_MEMBERS(Shape, kind, origin, size, mesh_path, colour)
+TACTUS_MEMBERS(Link, name, parent, joint_name, origin, joint, joint_type, axis, multiplier, offset,
+               inertia, shapes)
 TACTUS_MEMBERS(Signal, name, meaning, unit, length, minimum, maximum, writable, needs_enabled)
 TACTUS_MEMBERS(Action, name, meaning, arguments, effect, keeps_limits)
 TACTUS_MEMBERS(Event, name, meaning, data)
 TACTUS_MEMBERS(Description, manufacturer, model, serial_number, simulated, measures_effort, joints,
-               chains, signals, parameters, actions, events, shared_limits)
+               chains, signals, parameters, actions, events, shared_limits, links, device_name,
+               urdf, origin, takes_effort)
 TACTUS_MEMBERS(Result, outcome, cause, reason, value)
 TACTUS_MEMBERS(message::Create, robot_name, library, settings, folder, period_ns, note)
 TACTUS_MEMBERS(message::Start, robot, generation, memory_offset, limits, priority, stops_first)
@@ -45,8 +50,9 @@ TACTUS_MEMBERS(message::Answered, robot, after_feedback, id, result)
 
 /// Any bytes of its size are a value of it.
 template <typename Part>
-concept Plain = std::is_arithmetic_v<Part> || std::is_enum_v<Part> || std::same_as<Part, Vector> ||
-                std::same_as<Part, Pose>;
+concept Plain =
+    std::is_arithmetic_v<Part> || std::is_enum_v<Part> || std::same_as<Part, Vector> ||
+    std::same_as<Part, Pose> || std::same_as<Part, Inertia> || std::same_as<Part, Colour>;
 
 /// Keeps one message within the limits, so that what can be sent can be read.
 class Allowance {
@@ -222,6 +228,7 @@ std::string first_difference(const Description& one, const Description& other) {
   if (differ_in(&Description::joints)) return "joints";
   if (differ_in(&Description::shared_limits)) return "shared limits";
   if (differ_in(&Description::chains)) return "chains";
+  if (differ_in(&Description::links)) return "links";
   if (differ_in(&Description::signals)) return "signals";
   if (differ_in(&Description::parameters)) return "parameters";
   if (differ_in(&Description::actions)) return "actions";

@@ -72,6 +72,10 @@ void set_robot(Description& robot, const tactus_robot& c) {
   robot.serial_number = from_c(c.serial_number);
   robot.simulated = c.simulated != 0;
   robot.measures_effort = c.measures_effort != 0;
+  robot.device_name = from_c(c.device_name);
+  robot.urdf = from_c(c.urdf);
+  robot.origin = c.origin;
+  robot.takes_effort = c.takes_effort != 0;
 }
 
 void add_joint(Description& robot, const tactus_joint& c) {
@@ -81,7 +85,7 @@ void add_joint(Description& robot, const tactus_joint& c) {
        enum_of(c.takes, Takes::position, Takes::both, "`takes`" + of), c.lower, c.upper, c.velocity,
        c.acceleration, c.reduced_velocity, c.reduced_acceleration, c.effort, c.home, c.delay_s,
        c.tolerance, enum_of(c.base_axis, BaseAxis::none, BaseAxis::turn, "the base axis" + of),
-       c.jerk, c.reduced_jerk});
+       c.jerk, c.reduced_jerk, c.effort_rate});
 }
 
 void add_shared_limit(Description& robot, const tactus_shared_limit& c) {
@@ -98,6 +102,32 @@ void add_chain(Description& robot, const tactus_chain& c) {
                           {axes.begin(), axes.end()},
                           {offsets.begin(), offsets.end()},
                           c.flange});
+  Chain& chain = robot.chains.back();
+  chain.flange_name = from_c(c.flange_name);
+  for (const char* name : array_of(c.link_names, c.link_name_count))
+    chain.link_names.push_back(from_c(name));
+  const auto inertias = array_of(c.inertias, c.inertia_count);
+  chain.inertias.assign(inertias.begin(), inertias.end());
+}
+
+void add_link(Description& robot, const tactus_link& c) {
+  const std::string of = " of link '" + from_c(c.name) + "'";
+  Link link{from_c(c.name),
+            c.parent,
+            from_c(c.joint_name),
+            c.origin,
+            c.joint,
+            enum_of(c.joint_type, JointType::revolute, JointType::prismatic, "the joint type" + of),
+            c.axis,
+            c.multiplier,
+            c.offset,
+            c.inertia};
+  for (const tactus_shape* given : array_of(c.shapes, c.shape_count)) {
+    const tactus_shape shape = copy_sized(given);
+    link.shapes.push_back({enum_of(shape.kind, Shape::Kind::box, Shape::Kind::mesh, "a shape" + of),
+                           shape.origin, shape.size, from_c(shape.mesh_path), shape.colour});
+  }
+  robot.links.push_back(std::move(link));
 }
 
 void add_signal(Description& robot, const tactus_signal& c) {
@@ -162,7 +192,8 @@ Description read_description(const tactus_device_plugin& plugin, void* device) {
                                    callback<tactus_field, add_parameter>,
                                    callback<tactus_message, add_action>,
                                    callback<tactus_message, add_event>,
-                                   callback<tactus_shared_limit, add_shared_limit>};
+                                   callback<tactus_shared_limit, add_shared_limit>,
+                                   callback<tactus_link, add_link>};
   tactus_error error{};
   if (plugin.describe(device, &describer, &error) != 0) throw PluginError(message_of(error));
   if (!reading.first_error.empty()) throw PluginError(reading.first_error);

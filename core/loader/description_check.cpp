@@ -5,6 +5,7 @@
 #include <cctype>
 #include <cmath>
 #include <set>
+#include <utility>
 
 #include <spdlog/fmt/fmt.h>
 
@@ -19,7 +20,9 @@ namespace {
 constexpr std::size_t max_name_bytes = 64;
 constexpr std::size_t max_parts = 1024;  // of each kind
 constexpr std::size_t max_shared_limits = 16;
+constexpr std::size_t max_link_name_bytes = 256;
 constexpr double max_delay_s = 10;
+constexpr double quickest_effort_rise_s = 0.01;  // from nothing to the limit, by default
 
 template <typename Part>
 void require(bool holds, std::string_view kind, const Part& part, std::string_view rule) {
@@ -28,7 +31,7 @@ void require(bool holds, std::string_view kind, const Part& part, std::string_vi
 
 template <typename Part>
 void check_names(const std::vector<Part>& parts, std::string_view kind,
-                 std::size_t most = max_parts) {
+                 std::size_t most = max_parts, std::size_t most_bytes = max_name_bytes) {
   if (parts.size() > most) {
     throw PluginError(
         fmt::format("there are {} {}s, and the limit is {}", parts.size(), kind, most));
@@ -36,8 +39,9 @@ void check_names(const std::vector<Part>& parts, std::string_view kind,
   std::set<std::string_view> seen;
   for (const Part& part : parts) {
     const bool plain = escape_controls(repair_utf8(part.name)) == part.name;
-    require(plain && !part.name.empty() && part.name.size() <= max_name_bytes, kind, part,
-            "needs a name of 1 to 64 bytes of UTF-8, without control characters");
+    require(plain && !part.name.empty() && part.name.size() <= most_bytes, kind, part,
+            fmt::format("needs a name of 1 to {} bytes of UTF-8, without control characters",
+                        most_bytes));
     require(seen.insert(part.name).second, kind, part, "is declared twice");
   }
 }
@@ -52,7 +56,7 @@ void check_joint(const Joint& joint) {
                       joint.velocity, joint.acceleration));
   require(unset_or_positive(joint.reduced_velocity) &&
               unset_or_positive(joint.reduced_acceleration) && unset_or_positive(joint.effort) &&
-              unset_or_positive(joint.tolerance),
+              unset_or_positive(joint.effort_rate) && unset_or_positive(joint.tolerance),
           "joint", joint, "has a negative or non-finite reduced limit, effort or tolerance");
   require(unset_or_positive(joint.jerk) && unset_or_positive(joint.reduced_jerk), "joint", joint,
           "has a negative or non-finite jerk limit");
@@ -72,22 +76,58 @@ void check_shared_limit(const SharedLimit& limit, const std::vector<Joint>& join
   }
 }
 
+double length(const Vector& v) { return std::hypot(v.x, v.y, v.z); }
+
+template <typename Part>
+void complete_axis(Vector& axis, std::string_view kind, const Part& part) {
+  const double norm = length(axis);
+  require(std::abs(norm - 1) < 1e-2, kind, part, "has an axis that is not a unit vector");
+  axis = {axis.x / norm, axis.y / norm, axis.z / norm};
+}
+
+template <typename Part>
+void complete_pose(Pose& pose, std::string_view what, std::string_view kind, const Part& part) {
+  const std::optional<Pose> unit = normalised(pose);
+  require(unit.has_value(), kind, part,
+          fmt::format("needs a finite {} with a unit quaternion", what));
+  pose = *unit;
+}
+
+template <typename Part>
+void check_inertia(const Inertia& of, std::string_view kind, const Part& part) {
+  const double all =
+      of.mass_kg + length(of.centre) + of.ixx + of.ixy + of.ixz + of.iyy + of.iyz + of.izz;
+  require(of.mass_kg >= 0 && std::isfinite(all), kind, part,
+          "has a negative mass, or an inertia that is not finite");
+}
+
+void complete_link(Link& link, std::size_t index, std::size_t joint_count) {
+  require(link.parent >= no_index && std::cmp_less(link.parent, index), "link", link,
+          "needs an earlier link for its parent");
+  require(link.joint >= no_index && std::cmp_less(link.joint, joint_count), "link", link,
+          "is moved by a joint that the robot lacks");
+  require(std::isfinite(link.multiplier + link.offset), "link", link,
+          "needs a finite multiplier and offset");
+  if (link.joint != no_index) complete_axis(link.axis, "link", link);
+  complete_pose(link.origin, "origin", "link", link);
+  check_inertia(link.inertia, "link", link);
+  for (Shape& shape : link.shapes) {
+    complete_pose(shape.origin, "origin for each shape,", "link", link);
+    require(std::isfinite(length(shape.size)), "link", link,
+            "has a shape whose size is not finite");
+  }
+}
+
 void complete_chain(Chain& chain, std::size_t joint_count) {
-  const auto length = [](const Vector& v) { return std::hypot(v.x, v.y, v.z); };
   const std::set<std::uint32_t> joints(chain.joints.begin(), chain.joints.end());
   require(!joints.empty() && joints.size() == chain.joints.size() && *joints.rbegin() < joint_count,
           "chain", chain, "needs at least one joint, each of them the robot's and named once");
-  for (Vector& axis : chain.axes) {
-    const double norm = length(axis);
-    require(std::abs(norm - 1) < 1e-2, "chain", chain, "has an axis that is not a unit vector");
-    axis = {axis.x / norm, axis.y / norm, axis.z / norm};
-  }
+  for (Vector& axis : chain.axes) complete_axis(axis, "chain", chain);
+  for (const Inertia& inertia : chain.inertias) check_inertia(inertia, "chain", chain);
   for (const Vector& offset : chain.offsets) {
     require(std::isfinite(length(offset)), "chain", chain, "has an offset that is not finite");
   }
-  const std::optional<Pose> flange = normalised(chain.flange);
-  require(flange.has_value(), "chain", chain, "needs a finite flange pose with a unit quaternion");
-  chain.flange = *flange;
+  complete_pose(chain.flange, "flange pose", "chain", chain);
 }
 
 Chain base_chain_of(const std::vector<Joint>& joints) {
@@ -139,6 +179,7 @@ void fill_in_defaults(Joint& joint) {
   if (joint.jerk > 0 && (joint.reduced_jerk == 0 || joint.reduced_jerk > joint.jerk)) {
     joint.reduced_jerk = joint.jerk;
   }
+  if (joint.effort_rate == 0) joint.effort_rate = joint.effort / quickest_effort_rise_s;
   if (joint.tolerance == 0) joint.tolerance = Joint{}.tolerance;
   joint.home = std::clamp(joint.home, joint.lower, joint.upper);
 }
@@ -148,6 +189,8 @@ Description complete(Description given) {
   check_names(given.joints, "joint", max_joints);
   for (Joint& joint : given.joints) {
     check_joint(joint);
+    require(!given.takes_effort || joint.effort > 0, "joint", joint,
+            "needs an effort limit, since the robot takes effort");
     fill_in_defaults(joint);
   }
 
@@ -159,6 +202,13 @@ Description complete(Description given) {
     given.chains.insert(given.chains.begin(), std::move(base));
   }
   check_names(given.chains, "chain", max_chains);
+
+  check_names(given.links, "link", max_links, max_link_name_bytes);
+  for (std::size_t i = 0; i < given.links.size(); ++i)
+    complete_link(given.links[i], i, given.joints.size());
+  const std::optional<Pose> origin = normalised(given.origin);
+  if (!origin) throw PluginError("the robot needs a finite origin with a unit quaternion");
+  given.origin = *origin;
 
   check_names(given.signals, "signal");
   for (const Signal& signal : given.signals) {

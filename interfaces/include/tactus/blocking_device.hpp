@@ -30,6 +30,8 @@ struct Target {
   JointArray position{};
   JointArray velocity{};
   std::int64_t issued_ns = 0;  // for Measurement::acknowledged_ns
+  bool by_effort = false;  // apply `effort` in place of following; see Description::takes_effort
+  JointArray effort{};
 
   /// Whether a request may go on. Once false for a moving action, stop it: the engine has told its
   /// caller.
@@ -128,6 +130,9 @@ class BlockingDevice : public Device {
     outbound.target.issued_ns = setpoint.now_ns;
     std::copy_n(setpoint.position, setpoint.joint_count, outbound.target.position.begin());
     std::copy_n(setpoint.velocity, setpoint.joint_count, outbound.target.velocity.begin());
+    outbound.target.by_effort = effort_of(setpoint) != nullptr;
+    if (outbound.target.by_effort)
+      std::copy_n(setpoint.effort, setpoint.joint_count, outbound.target.effort.begin());
     outbound_.publish();
   }
 
@@ -181,7 +186,10 @@ class BlockingDevice : public Device {
     } else if (target.drive != Drive::off && to_ns(Clock::now()) > outbound.valid_until_ns) {
       target.drive = Drive::stop;
     }
-    if (target.drive != Drive::follow) target.velocity.fill(0);
+    if (target.drive != Drive::follow) {
+      target.velocity.fill(0);
+      target.by_effort = false;
+    }
     return target;
   }
 

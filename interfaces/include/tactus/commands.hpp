@@ -195,17 +195,29 @@ struct DetachPayload {
 /// plugin is refused. Done when it is online again, or with a remark when that takes too long.
 struct Restart {};
 
+/// From halt: gives the robot to one of its controllers, until any stop takes it back. Done when it
+/// has begun. The controller is a client of its own, and so outlives the one that started it.
+struct StartController {
+  std::string name;
+};
+
+/// At any time, whether or not the controller runs.
+struct SetControllerParameter {
+  std::string controller;
+  std::string name;
+  Value value;
+};
+
 }  // namespace command
 
-using Command =
-    std::variant<command::Halt, command::Disable, command::EmergencyStop, command::Enable,
-                 command::ResetErrors, command::SetMode, command::SetOperationalMode,
-                 command::SetSpeedRatio, command::JogFreespace, command::JogJoint,
-                 command::JogCartesian, command::Home, command::QueueTrajectory,
-                 command::StartTrajectory, command::CancelTrajectory, command::WriteSignal,
-                 command::SetParameter, command::RunAction, command::AttachTool,
-                 command::DetachTool, command::AttachPayload, command::DetachPayload,
-                 command::SetSpeedOverride, command::MoveToPose, command::Restart>;
+using Command = std::variant<
+    command::Halt, command::Disable, command::EmergencyStop, command::Enable, command::ResetErrors,
+    command::SetMode, command::SetOperationalMode, command::SetSpeedRatio, command::JogFreespace,
+    command::JogJoint, command::JogCartesian, command::Home, command::QueueTrajectory,
+    command::StartTrajectory, command::CancelTrajectory, command::WriteSignal,
+    command::SetParameter, command::RunAction, command::AttachTool, command::DetachTool,
+    command::AttachPayload, command::DetachPayload, command::SetSpeedOverride, command::MoveToPose,
+    command::Restart, command::StartController, command::SetControllerParameter>;
 
 /// One sample of a stream. It gets no result: a rejection is counted in the state, and explained
 /// in the log and in Engine::problems.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <tactus/device_abi.h>
+#include <tactus/link_abi.h>
 #include <tactus/field.hpp>
 
 #include <array>
@@ -15,12 +16,16 @@ namespace tactus {
 
 inline constexpr std::size_t max_joints = TACTUS_MAX_JOINTS;
 inline constexpr std::size_t max_chains = 8;
+inline constexpr std::size_t max_links = 1024;
+inline constexpr std::int32_t no_index = TACTUS_NO_INDEX;
 inline constexpr double pi = 3.14159265358979323846;
 
 using Vector = tactus_vector;
 using Quaternion = tactus_quaternion;
 using Pose = tactus_pose;
 using Twist = tactus_twist;
+using Inertia = tactus_inertia;
+using Colour = tactus_colour;
 
 inline constexpr Pose identity_pose{{1, 0, 0, 0}, {0, 0, 0}};
 
@@ -66,6 +71,7 @@ struct Joint {
   BaseAxis base_axis = BaseAxis::none;
   double jerk = 0;          // zero: no limit
   double reduced_jerk = 0;  // zero: the full limit
+  double effort_rate = 0;   // per second; zero: a hundred times the effort limit
 
   /// One axis of a mobile base: its velocity is part of the body twist, and its position is the
   /// distance travelled along that axis.
@@ -97,6 +103,41 @@ struct Chain {
   std::vector<Vector> offsets{};  // one more than joints: origin to first joint ... last to flange
   Pose flange = identity_pose;
   bool is_base = false;  // set by the engine on the chain 0 that it makes of the base joints
+  std::string flange_name{};
+  // If there is one more of either than of joints, the first is that of the fixed link.
+  std::vector<std::string> link_names{};
+  std::vector<Inertia> inertias{};  // each in a frame at its joint
+};
+
+/// What a link looks like.
+struct Shape {
+  enum class Kind : std::uint8_t {
+    box = TACTUS_SHAPE_BOX,
+    cylinder = TACTUS_SHAPE_CYLINDER,
+    sphere = TACTUS_SHAPE_SPHERE,
+    mesh = TACTUS_SHAPE_MESH,
+  };
+
+  Kind kind = Kind::box;
+  Pose origin = identity_pose;  // in the link's frame
+  Vector size{};                // the box around it, with a cylinder along z; for a mesh, its scale
+  std::string mesh_path{};      // absolute
+  Colour colour{};              // all zero: none is given
+};
+
+/// One rigid body. <tactus/links.hpp> gives its pose and its weight.
+struct Link {
+  std::string name;
+  std::int32_t parent = no_index;  // an earlier link, or none if it is fixed in the robot's frame
+  std::string joint_name{};        // of what holds it to its parent, even if fixed or a mimic
+  Pose origin = identity_pose;     // in its parent's frame, at a displacement of zero
+  std::int32_t joint = no_index;   // the robot's joint that moves it
+  JointType joint_type = JointType::revolute;
+  Vector axis{0, 0, 1};   // a unit vector in its own frame
+  double multiplier = 1;  // its displacement is the joint's position * multiplier + offset
+  double offset = 0;
+  Inertia inertia{};
+  std::vector<Shape> shapes{};
 };
 
 struct Signal {
@@ -148,6 +189,11 @@ struct Description {
   std::vector<Action> actions;
   std::vector<Event> events;
   std::vector<SharedLimit> shared_limits{};
+  std::vector<Link> links{};
+  std::string device_name{};    // what its own files call it
+  std::string urdf{};           // the text of its URDF, if it was read from one
+  Pose origin = identity_pose;  // of its frame in the cell, where z is up
+  bool takes_effort = false;    // in place of a motion; each joint then needs an effort limit
 };
 
 /// The position of the joint, signal, parameter, action or event with that name.

@@ -33,6 +33,11 @@ inline Drive drive_of(const Setpoint& setpoint) noexcept {
   return static_cast<Drive>(setpoint.drive);
 }
 
+/// The efforts to apply in place of following, or null. Only a robot that takes effort gets any.
+inline const double* effort_of(const Setpoint& setpoint) noexcept {
+  return TACTUS_HAS(Setpoint, &setpoint, effort) ? setpoint.effort : nullptr;
+}
+
 /// Says from read() that all is not well, and why.
 inline void report(Feedback& feedback, Status status, std::string_view reason) noexcept {
   feedback.status = static_cast<std::uint32_t>(status);

@@ -105,6 +105,10 @@ typedef struct tactus_robot {
   const char* model;
   const char* serial_number;
   uint32_t measures_effort;
+  const char* device_name; /* what its own files call it */
+  const char* urdf;        /* the text of its URDF, if it was read from one */
+  tactus_pose origin;      /* of its frame in the cell, where z is up; all zero: the same frame */
+  uint32_t takes_effort;   /* in place of a motion; each joint then needs an effort limit */
 } tactus_robot;
 
 enum { TACTUS_JOINT_REVOLUTE, TACTUS_JOINT_PRISMATIC };
@@ -134,6 +138,7 @@ typedef struct tactus_joint {
   double tolerance;    /* how near counts as arrived; zero: 0.001 */
   double jerk;         /* zero: no limit */
   double reduced_jerk; /* zero: the full limit */
+  double effort_rate;  /* per second; zero: a hundred times the effort limit */
 } tactus_joint;
 
 /* A limit that joints share, such as one wheel's speed: the sum of each joint's velocity times its
@@ -147,6 +152,13 @@ typedef struct tactus_shared_limit {
   double velocity;
 } tactus_shared_limit;
 
+/* In the frame of its link. The moments are about the centre of mass. */
+typedef struct tactus_inertia {
+  double mass_kg;
+  tactus_vector centre;
+  double ixx, ixy, ixz, iyy, iyz, izz;
+} tactus_inertia;
+
 /* Product of exponentials: all frames are parallel when every joint is at zero. */
 typedef struct tactus_chain {
   uint32_t struct_size;
@@ -157,6 +169,10 @@ typedef struct tactus_chain {
   const tactus_vector*
       offsets;        /* joint_count + 1: origin to first joint ... last joint to flange */
   tactus_pose flange; /* an all-zero orientation is no rotation */
+  const char* flange_name;
+  const char* const* link_names;  /* if one more than the joints, the first is the fixed link */
+  const tactus_inertia* inertias; /* likewise; each in a frame at its joint */
+  uint32_t link_name_count, inertia_count;
 } tactus_chain;
 
 enum {
@@ -187,6 +203,8 @@ typedef struct tactus_message {
   uint32_t field_count;
 } tactus_message;
 
+struct tactus_link; /* optional: see <tactus/link_abi.h> */
+
 /* The engine copies what it is given. Each kind of part is numbered from 0 as it is added. */
 typedef struct tactus_describer {
   uint32_t struct_size;
@@ -199,6 +217,7 @@ typedef struct tactus_describer {
   void (*add_action)(void* context, const tactus_message* action);
   void (*add_event)(void* context, const tactus_message* event);
   void (*add_shared_limit)(void* context, const tactus_shared_limit* limit);
+  void (*add_link)(void* context, const struct tactus_link* link);
 } tactus_describer;
 
 /* ---- One cycle ---- */
@@ -247,6 +266,9 @@ typedef struct tactus_setpoint {
   uint32_t joint_count;
   const double* position;
   const double* velocity;
+  /* NULL, except in FOLLOW for a robot that takes effort: then apply these, gravity included, in
+   * place of following. `position` and `velocity` then repeat the measurement. */
+  const double* effort;
 } tactus_setpoint;
 
 /* ---- Beside the cycle ---- */

@@ -25,6 +25,14 @@ struct RobotInfo {
   Description description;  // with the config's limits, every default filled in, and the base chain
 };
 
+struct ControllerInfo {
+  std::string name;
+  std::string plugin;
+  std::size_t robot = 0;            // the one that it drives
+  std::vector<std::size_t> inputs;  // the other robots that it reads
+  std::vector<Field> parameters;
+};
+
 struct EngineInfo {
   std::string version;
   double rate_hz = 0;
@@ -103,6 +111,15 @@ class Engine {
   /// How long ago a signal got its value. Nothing while it has none.
   virtual std::optional<double> signal_age_s(std::size_t /*robot*/, std::size_t /*index*/) const {
     return std::nullopt;
+  }
+
+  virtual const std::vector<ControllerInfo>& controllers() const {
+    static const std::vector<ControllerInfo> none;
+    return none;
+  }
+  /// `controller` is a place in controllers(), and `index` one in its parameters.
+  virtual Value controller_parameter(std::size_t /*controller*/, std::size_t /*index*/) const {
+    return {};
   }
 
  protected:

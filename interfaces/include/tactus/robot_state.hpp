@@ -98,6 +98,10 @@ struct RobotState {
   ClientId owner = 0;                   // whose motion is under way
   std::uint64_t rejected_commands = 0;  // stream commands, since the start
   double speed_override = 1;
+  /// The place in Engine::controllers() of the one that runs. The mode is then position_command or
+  /// velocity_command.
+  std::int32_t controller = no_index;
+  std::vector<double> joint_effort_command{};  // empty unless a controller gives effort
 };
 
 inline std::string_view name_of(CommandMode mode) {

@@ -102,10 +102,41 @@ inline void add_chain(const Chain& chain, const tactus_describer& out) {
     throw std::invalid_argument("chain '" + chain.name +
                                 "' needs one axis for each joint, and one offset more");
   }
-  const tactus_chain view{sizeof view,         CViews::count(chain.joints), chain.name.c_str(),
-                          chain.joints.data(), chain.axes.data(),           chain.offsets.data(),
-                          chain.flange};
+  std::vector<const char*> link_names;
+  link_names.reserve(chain.link_names.size());
+  for (const std::string& name : chain.link_names) link_names.push_back(name.c_str());
+  const tactus_chain view{
+      sizeof view,           CViews::count(chain.joints), chain.name.c_str(),
+      chain.joints.data(),   chain.axes.data(),           chain.offsets.data(),
+      chain.flange,          chain.flange_name.c_str(),   link_names.data(),
+      chain.inertias.data(), CViews::count(link_names),   CViews::count(chain.inertias)};
   out.add_chain(out.context, &view);
+}
+
+inline void add_link(const Link& link, const tactus_describer& out) {
+  if (!TACTUS_HAS(tactus_describer, &out, add_link) || out.add_link == nullptr) return;
+  std::deque<tactus_shape> shapes;
+  std::vector<const tactus_shape*> pointers;
+  pointers.reserve(link.shapes.size());
+  for (const Shape& shape : link.shapes) {
+    shapes.push_back({sizeof(tactus_shape), static_cast<std::uint32_t>(shape.kind), shape.origin,
+                      shape.size, shape.mesh_path.c_str(), shape.colour});
+    pointers.push_back(&shapes.back());
+  }
+  const tactus_link view{sizeof view,
+                         link.parent,
+                         link.name.c_str(),
+                         link.joint_name.c_str(),
+                         link.origin,
+                         link.joint,
+                         static_cast<std::uint32_t>(link.joint_type),
+                         link.axis,
+                         link.multiplier,
+                         link.offset,
+                         link.inertia,
+                         pointers.data(),
+                         CViews::count(pointers)};
+  out.add_link(out.context, &view);
 }
 
 inline void add_shared_limit(const SharedLimit& limit, const tactus_describer& out) {
@@ -123,7 +154,11 @@ inline void describe_to(const Description& description, const tactus_describer& 
                            description.manufacturer.c_str(),
                            description.model.c_str(),
                            description.serial_number.c_str(),
-                           description.measures_effort};
+                           description.measures_effort,
+                           description.device_name.c_str(),
+                           description.urdf.c_str(),
+                           description.origin,
+                           description.takes_effort};
   out.set_robot(out.context, &robot);
   for (const Joint& joint : description.joints) {
     const tactus_joint view{sizeof view,
@@ -142,10 +177,12 @@ inline void describe_to(const Description& description, const tactus_describer& 
                             joint.delay_s,
                             joint.tolerance,
                             joint.jerk,
-                            joint.reduced_jerk};
+                            joint.reduced_jerk,
+                            joint.effort_rate};
     out.add_joint(out.context, &view);
   }
   for (const Chain& chain : description.chains) add_chain(chain, out);
+  for (const Link& link : description.links) add_link(link, out);
   for (const SharedLimit& limit : description.shared_limits) add_shared_limit(limit, out);
   for (const Signal& signal : description.signals) {
     const std::uint32_t flags =
