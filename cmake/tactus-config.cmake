@@ -1,5 +1,5 @@
 # find_package(tactus) defines:
-#   tactus_add_device(NAME source...) and tactus_add_frontend(NAME source...), which build NAME.so
+#   tactus_add_device(NAME source...), tactus_add_controller and tactus_add_frontend, which build NAME.so
 #   tactus::interfaces, the headers
 #   tactus::tactus, the program, for use in tests
 include(CMakeFindDependencyMacro)

@@ -1,4 +1,5 @@
-# tactus_add_device(NAME source...) and tactus_add_frontend(NAME source...) build NAME.so.
+# tactus_add_device(NAME source...) builds NAME.so, as do tactus_add_controller and
+# tactus_add_frontend.
 function(tactus_add_device name)
   add_library(${name} MODULE ${ARGN})
   target_link_libraries(${name} PRIVATE tactus::interfaces)
@@ -6,6 +7,10 @@ function(tactus_add_device name)
                                            CXX_VISIBILITY_PRESET hidden)
   # Symbols are bound at load, so that no first call resolves one on the loop thread.
   target_link_options(${name} PRIVATE LINKER:-z,now)
+endfunction()
+
+function(tactus_add_controller name)
+  tactus_add_device(${name} ${ARGN})
 endfunction()
 
 function(tactus_add_frontend name)

@@ -5,7 +5,7 @@ add_custom_target(generated)  # generated headers, which clang-tidy needs
 add_custom_target(tests)
 add_custom_target(benchmarks)
 
-# Makes a target of tactus_add_device or tactus_add_frontend part of the product.
+# Makes a plugin's target part of the product.
 function(tactus_ship_plugin name)
   target_link_libraries(${name} PRIVATE tactus_support)
   set_target_properties(${name} PROPERTIES

@@ -13,7 +13,7 @@ set_group(libraries motion/kinematics.cpp motion/point_to_point.cpp)
 set_group(isolation isolation/*.cpp)
 set_group(beside_loop commands/*.cpp delivery/*.cpp services/*.cpp isolation/*_end.cpp)
 set_group(cold config/*.cpp fields/*.cpp loader/*.cpp process/*.cpp text/*.cpp
-               delivery/event_log.cpp delivery/explain.cpp)
+               delivery/event_log.cpp delivery/explain.cpp services/controller_host.cpp)
 list(REMOVE_ITEM isolation ${beside_loop})
 list(REMOVE_ITEM beside_loop ${cold})
 

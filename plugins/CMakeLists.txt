@@ -6,6 +6,7 @@ add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 
 add_subdirectory(support)
 tactus_add_subdirectories("devices/*")
+tactus_add_subdirectories("controllers/*")
 tactus_add_subdirectories("frontends/*")
 
 # Plugins know the engine through interfaces/ alone.

@@ -31,13 +31,6 @@ std::uint64_t stop_in(const Command& command) {
   return halts ? StopFlag::halt : 0;
 }
 
-template <typename Part>
-std::uint32_t named(const std::vector<Part>& parts, const std::string& name, const char* kind) {
-  if (const auto index = index_of(parts, name)) return *index;
-  throw std::invalid_argument("there is no " + (kind + (" " + quote(name))) + "; " +
-                              suggest(name, names_of(parts)));
-}
-
 Attachment attachment_of(const std::string& name, const Pose& pose) {
   const std::optional<Pose> sound = normalised(pose);
   if (!sound) throw std::invalid_argument("the pose must be finite, with a unit quaternion");
@@ -169,12 +162,28 @@ void Submission::take(command::Restart /*restart*/) {
       });
 }
 
+ControllerHost& Submission::controller_named(const std::string& name) const {
+  ControllerHost& controller =
+      *services_.controller_hosts[named(services_.controllers, name, "controller")];
+  if (const std::size_t robot = controller.info().robot; robot != robot_) {
+    throw std::invalid_argument("controller " + quote(name) + " drives robot " +
+                                quote(services_.robots[robot].name) + ", not this one");
+  }
+  return controller;
+}
+
 void Submission::take(const command::StartController& start) {
-  throw std::invalid_argument("there is no controller " + quote(start.name));
+  ControllerInterface& controller = controller_named(start.name).interface();
+  client_ = controller.client();
+  send({.kind = Kind::start_controller, .controller = &controller});
 }
 
 void Submission::take(const command::SetControllerParameter& set) {
-  throw std::invalid_argument("there is no controller " + quote(set.controller));
+  ControllerHost& controller = controller_named(set.controller);
+  const std::vector<Field>& parameters = controller.info().parameters;
+  const std::uint32_t index = named(parameters, set.name, "parameter");
+  controller.store_parameter(index, checked(parameters[index], set.value));
+  finish_after_next_cycle();
 }
 
 void Submission::take(command::SetMode set) {

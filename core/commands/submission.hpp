@@ -50,6 +50,7 @@ class Submission {
   void take(const command::SetControllerParameter& set);
 
   Envelope envelope() const;
+  ControllerHost& controller_named(const std::string& name) const;
   void finish_after_next_cycle();
   void finish_when_stop_arrives();
   /// Runs a step, and completes the command with any refusal that it throws.

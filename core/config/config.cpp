@@ -46,16 +46,26 @@ Section read_section(const Document& document, std::string key, std::vector<Fiel
   return {std::move(key), std::move(fields), std::move(settings)};
 }
 
+/// Where a config names a plugin of its kind.
+std::string place_of(const Plugin& plugin) {
+  if (plugin.device) return "name it as a robot's plugin";
+  if (plugin.controller) return "name it as the plugin of a table such as [controllers.NAME]";
+  return "it belongs in [frontends." + plugin.info.name + "]";
+}
+
 Plugin load(const Document& document, const Catalog& catalog, const std::string& key,
-            const std::string& name) try {
-  return catalog.load(name, document.folder());
+            const std::string& name, std::string_view kind) try {
+  Plugin plugin = catalog.load(name, document.folder());
+  if (plugin.kind() == kind) return plugin;
+  throw PluginError(
+      fmt::format("{} is a {}, not a {}; {}", quote(name), plugin.kind(), kind, place_of(plugin)));
 } catch (const PluginError& error) {
   document.fail(key, error.what());
 }
 
-Plugin device_for(const Document& document, const Catalog& catalog, const std::string& key,
-                  const Value& table) {
-  const Field field = robot_fields().front();
+/// The plugin that a table names with its key `plugin`.
+Plugin plugin_for(const Document& document, const Catalog& catalog, const std::string& key,
+                  const Value& table, const Field& field, std::string_view kind) {
   Value alone = Value::record();
   for (std::size_t i = 0; i < table.names().size(); ++i) {
     // A misspelt `plugin` is a better thing to report than a missing one.
@@ -65,13 +75,7 @@ Plugin device_for(const Document& document, const Catalog& catalog, const std::s
     if (name == field.name || misspelt) alone.set(name, table.items()[i]);
   }
   const std::string name = document.checked(key, {field}, alone)[field.name].text();
-  Plugin plugin = load(document, catalog, key + ".plugin", name);
-  if (!plugin.device) {
-    document.fail(key + ".plugin",
-                  fmt::format("{} is a frontend, not a device; it belongs in [frontends.{}]",
-                              quote(name), plugin.info.name));
-  }
-  return plugin;
+  return load(document, catalog, key + ".plugin", name, kind);
 }
 
 PluginSection read_robot(const Document& document, const Catalog& catalog, const std::string& name,
@@ -81,8 +85,8 @@ PluginSection read_robot(const Document& document, const Catalog& catalog, const
     document.fail(key, "each robot needs a table of its own, such as [robots.arm]");
   }
   if (!is_identifier(name)) document.fail(key, std::string("a robot's name ") + identifier_rule);
-  Plugin plugin = device_for(document, catalog, key, table);
   std::vector<Field> fields = robot_fields();
+  Plugin plugin = plugin_for(document, catalog, key, table, fields.front(), "device");
   for (const Field& field : plugin.info.settings) {
     if (is_reserved_for_engine(field.name)) {
       document.fail(key + ".plugin",
@@ -99,13 +103,28 @@ PluginSection read_robot(const Document& document, const Catalog& catalog, const
   return robot;
 }
 
+PluginSection read_controller(const Document& document, const Catalog& catalog,
+                              const std::string& name, const Value& table) {
+  const std::string key = "controllers." + name.substr(0, 128);
+  if (table.kind() != Value::Kind::record)
+    document.fail(key, "each controller needs a table of its own, such as [controllers.copy]");
+  if (!is_identifier(name))
+    document.fail(key, std::string("a controller's name ") + identifier_rule);
+  std::vector<Field> fields = controller_fields();
+  Plugin plugin = plugin_for(document, catalog, key, table, fields.front(), "controller");
+  for (const Field& field : plugin.info.settings) {
+    if (index_of(fields, field.name))
+      document.fail(key + ".plugin",
+                    "the plugin declares '" + field.name + "', which is the engine's setting");
+    fields.push_back(field);
+  }
+  return {read_section(document, key, fields, table), name, std::move(plugin), table};
+}
+
 PluginSection read_frontend(const Document& document, const Catalog& catalog,
                             const std::string& name, const Value& table) {
   const std::string key = "frontends." + name.substr(0, 128);
-  Plugin plugin = load(document, catalog, key, name);
-  if (plugin.frontend == nullptr) {
-    document.fail(key, quote(name) + " is a device, not a frontend; name it as a robot's plugin");
-  }
+  const Plugin plugin = load(document, catalog, key, name, "frontend");
   return {read_section(document, key, plugin.info.settings, table), name, plugin, {}};
 }
 
@@ -154,9 +173,9 @@ Config::Config(Document parsed, Catalog catalog) : document(std::move(parsed)) {
                   fmt::format("found {}, which needs a newer Tactus: this one reads up to {}",
                               to_toml(*version), config_format_version));
   }
-  top = read_section(
-      document, "", top_level_fields(),
-      without(document, "", root, top_level_fields(), {"loop", "robots", "frontends"}));
+  top = read_section(document, "", top_level_fields(),
+                     without(document, "", root, top_level_fields(),
+                             {"loop", "robots", "controllers", "frontends"}));
   loop = read_section(document, "loop", loop_fields(), table_in(root, "loop"));
 
   std::vector<std::filesystem::path> folders;
@@ -176,6 +195,15 @@ Config::Config(Document parsed, Catalog catalog) : document(std::move(parsed)) {
   for (std::size_t i = 0; i < count; ++i) {
     robots.push_back(
         read_robot(document, catalog, robot_tables.names()[i], robot_tables.items()[i]));
+  }
+
+  const Value controller_tables = table_in(root, "controllers");
+  if (const std::size_t found = controller_tables.items().size(); found > max_controllers)
+    document.fail("controllers",
+                  fmt::format("found {}, and the limit is {}", found, max_controllers));
+  for (std::size_t i = 0; i < controller_tables.items().size(); ++i) {
+    controllers.push_back(read_controller(document, catalog, controller_tables.names()[i],
+                                          controller_tables.items()[i]));
   }
 
   const Value frontend_tables = table_in(root, "frontends");
@@ -219,6 +247,9 @@ void Config::tighten_limits(const PluginSection& robot, std::vector<Joint>& join
     tighten("jerk", joint.jerk, 0, joint.jerk > 0 ? joint.jerk : unlimited);
     tighten("reduced_jerk", joint.reduced_jerk, 0,
             joint.reduced_jerk > 0 ? joint.reduced_jerk : unlimited);
+    tighten("effort", joint.effort, 0, joint.effort > 0 ? joint.effort : unlimited);
+    tighten("effort_rate", joint.effort_rate, 0,
+            joint.effort_rate > 0 ? joint.effort_rate : unlimited);
     fill_in_defaults(joint);
   }
 }

@@ -11,6 +11,7 @@
 namespace tactus::core {
 
 inline constexpr std::size_t max_robots = 256;
+inline constexpr std::size_t max_controllers = 1024;
 
 struct Section {
   std::string key;  // such as robots.arm
@@ -23,8 +24,9 @@ struct PluginSection : Section {
   Plugin plugin;
   Value table;  // a robot's as it was written; its limits are unchecked until its joints are known
 
-  // Of a robot.
   Value plugin_settings() const;
+
+  // Of a robot.
   Value engine_settings() const;
   /// Those of the plugin's settings that the file gives, unchecked and without defaults.
   Value written_plugin_settings() const;
@@ -45,6 +47,7 @@ struct Config {
   Section top;
   Section loop;
   std::vector<PluginSection> robots;
+  std::vector<PluginSection> controllers;
   std::vector<PluginSection> frontends;
   bool may_enable_real_robots = true;  // false overrides enable_on_start
 };

@@ -113,6 +113,16 @@ bool is_reserved_for_engine(std::string_view robot_key) {
   return std::ranges::find(reserved, robot_key) != reserved.end();
 }
 
+std::vector<Field> controller_fields() {
+  return {
+      Field::text("plugin", "The controller plugin: a name, or the path of its library"),
+      Field::text("robot", "The robot that it drives"),
+      Field::number("cycle_budget_percent", "The share of a period that its update may take")
+          .range(0.1, 100)
+          .defaults_to(50),
+  };
+}
+
 std::vector<Field> limit_fields() {
   const auto rate = [](const char* name, const char* meaning) {
     return Field::number(name, meaning).range(1e-6, unlimited).optional();
@@ -124,7 +134,9 @@ std::vector<Field> limit_fields() {
           rate("jerk", "Jerk limit"),
           rate("reduced_velocity", "Velocity limit in manual_reduced_speed, and for homing"),
           rate("reduced_acceleration", "Acceleration limit in manual_reduced_speed"),
-          rate("reduced_jerk", "Jerk limit in manual_reduced_speed")};
+          rate("reduced_jerk", "Jerk limit in manual_reduced_speed"),
+          rate("effort", "Limit of a controller's effort"),
+          rate("effort_rate", "How much that effort may change per second")};
 }
 
 LoopSettings loop_settings_from(const Value& loop) {
@@ -138,6 +150,10 @@ LoopSettings loop_settings_from(const Value& loop) {
   return settings;
 }
 
+std::int64_t budget_ns_from(const Value& settings, const LoopSettings& loop) {
+  return std::llround(settings["cycle_budget_percent"].number() * 1e7 / loop.rate_hz);
+}
+
 Policy policy_from(const Value& robot, const LoopSettings& loop, bool simulated) {
   const Value& enable = robot["enable_on_start"];
   Policy policy{.period_ns = loop.period_ns(),
@@ -149,8 +165,7 @@ Policy policy_from(const Value& robot, const LoopSettings& loop, bool simulated)
                                     robot["start_tolerance_m"].number()},
                 .tracking_tolerance = {robot["tracking_tolerance_rad"].number(),
                                        robot["tracking_tolerance_m"].number()},
-                .device_budget_ns =
-                    std::llround(robot["cycle_budget_percent"].number() * 1e7 / loop.rate_hz)};
+                .device_budget_ns = budget_ns_from(robot, loop)};
   for (const OperationalMode mode : operational_modes) {
     if (name_of(mode) == robot["operational_mode"].text()) policy.operational_mode = mode;
   }

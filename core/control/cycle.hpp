@@ -24,6 +24,8 @@ class Cycle {
   void add_robot(const Policy& policy, const DeviceCalls& calls, SharedState& shared);
   /// Returns the number for tickets.
   std::size_t add_frontend();
+  LoopRobot& robot(std::size_t number) { return *robots_.at(number); }
+  ReadClock clock() const { return now_ns_; }
 
   // The loop thread.
   void run(std::int64_t now_ns) noexcept TACTUS_NONBLOCKING;

@@ -64,6 +64,15 @@ enum class Reason : std::uint8_t {
   pose_not_reached,   // value: the distance; limit: the angle
   waypoint_position,  // joint, value, limit
   waypoint_velocity,  // joint, value, limit
+  // A controller could not go on.
+  controller_gave_up,   // see SharedState::controller_reason
+  controller_overran,   // value: its last call's time; limit: its budget
+  output_not_finite,    // joint, value
+  input_offline,        // value: that robot
+  input_faulty,         // value: that robot
+  near_velocity_limit,  // joint, value, limit
+  near_range_end,       // joint, value, limit
+  effort_overridden,
 };
 
 struct Diagnostic {

@@ -86,8 +86,8 @@ void HardwareInterface::vet_feedback() noexcept {
   }
 }
 
-void HardwareInterface::write(Drive drive, std::uint64_t action_id,
-                              std::uint32_t reset_count) noexcept {
+void HardwareInterface::write(Drive drive, std::uint64_t action_id, std::uint32_t reset_count,
+                              std::span<const double> effort) noexcept {
   if (std::exchange(setpoint_.reset_count, reset_count) != reset_count) {
     over_budget_ = false;
     overrun_score_ = 0;
@@ -98,6 +98,7 @@ void HardwareInterface::write(Drive drive, std::uint64_t action_id,
   setpoint_.now_ns = feedback_.now_ns;
   setpoint_.valid_until_ns = feedback_.now_ns + policy_.setpoint_life_ns();
   setpoint_.action_id = action_id;
+  setpoint_.effort = effort.empty() ? nullptr : effort.data();
   calls_.write(calls_.device, &setpoint_);
 }
 

@@ -32,7 +32,9 @@ class HardwareInterface {
   /// Fill these in, then write.
   std::span<double> position_command() noexcept { return column(Column::position_command); }
   std::span<double> velocity_command() noexcept { return column(Column::velocity_command); }
-  void write(Drive drive, std::uint64_t action_id, std::uint32_t reset_count) noexcept;
+  /// `effort` is empty, or one for each joint.
+  void write(Drive drive, std::uint64_t action_id, std::uint32_t reset_count,
+             std::span<const double> effort = {}) noexcept;
   /// Apart from the cycles. Nothing is written to a robot that has been told to switch off.
   void write_last_stop(std::int64_t now_ns) noexcept;
 

@@ -8,6 +8,7 @@
 
 namespace tactus::core {
 
+class ControllerInterface;
 class Trajectory;
 
 /// The right to one result. An id of zero is no ticket.
@@ -29,6 +30,7 @@ struct LoopCommand {
     move_base,
     come_to_rest,      // the first half of an arm's move to a pose
     queue_trajectory,  // in jog mode, its second half
+    start_controller,
     run_action,
     set_mode,
     enable,
@@ -58,6 +60,7 @@ struct LoopCommand {
 
   std::uint64_t subject = 0;               // the id of a trajectory, a move to a pose or an action
   const Trajectory* trajectory = nullptr;  // lives until on_release is answered
+  ControllerInterface* controller = nullptr;
   double timeout_s = 0;
   double speed_ratio = 1;
   std::uint64_t seqno = 0;

@@ -25,12 +25,22 @@ void LoopRobot::step() noexcept {
 
 void LoopRobot::write() noexcept {
   hardware_.write(supervisor_.drive(), supervisor_.generator().running_action(),
-                  supervisor_.interlocks().reset_count());
+                  supervisor_.interlocks().reset_count(), supervisor_.generator().effort());
+}
+
+TcpState LoopRobot::tcp(std::size_t chain) noexcept {
+  const Pose& tool = shared_.tools.read().tcp[chain];
+  if (description_.chains[chain].is_base)
+    return base_tcp(hardware_.feedback().base_pose, hardware_.feedback().base_twist, tool);
+  const std::size_t joints = description_.joints.size();
+  return kinematics_[chain].forward(hardware_.columns().first(joints),
+                                    hardware_.columns().subspan(joints), tool);
 }
 
 void LoopRobot::publish(std::uint64_t seqno, std::span<Word> record) noexcept {
   const Feedback& feedback = hardware_.feedback();
-  const Tools& tools = shared_.tools.read();
+  const ControllerInterface* controller = supervisor_.generator().controller();
+  const std::span<const double> effort = supervisor_.generator().effort();
   const Interlocks& interlocks = supervisor_.interlocks();
   const StateHeader header{.seqno = seqno,
                            .time_ns = feedback.now_ns,
@@ -40,23 +50,20 @@ void LoopRobot::publish(std::uint64_t seqno, std::span<Word> record) noexcept {
                            .speed_override = shared_.speed_override.load(),
                            .owner = supervisor_.generator().owner(),
                            .rejected_commands = shared_.rejected_commands.load(),
-                           .config_seqno = tools.config_seqno,
+                           .controller = controller != nullptr ? controller->number() : no_index,
+                           .config_seqno = shared_.tools.read().config_seqno,
                            .command_mode = supervisor_.mode(),
                            .operational_mode = interlocks.online() ? supervisor_.operational_mode()
                                                                    : OperationalMode::undefined,
-                           .controller_state = interlocks.controller_state()};
+                           .controller_state = interlocks.controller_state(),
+                           .by_effort = !effort.empty()};
   record = put(record, std::span(&header, 1));
   record = put(record, hardware_.columns());
-
-  const std::size_t joints = description_.joints.size();
   for (std::size_t chain = 0; chain < kinematics_.size(); ++chain) {
-    const TcpState tcp =
-        description_.chains[chain].is_base
-            ? base_tcp(feedback.base_pose, feedback.base_twist, tools.tcp[chain])
-            : kinematics_[chain].forward(hardware_.columns().first(joints),
-                                         hardware_.columns().subspan(joints), tools.tcp[chain]);
-    record = put(record, std::span(&tcp, 1));
+    const TcpState state = tcp(chain);
+    record = put(record, std::span(&state, 1));
   }
+  if (!effort.empty()) put(record, effort);
 
   shared_.flags.set(header.flags);
   shared_.cycle_ns.set(feedback.now_ns);

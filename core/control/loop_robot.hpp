@@ -18,6 +18,10 @@ class LoopRobot {
   HardwareInterface& hardware() noexcept { return hardware_; }
   const HardwareInterface& hardware() const noexcept { return hardware_; }
   Supervisor& supervisor() noexcept { return supervisor_; }
+  const Description& description() const noexcept { return description_; }
+  std::uint64_t published_flags() const noexcept { return shared_.flags.get(); }
+  /// As measured in this cycle.
+  TcpState tcp(std::size_t chain) noexcept;
 
   /// Supervises, moves and limits: after this the set-point is ready.
   void step() noexcept;

@@ -34,6 +34,7 @@ struct MotionContext {
   double feedback_silence_s = 0;  // since a new measurement came
   double unconfirmed_s = 0;       // since the newest set-point known to have reached the robot
   Pose base_pose = identity_pose;
+  const double* measured_effort = nullptr;
   double speed_override = 1;
   double tracking_pace = 1;       // below 1 while the plan waits for the robot
   std::size_t planning_work = 0;  // so far, in units of about 2 µs

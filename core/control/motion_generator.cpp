@@ -14,6 +14,7 @@ MotionGenerator::MotionGenerator(std::size_t robot, const Description& descripti
       approach_(context_),
       trajectories_(robot, context_, approach_, reporter),
       stream_(context_),
+      controller_run_(context_, stream_, shared),
       base_move_(context_, approach_),
       jog_(context_) {
   for (const Servo& servo : context_.servos) {
@@ -37,6 +38,7 @@ void MotionGenerator::measure(const Feedback& feedback) noexcept {
           ? static_cast<double>(feedback.now_ns - feedback.acknowledged_ns) * 1e-9
           : 0;
   context_.base_pose = feedback.base_pose;
+  context_.measured_effort = feedback.effort;
   context_.speed_override = shared_.speed_override.load();
   for (std::size_t i = 0; Servo& servo : context_.servos) {
     servo.measure({feedback.position[i], feedback.velocity[i]}, fresh, context_.feedback_age_s);
@@ -51,6 +53,9 @@ Diagnostic MotionGenerator::begin(const LoopCommand& command) noexcept {
   Ticket on_start = command.on_start;
   if (command.kind == Kind::queue_trajectory) {
     if (const Diagnostic diagnostic = trajectories_.push(command); !diagnostic.ok())
+      return diagnostic;
+  } else if (command.kind == Kind::start_controller) {
+    if (const Diagnostic diagnostic = controller_run_.begin(*command.controller); !diagnostic.ok())
       return diagnostic;
   } else {
     end({Reason::replaced});
@@ -98,7 +103,14 @@ MotionGenerator::Activity MotionGenerator::prepare(const LoopCommand& command,
                                                    bool was_streaming) noexcept {
   switch (command.kind) {
     case Kind::stream_position:
-    case Kind::stream_velocity: stream_.take(command, !was_streaming); return Activity::stream;
+    case Kind::stream_velocity:
+      stream_.take({.values = command.values,
+                    .by_position = command.kind == Kind::stream_position,
+                    .speed_ratio = command.speed_ratio,
+                    .seqno = command.seqno},
+                   !was_streaming);
+      return Activity::stream;
+    case Kind::start_controller: return Activity::controller;
     case Kind::jog_joint:
     case Kind::jog_cartesian:
       jog_.begin(command, shared_.tools.read().tcp);
@@ -145,11 +157,13 @@ void MotionGenerator::end(const Diagnostic& why) noexcept {
 
 Diagnostic MotionGenerator::step() noexcept {
   Ending ending;
-  if (activity_ == Activity::none || activity_ == Activity::action) {
+  if (activity_ == Activity::none || activity_ == Activity::action || by_effort()) {
     tracking_.idle();
   } else {
-    // A position stream has the client's clock, not ours.
-    ending = tracking_.check(!(streaming() && stream_.by_position()));
+    // Positions that are streamed have their sender's clock, not ours.
+    const bool streamed = controller() != nullptr ? controller()->kind() == Output::position
+                                                  : streaming() && stream_.by_position();
+    ending = tracking_.check(!streamed);
   }
   if (!ending) ending = step_activity();
   if (ending) {
@@ -175,6 +189,7 @@ void MotionGenerator::freeze() noexcept {
 Ending MotionGenerator::step_activity() noexcept {
   switch (activity_) {
     case Activity::stream: return stream_.step();
+    case Activity::controller: return controller_run_.step();
     case Activity::velocity_jog: return jog_.step();
     case Activity::approach: return approach_.step();
     case Activity::base_move: return base_move_.step();

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "core/control/base_move.hpp"
+#include "core/control/controller_run.hpp"
 #include "core/control/reporter.hpp"
 #include "core/control/shared_state.hpp"
 #include "core/control/stream.hpp"
@@ -37,6 +38,14 @@ class MotionGenerator {
 
   ClientId owner() const noexcept { return owner_; }
   bool streaming() const noexcept { return activity_ == Activity::stream; }
+  /// The one that has the robot, or null.
+  const ControllerInterface* controller() const noexcept {
+    return activity_ == Activity::controller ? &controller_run_.controller() : nullptr;
+  }
+  /// Empty unless that gives effort.
+  std::span<const double> effort() const noexcept {
+    return by_effort() ? controller_run_.effort() : std::span<const double>();
+  }
   bool at_rest() const noexcept { return context_.servos.at_rest(); }
   /// The request for which the device is moving the robot; zero if it is not.
   std::uint64_t running_action() const noexcept {
@@ -59,6 +68,7 @@ class MotionGenerator {
   enum class Activity : std::uint8_t {
     none,
     stream,
+    controller,
     velocity_jog,
     approach,
     base_move,
@@ -68,6 +78,9 @@ class MotionGenerator {
     action,
   };
 
+  bool by_effort() const noexcept {
+    return controller() != nullptr && controller()->kind() == Output::effort;
+  }
   Diagnostic check(const LoopCommand& command) const noexcept;
   Activity prepare(const LoopCommand& command, bool was_streaming) noexcept;
   void prepare_homing(double speed_ratio) noexcept;
@@ -92,6 +105,7 @@ class MotionGenerator {
   Approach approach_;
   TrajectoryQueue trajectories_;
   Stream stream_;
+  ControllerRun controller_run_;
   BaseMove base_move_;
   VelocityJog jog_;
 };

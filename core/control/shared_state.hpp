@@ -57,12 +57,14 @@ struct Tools {
   ToolPoses tcp;  // from each chain's flange
 };
 
+using ReasonText = std::array<char, TACTUS_REASON_SIZE>;
+
 /// Why a robot is not ready.
 struct Troubles {
   struct Trouble {
     bool present = false;
     std::int64_t since_ns = 0;
-    std::array<char, TACTUS_REASON_SIZE> reason{};  // kept after it has passed, for the log
+    ReasonText reason{};  // kept after it has passed, for the log
   };
 
   Trouble link;
@@ -95,6 +97,7 @@ struct SharedState {
   rt::Latest<Tools> tools;        // to the loop
   rt::Latest<Troubles> troubles;  // from it
   rt::Latest<MotionFailure> motion_failure;
+  rt::Latest<ReasonText> controller_reason;  // of the last that gave up
 };
 
 }  // namespace tactus::core

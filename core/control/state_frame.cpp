@@ -25,6 +25,7 @@ void decode_header(const StateHeader& header, RobotState& state) {
   state.config_seqno = header.config_seqno;
   state.speed_ratio = header.speed_ratio;
   state.speed_override = header.speed_override;
+  state.controller = header.controller;
   state.owner = header.owner;
   state.rejected_commands = header.rejected_commands;
 }
@@ -33,8 +34,9 @@ void decode_header(const StateHeader& header, RobotState& state) {
 
 FrameLayout::FrameLayout(const std::vector<RobotInfo>& robots) : robots_(robots) {
   for (const RobotInfo& robot : robots) {
+    const std::size_t columns = robot.description.takes_effort ? 6 : 5;
     const std::size_t bytes = sizeof(StateHeader) +
-                              5 * sizeof(double) * robot.description.joints.size() +
+                              columns * sizeof(double) * robot.description.joints.size() +
                               sizeof(TcpState) * robot.description.chains.size();
     offsets_.push_back(offsets_.back() + bytes / sizeof(Word));
   }
@@ -44,7 +46,8 @@ void FrameLayout::decode(std::span<const Word> frame, std::size_t robot, RobotSt
   const Description& description = robots_.at(robot).description;
   const Word* next = &frame[offsets_[robot]];
   state.robot = robot;
-  decode_header(take<StateHeader>(next), state);
+  const auto header = take<StateHeader>(next);
+  decode_header(header, state);
   if (state.seqno == 0) state = {.robot = robot};  // before the first cycle
 
   const bool online = (state.robot_state_flags & flag::communication_failure) == 0;
@@ -62,6 +65,8 @@ void FrameLayout::decode(std::span<const Word> frame, std::size_t robot, RobotSt
     state.kin_chain_tcp.push_back(tcp.pose);
     state.kin_chain_tcp_vel.push_back(tcp.twist);
   }
+  state.joint_effort_command.resize(header.by_effort ? description.joints.size() : 0);
+  for (double& number : state.joint_effort_command) number = take<double>(next);
 }
 
 }  // namespace tactus::core

@@ -1,5 +1,5 @@
 // How one cycle's states cross the state ring: for each robot a header, five numbers for each joint
-// that it has, and a TcpState for each chain.
+// that it has, a TcpState for each chain and, if it takes effort, room for that command.
 #pragma once
 
 #include <tactus/frontend.hpp>
@@ -24,10 +24,12 @@ struct StateHeader {
   double speed_override;
   ClientId owner;
   std::uint64_t rejected_commands;
+  std::int32_t controller;
   std::uint16_t config_seqno;
   CommandMode command_mode;
   OperationalMode operational_mode;
   ControllerState controller_state;
+  bool by_effort;
 };
 
 /// Copies items to the front of a record, and returns the rest of it.

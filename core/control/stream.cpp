@@ -12,8 +12,10 @@ Stream::Stream(MotionContext& context)
   }
 }
 
-void Stream::take(const LoopCommand& command, bool is_first) noexcept {
-  by_position_ = command.kind == LoopCommand::Kind::stream_position;
+void Stream::take(const Sample& sample, bool is_first) noexcept {
+  by_position_ = sample.by_position;
+  smooths_ = sample.may_smooth && context_.policy.stream_smoothing;
+  speed_share_ = sample.speed_share;
   if (is_first) {
     smoother_.begin(context_.servos.reference_positions());
     passing_ = true;
@@ -26,23 +28,23 @@ void Stream::take(const LoopCommand& command, bool is_first) noexcept {
   for (std::size_t i = 0; i < context_.servos.size(); ++i) {
     constexpr double farthest = 1e12;  // keeps the arithmetic finite
     const Servo& servo = context_.servos[i];
-    double value = std::clamp(command.values[i], -farthest, farthest);
+    double value = std::clamp(sample.values[i], -farthest, farthest);
     value = by_position_ ? keep_in_range(value, servo.reference(), servo.limits())
-                         : value * command.speed_ratio;
+                         : value * sample.speed_ratio;
     changed_[i] = std::exchange(values_[i], value) != value;
   }
-  seqno_ = command.seqno;
+  seqno_ = sample.seqno;
   taken_at_ns_ = context_.now_ns;
   fresh_ = true;
 }
 
 Ending Stream::step() noexcept {
-  if (static_cast<double>(context_.now_ns - taken_at_ns_) * 1e-9 > timeout_s_) {
+  if (silence_s() > timeout_s_) {
     return Diagnostic{.reason = Reason::stream_stale, .limit = timeout_s_};
   }
   if (!by_position_) {
     follow_velocities();
-  } else if (context_.policy.stream_smoothing) {
+  } else if (smooths_) {
     follow_smoothly();
   } else {
     follow_positions();
@@ -147,14 +149,14 @@ JointValues Stream::speed_shares(const JointValues& target) const noexcept {
   const Servos& servos = context_.servos;
   JointValues shares;
   std::fill_n(shares.begin(), servos.size(), 1);
-  if (context_.speed_override == 1) return shares;
+  const double most = context_.speed_override * speed_share_;
+  if (most == 1) return shares;
   double longest_s = 1e-300;
   for (std::size_t i = 0; i < servos.size(); ++i) {
     shares[i] = std::abs(target[i] - servos[i].reference().position) / servos[i].limits().velocity;
     longest_s = std::max(longest_s, shares[i]);
   }
-  for (std::size_t i = 0; i < servos.size(); ++i)
-    shares[i] = shares[i] / longest_s * context_.speed_override;
+  for (std::size_t i = 0; i < servos.size(); ++i) shares[i] = shares[i] / longest_s * most;
   return shares;
 }
 

@@ -53,7 +53,7 @@ void Supervisor::step() noexcept {
   take_stops();
   drive_ = choose_drive();
   if (drive_ == Drive::follow) {
-    const bool streaming = generator_.streaming();
+    const bool streaming = generator_.streaming() || generator_.controller() != nullptr;
     if (const Diagnostic failure = generator_.step(); !failure.ok()) {
       show_failure(failure);
       // Or its next sample would set the robot going again.
@@ -109,8 +109,10 @@ Diagnostic Supervisor::carry_out(const LoopCommand& command) noexcept {
   if (command.is_motion()) {
     Diagnostic diagnostic = admit_motion(command);
     if (diagnostic.ok()) diagnostic = generator_.begin(command);
-    if (diagnostic.ok()) show_failure({});
-    return diagnostic;
+    if (!diagnostic.ok()) return diagnostic;
+    show_failure({});
+    if (command.kind == Kind::start_controller) mode_ = command.controller->mode();
+    return {};
   }
   Diagnostic diagnostic;
   Ticket ticket = command.on_start;
@@ -213,7 +215,7 @@ void Supervisor::turn_down(const LoopCommand& command, const Diagnostic& diagnos
 
 std::uint64_t Supervisor::flags() const noexcept {
   std::uint64_t flags = interlocks_.flags();
-  if (generator_.streaming()) {
+  if (generator_.streaming() || generator_.controller() != nullptr) {
     flags |= mode_ == CommandMode::position_command ? flag::valid_position_command
                                                     : flag::valid_velocity_command;
   }

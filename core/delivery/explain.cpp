@@ -141,6 +141,33 @@ Words words_for(const Diagnostic& diagnostic, std::size_t robot, Services& servi
     case Reason::tracking_error: return {failed, "tracking error: " + too_far("its path", "")};
     case Reason::waypoint_position: return {failed, too_far("a waypoint's position", "")};
     case Reason::waypoint_velocity: return {failed, too_far("a waypoint's velocity", "/s")};
+    case Reason::controller_gave_up:
+      return {failed, "the controller gave up: " + services.devices[robot]->controller_reason()};
+    case Reason::controller_overran:
+      return {failed, fmt::format("the controller overran: a call took {:.3g} ms, and its "
+                                  "cycle_budget_percent allows {:.3g} ms",
+                                  diagnostic.value * 1e3, diagnostic.limit * 1e3)};
+    case Reason::output_not_finite:
+      return {failed,
+              fmt::format("the controller gave {} for joint '{}'", diagnostic.value, joint.name)};
+    case Reason::input_offline:
+    case Reason::input_faulty:
+      return {
+          not_ready,
+          fmt::format("robot '{}', which the controller reads, {}",
+                      services.robots.at(static_cast<std::size_t>(diagnostic.value)).name,
+                      diagnostic.reason == Reason::input_offline ? "is offline" : "has a fault")};
+    case Reason::near_velocity_limit:
+      return {failed, fmt::format("under the controller's effort, joint '{}' neared its velocity "
+                                  "limit of {:.4g} {}/s, at {:.4g}",
+                                  joint.name, diagnostic.limit, unit, diagnostic.value)};
+    case Reason::near_range_end:
+      return {failed, fmt::format("under the controller's effort, joint '{}' neared the end of its "
+                                  "range at {:.4g} {}, from {:.4g}",
+                                  joint.name, diagnostic.limit, unit, diagnostic.value)};
+    case Reason::effort_overridden:
+      return {wrong_mode,
+              "a controller that gives effort cannot be slowed, so it needs a speed override of 1"};
   }
   return {none, ""};
 }

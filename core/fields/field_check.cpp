@@ -144,8 +144,10 @@ Value checked(const Field& field, const Value& value, const fs::path& folder) {
     case Type::number: return checked_number(field, value);
     case Type::text: return checked_text(field, value);
     case Type::path: return checked_path(field, value, folder);
-    default: return checked_list(field, value, folder);
+    default: break;
   }
+  const bool is_list_of_one = field.type == Type::numbers && field.length <= 1 && value.is_number();
+  return checked_list(field, is_list_of_one ? Value::list({value}) : value, folder);
 }
 
 Value checked_record(const std::vector<Field>& fields, const Value& record,

@@ -1,12 +1,14 @@
 // Checks a value against its declaration: settings, parameters and arguments alike.
 #pragma once
 
-#include <tactus/field.hpp>
+#include <tactus/description.hpp>
 
 #include <filesystem>
 #include <stdexcept>
 #include <string>
 #include <vector>
+
+#include "core/text/text.hpp"
 
 namespace tactus::core {
 
@@ -28,6 +30,14 @@ class FieldError : public std::invalid_argument {
   std::string key_;
   std::string problem_;
 };
+
+/// The position of the part with that name. Throws std::invalid_argument, with a suggestion.
+template <typename Part>
+std::uint32_t named(const std::vector<Part>& parts, const std::string& name, const char* kind) {
+  if (const auto index = index_of(parts, name)) return *index;
+  throw std::invalid_argument("there is no " + (kind + (" " + quote(name))) + "; " +
+                              suggest(name, names_of(parts)));
+}
 
 /// Such as "a whole number from 1 to 99".
 std::string expectation_of(const Field& field);

@@ -113,7 +113,8 @@ Drive DeviceEnd::choose_drive(std::int64_t now_ns) noexcept {
   // The loop may not have noticed so short a stall, and must not drive on as if there was none.
   const bool silent = now_ns > received_.valid_until_ns;
   if (std::exchange(stopped_for_silence_, silent) && !silent &&
-      asks_for_motion(asked, std::span(received_.numbers).subspan(joint_count_, joint_count_)))
+      (received_.by_effort != 0 ||
+       asks_for_motion(asked, std::span(received_.numbers).subspan(joint_count_, joint_count_))))
     hold(TACTUS_STATUS_OFFLINE, "the loop stalled, so the plugin's process stopped the robot");
 
   if (unseen_) return unseen_->status == TACTUS_STATUS_OFFLINE ? Drive::off : Drive::stop;
@@ -131,6 +132,8 @@ void DeviceEnd::write(std::int64_t now_ns) noexcept {
       drive, written_ns_, is_loops ? received_.valid_until_ns : now_ns + own_setpoint_life_ns);
   setpoint.action_id = drive == Drive::action ? received_.action_id : 0;
   setpoint.reset_count = received_.reset_count - resets_before_.value_or(0);
+  if (drive == Drive::follow && received_.by_effort != 0)
+    setpoint.effort = &received_.numbers[2 * joint_count_];
   calls_.write(calls_.device, &setpoint);
   setpoint_written_ = received_.sequence;
 }

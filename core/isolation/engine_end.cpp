@@ -126,13 +126,16 @@ void EngineEnd::write(const Setpoint& setpoint) noexcept {
   sent_.reset_count = setpoint.reset_count;
   std::ranges::copy(velocity,
                     std::copy_n(setpoint.position, setpoint.joint_count, sent_.numbers.begin()));
+  sent_.by_effort = setpoint.effort != nullptr ? 1 : 0;
+  if (setpoint.effort != nullptr)
+    std::copy_n(setpoint.effort, velocity.size(), &sent_.numbers[2 * velocity.size()]);
   exchange_.setpoint.write(&sent_);
   setpoints_written_.store(sent_.sequence, std::memory_order_release);
   if (drive_of(setpoint) != Drive::off) {
     last_driven_ns_ = setpoint.now_ns;
     driven_.set(true);
   }
-  moving_.set(asks_for_motion(drive_of(setpoint), velocity));
+  moving_.set(setpoint.effort != nullptr || asks_for_motion(drive_of(setpoint), velocity));
 }
 
 }  // namespace tactus::core

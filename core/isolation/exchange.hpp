@@ -8,11 +8,10 @@
 #include <cstddef>
 #include <vector>
 
+#include "core/control/shared_state.hpp"
 #include "core/isolation/slot.hpp"
 
 namespace tactus::core {
-
-using ReasonText = std::array<char, TACTUS_REASON_SIZE>;
 
 // Of `numbers`, only as many are passed as the robot has joints for.
 
@@ -26,7 +25,8 @@ struct SetpointRecord {
   std::int64_t valid_until_ns = 0;
   std::uint32_t drive = TACTUS_DRIVE_OFF;
   std::uint32_t reset_count = 0;
-  std::array<double, 2 * max_joints> numbers{};  // positions, then velocities
+  std::uint64_t by_effort = 0;
+  std::array<double, 3 * max_joints> numbers{};  // positions, velocities, then efforts
 };
 
 struct FeedbackRecord {
@@ -71,7 +71,8 @@ struct Exchange {
 
  private:
   static std::size_t setpoint_bytes(const Description& robot) {
-    return offsetof(SetpointRecord, numbers) + 2 * robot.joints.size() * sizeof(double);
+    const std::size_t columns = robot.takes_effort ? 3 : 2;
+    return offsetof(SetpointRecord, numbers) + columns * robot.joints.size() * sizeof(double);
   }
   static std::size_t feedback_bytes(const Description& robot) {
     return offsetof(FeedbackRecord, numbers) + 3 * robot.joints.size() * sizeof(double);

@@ -1,9 +1,8 @@
 #include "core/isolation/proxy_device.hpp"
 
-#include <tactus/detail/marshal.hpp>
+#include <tactus/detail/unmarshal.hpp>
 
 #include "core/isolation/device_process.hpp"
-#include "core/loader/abi_reader.hpp"
 #include "core/loader/description_check.hpp"
 
 namespace tactus::core {
@@ -12,13 +11,10 @@ namespace {
 constexpr std::size_t most_waiting_news = 256;
 
 /// By way of the C ABI, so that it passes every check that a plugin's own description does.
-Description checked_description(Description declared) {
-  tactus_device_plugin table{};
-  table.describe = [](void* robot, const tactus_describer* describer, tactus_error* /*error*/) {
-    detail::describe_to(*static_cast<Description*>(robot), *describer);
-    return 0;
-  };
-  return complete(read_description(table, &declared));
+Description checked_description(const Description& declared) {
+  detail::DescriptionReader reader;
+  detail::describe_to(declared, reader.describer());
+  return complete(reader.finish());
 }
 
 /// As a plugin could have answered.

@@ -7,7 +7,6 @@
 
 #include <boost/dll/shared_library.hpp>
 
-#include "core/loader/abi_reader.hpp"
 #include "core/loader/description_check.hpp"
 #include "core/text/text.hpp"
 
@@ -18,6 +17,7 @@ namespace fs = std::filesystem;
 
 constexpr const char* device_entry = "tactus_device_entry";
 constexpr const char* isolation_entry = "tactus_device_isolation";
+constexpr const char* controller_entry = "tactus_controller_entry";
 constexpr const char* frontend_entry = "tactus_frontend_entry";
 
 void check_version(const char* what, std::uint32_t found, std::uint32_t spoken) {
@@ -27,20 +27,43 @@ void check_version(const char* what, std::uint32_t found, std::uint32_t spoken) 
                     ": rebuild it with this engine's headers");
 }
 
+template <typename Table>
+PluginInfo info_in(const Table& table) {
+  PluginInfo info{detail::from_c(table.name), detail::from_c(table.summary),
+                  detail::read_fields(table.settings, table.setting_count)};
+  check_fields(info.settings, "setting");
+  return info;
+}
+
 }  // namespace
+
+SettingError error_from(const tactus_error& error) {
+  const std::string message(error.message, strnlen(error.message, sizeof error.message));
+  return {{error.setting, strnlen(error.setting, sizeof error.setting)},
+          message.empty() ? "the plugin failed, and gave no reason" : message};
+}
 
 Plugin Plugin::from(const tactus_device_plugin* table) {
   if (table == nullptr) throw PluginError("its entry point gave no plugin");
   check_version("device ABI", table->abi_version, TACTUS_DEVICE_ABI_VERSION);
-  const tactus_device_plugin device = copy_sized(table);
+  const tactus_device_plugin device = detail::copy_sized(table);
   if (device.create == nullptr || device.describe == nullptr || device.read == nullptr ||
       device.write == nullptr || device.destroy == nullptr) {
     throw PluginError(
         "it lacks one of create, describe, read, write and destroy; is struct_size set?");
   }
-  Plugin plugin{.info = read_plugin_info(device), .device = device};
-  check_fields(plugin.info.settings, "setting");
-  return plugin;
+  return {.info = info_in(device), .device = device};
+}
+
+Plugin Plugin::from(const tactus_controller_plugin* table) {
+  if (table == nullptr) throw PluginError("its entry point gave no plugin");
+  check_version("controller ABI", table->abi_version, TACTUS_CONTROLLER_ABI_VERSION);
+  const tactus_controller_plugin controller = detail::copy_sized(table);
+  if (controller.create == nullptr || controller.output == nullptr ||
+      controller.update == nullptr || controller.destroy == nullptr) {
+    throw PluginError("it lacks one of create, output, update and destroy; is struct_size set?");
+  }
+  return {.info = info_in(controller), .controller = controller};
 }
 
 Plugin Plugin::from(const FrontendPlugin* table) {
@@ -60,11 +83,13 @@ Plugin Plugin::load(const fs::path& file) try {
     plugin = from(library.get<const tactus_device_plugin*()>(device_entry)());
     if (library.has(isolation_entry))
       plugin.isolation = &library.get<const char*(const tactus_value*)>(isolation_entry);
+  } else if (library.has(controller_entry)) {
+    plugin = from(library.get<const tactus_controller_plugin*()>(controller_entry)());
   } else if (library.has(frontend_entry)) {
     plugin = from(library.get<const FrontendPlugin*()>(frontend_entry)());
   } else {
     throw PluginError(std::string("it is not a Tactus plugin: it exports neither the symbol ") +
-                      device_entry + " nor " + frontend_entry);
+                      device_entry + " nor " + frontend_entry + " nor " + controller_entry);
   }
   plugin.file = file;
   return plugin;

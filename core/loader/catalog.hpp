@@ -1,8 +1,8 @@
 // Finds plugins and loads their libraries.
 #pragma once
 
-#include <tactus/device_abi.h>
-#include <tactus/field.hpp>
+#include <tactus/controller_abi.h>
+#include <tactus/detail/unmarshal.hpp>
 
 #include <filesystem>
 #include <map>
@@ -17,22 +17,27 @@ struct FrontendPlugin;
 
 namespace tactus::core {
 
-/// The plugin is missing, or breaks the contract.
-class PluginError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
+using detail::PluginError;
+
+/// What a plugin's failed call has said, even if that is nothing.
+SettingError error_from(const tactus_error& error);
 
 /// A library is never unloaded: threads and statics of what it links may outlive its instances.
 struct Plugin {
   // These throw PluginError.
   static Plugin load(const std::filesystem::path& file);
   static Plugin from(const tactus_device_plugin* table);
+  static Plugin from(const tactus_controller_plugin* table);
   static Plugin from(const FrontendPlugin* table);
+
+  std::string_view kind() const {
+    return device ? "device" : controller ? "controller" : "frontend";
+  }
 
   std::filesystem::path file;
   PluginInfo info;
-  std::optional<tactus_device_plugin> device;  // exactly one of these two
+  std::optional<tactus_device_plugin> device;  // exactly one of these three
+  std::optional<tactus_controller_plugin> controller;
   const FrontendPlugin* frontend = nullptr;
   const char* (*isolation)(const tactus_value* settings) = nullptr;  // see <tactus/isolation.h>
 };

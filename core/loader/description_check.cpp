@@ -186,6 +186,8 @@ void fill_in_defaults(Joint& joint) {
 
 Description complete(Description given) {
   if (given.joints.empty()) throw PluginError("a robot needs at least one joint");
+  if (given.takes_effort && !given.measures_effort)
+    throw PluginError("a robot that takes effort must report it too, if only what it last applied");
   check_names(given.joints, "joint", max_joints);
   for (Joint& joint : given.joints) {
     check_joint(joint);

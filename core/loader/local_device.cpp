@@ -2,7 +2,7 @@
 
 #include <tactus/detail/marshal.hpp>
 
-#include "core/loader/abi_reader.hpp"
+#include "core/loader/catalog.hpp"
 #include "core/loader/description_check.hpp"
 
 namespace tactus::core {
@@ -14,17 +14,17 @@ LocalDevice::LocalDevice(const tactus_device_plugin& plugin, const PluginHost& h
   const tactus_value view = views.of(settings);
   tactus_error error{};
   handle_.reset(plugin_.create(&host.table(), &view, &error));
-  if (!handle_) {
-    throw SettingError({error.setting, strnlen(error.setting, sizeof error.setting)},
-                       message_of(error));
-  }
-  description_ = complete(read_description(plugin_, handle_.get()));
+  if (!handle_) throw error_from(error);
+  detail::DescriptionReader reader;
+  if (plugin_.describe(handle_.get(), &reader.describer(), &error) != 0)
+    throw PluginError(error_from(error).what());
+  description_ = complete(reader.finish());
 }
 
 void LocalDevice::start() {
   tactus_error error{};
   if (plugin_.start != nullptr && plugin_.start(handle_.get(), &error) != 0) {
-    throw std::runtime_error(message_of(error));
+    throw std::runtime_error(error_from(error).what());
   }
   running_ = true;
 }

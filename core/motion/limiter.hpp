@@ -143,6 +143,11 @@ inline JointState step_to_position(JointState target, const JointState& joint, c
   return next;
 }
 
+/// The effort for the next cycle: within its limit, and no farther than `step` from the last.
+inline double limit_effort(double wanted, double last, double limit, double step) noexcept {
+  return std::clamp(std::clamp(wanted, last - step, last + step), -limit, limit);
+}
+
 /// Whether the very next set-point could have this velocity.
 inline bool is_legal_next(double velocity, const JointState& joint, const Limits& limits,
                           double period_s) noexcept {

@@ -38,6 +38,12 @@ void Servo::freeze() noexcept {
   sent_ = sent_before_ = {};
 }
 
+void Servo::coast() noexcept {
+  const double velocity = std::clamp(measured_.velocity, -limits_.velocity, limits_.velocity);
+  sent_ = reference_ = {keep_in_range(predicted_position(), measured_, limits_), velocity};
+  by_position_ = false;
+}
+
 void Servo::follow_velocity(double wanted) noexcept {
   by_position_ = false;
   // A joint that takes only velocity is not pulled back to a position, so it cannot creep.

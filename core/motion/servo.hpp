@@ -17,6 +17,8 @@ class Servo {
   void restart() noexcept;
   /// At rest, at the last set-point.
   void freeze() noexcept;
+  /// Where the joint is, and moving as it does, while something else drives it.
+  void coast() noexcept;
   void follow_velocity(double wanted) noexcept;
   void brake() noexcept { follow_velocity(velocity_towards({}, sent_, limits_.jerk, period_s_)); }
   /// At no more than that share of the velocity limit.

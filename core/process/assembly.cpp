@@ -5,6 +5,7 @@
 #include "core/isolation/proxy_device.hpp"
 #include "core/loader/local_device.hpp"
 #include "core/process/thread_name.hpp"
+#include "core/text/text.hpp"
 
 namespace tactus::core {
 namespace {
@@ -41,6 +42,19 @@ std::unique_ptr<DeviceInstance> device_of(const Config& config, const PluginSect
   return ProxyDevice::create(process, host, robot, config.document.folder());
 }
 
+std::unique_ptr<ControllerHost> host_of(const PluginSection& controller, const LoopSettings& loop,
+                                        Services& services, Cycle& cycle) {
+  const std::string& name = controller.settings["robot"].text();
+  const auto robot = index_of(services.robots, name);
+  if (!robot)
+    throw SettingError("robot", "there is no robot " + quote(name) + "; " +
+                                    suggest(name, names_of(services.robots)));
+  return std::make_unique<ControllerHost>(
+      ControllerInfo{controller.name, controller.plugin.info.name, *robot},
+      *controller.plugin.controller, controller.plugin_settings(),
+      budget_ns_from(controller.settings, loop), services, cycle);
+}
+
 }  // namespace
 
 Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
@@ -70,6 +84,11 @@ Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
     if (config.robots[i].isolation_group()) policy.device_budget_ns = policy.setpoint_life_ns();
     services.start_tolerances.push_back(policy.start_tolerance);
     cycle->add_robot(policy, device.calls(), services.devices[i]->shared());
+  }
+  for (const PluginSection& controller : config.controllers) {
+    services.controller_hosts.push_back(create(
+        config, controller, [&] { return host_of(controller, settings, services, *cycle); }));
+    services.controllers.push_back(services.controller_hosts.back()->info());
   }
   loop.emplace(settings, *cycle);
   events.emplace(cycle->reporter(), services);

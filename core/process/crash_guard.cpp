@@ -103,6 +103,10 @@ void CrashGuard::see_robots_stopped(std::string_view event, std::string_view nam
     const RobotInfo& robot = services.robots[*culprit_];
     say_at_once({"error: ", event, name, " in plugin ", robot.plugin, " of robot '", robot.name,
                  "'", outcome, ". With isolate = true the other robots would go on"});
+  } else if (const ControllerInfo* controller = services.controller_being_called();
+             controller != nullptr && thread.data() == std::string_view(LoopThread::thread_name)) {
+    say_at_once({"error: ", event, name, " in plugin ", controller->plugin, " of controller '",
+                 controller->name, "'", outcome});
   } else {
     say_at_once({"error: ", event, name, " in thread '", thread.data(), "'", outcome});
   }

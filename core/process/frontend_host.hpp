@@ -48,6 +48,10 @@ class FrontendHost final : public Engine {
     return host(robot).parameter(index);
   }
   std::vector<ChainLoad> loads(std::size_t robot) const override { return host(robot).loads(); }
+  const std::vector<ControllerInfo>& controllers() const override { return services_.controllers; }
+  Value controller_parameter(std::size_t controller, std::size_t index) const override {
+    return services_.controller_hosts.at(controller)->parameter(index);
+  }
   Statistics statistics() const override;
   void log(LogLevel level, const std::string& text) override;
 

@@ -134,11 +134,15 @@ void Runtime::tick() {
     return;
   hung_ = true;
   assembly_.loop->demote();
-  const auto robot = assembly_.cycle->device_being_called();
-  log(LogLevel::error,
-      robot ? fmt::format("the loop hangs in the read or write of robot '{}' (plugin {}): stopping",
-                          services_.robots[*robot].name, services_.robots[*robot].plugin)
-            : "the loop gets no CPU time: stopping");
+  std::string what = "gets no CPU time";
+  if (const auto robot = assembly_.cycle->device_being_called()) {
+    what = fmt::format("hangs in the read or write of robot '{}' (plugin {})",
+                       services_.robots[*robot].name, services_.robots[*robot].plugin);
+  } else if (const ControllerInfo* controller = services_.controller_being_called()) {
+    what =
+        fmt::format("hangs in controller '{}' (plugin {})", controller->name, controller->plugin);
+  }
+  log(LogLevel::error, "the loop " + what + ": stopping");
 }
 
 bool Runtime::tick_until(const std::function<bool()>& condition, Seconds patience) {

@@ -25,10 +25,7 @@ void DeviceHost::adopt(std::unique_ptr<DeviceInstance> device) {
   device_ = std::move(device);
   declared_ = device_->description();
   set_limits(declared_.joints);
-  for (const Signal& signal : declared_.signals) {
-    signals_.emplace_back(signal.length);
-    signal_times_ns_.emplace_back(0);
-  }
+  for (const Signal& signal : declared_.signals) signals_.emplace_back(signal.length);
   for (const Field& parameter : declared_.parameters)
     parameters_.push_back(parameter.default_value);
   loads_.resize(declared_.chains.size());
@@ -52,13 +49,12 @@ void DeviceHost::emit_event(std::size_t index, const Value& data) {
 }
 
 void DeviceHost::store_signal(std::size_t index, std::span<const double> values) noexcept {
-  if (index >= signals_.size() || values.size() != signals_[index].size()) return;
-  // Of two writes at the same instant, either may stand.
-  if (signals_[index].try_write(values)) signal_times_ns_[index] = rt::MonotonicClock::now_ns();
+  if (index < signals_.size() && values.size() == signals_[index].values.size())
+    signals_[index].store(values);
 }
 
 std::optional<double> DeviceHost::signal_age_s(std::size_t index) const {
-  const std::int64_t time_ns = signal_times_ns_.at(index);
+  const std::int64_t time_ns = signals_.at(index).time_ns;
   if (time_ns == 0) return std::nullopt;
   return static_cast<double>(rt::MonotonicClock::now_ns() - time_ns) * 1e-9;
 }
@@ -118,6 +114,11 @@ Troubles DeviceHost::troubles() {
 MotionFailure DeviceHost::motion_failure() {
   const std::scoped_lock lock(mutex_);
   return shared_.motion_failure.read();
+}
+
+std::string DeviceHost::controller_reason() {
+  const std::scoped_lock lock(mutex_);
+  return repair_utf8(shared_.controller_reason.read().data());
 }
 
 std::vector<Problem> DeviceHost::problems() {

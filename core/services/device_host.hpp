@@ -1,12 +1,12 @@
 #pragma once
 
 #include <tactus/frontend.hpp>
-#include <tactus/rt/shared_array.hpp>
 
 #include <deque>
 #include <mutex>
 #include <optional>
 
+#include "core/control/shared_numbers.hpp"
 #include "core/control/shared_state.hpp"
 #include "core/loader/device_instance.hpp"
 #include "core/loader/plugin_host.hpp"
@@ -38,8 +38,9 @@ class DeviceHost final : public PluginHost {
   const Joint* tightened_joint() const;
 
   std::optional<std::vector<double>> signal(std::size_t index) const {
-    return signals_.at(index).read();
+    return signals_.at(index).values.read();
   }
+  const SharedNumbers& shared_signal(std::size_t index) const { return signals_.at(index); }
   std::optional<double> signal_age_s(std::size_t index) const;
   Value parameter(std::size_t index) const;
   void store_parameter(std::size_t index, const Value& value);
@@ -50,6 +51,7 @@ class DeviceHost final : public PluginHost {
 
   Troubles troubles();
   MotionFailure motion_failure();
+  std::string controller_reason();
   std::vector<Problem> problems();
   /// Counts and explains a stream command that never reached the loop.
   void reject_stream(std::string reason) {
@@ -68,8 +70,7 @@ class DeviceHost final : public PluginHost {
   std::size_t number_;
   NoticeBus& notices_;
   RequestQueue& requests_;
-  std::deque<rt::SharedArray> signals_;
-  std::deque<std::atomic<std::int64_t>> signal_times_ns_;
+  std::deque<SharedNumbers> signals_;
 
   mutable std::mutex mutex_;  // guards what follows, and this side of the exchanges in shared_
   std::vector<Value> parameters_;

@@ -8,6 +8,7 @@
 
 #include "core/control/policy.hpp"
 #include "core/services/clients.hpp"
+#include "core/services/controller_host.hpp"
 #include "core/services/device_host.hpp"
 #include "core/services/notice_bus.hpp"
 #include "core/services/request_queue.hpp"
@@ -25,9 +26,19 @@ struct Services {
   RequestQueue requests;
   std::vector<std::unique_ptr<DeviceHost>> devices;  // by robot
   std::vector<Tolerance> start_tolerances;           // by robot
+  std::vector<ControllerInfo> controllers;
+  std::vector<std::unique_ptr<ControllerHost>> controller_hosts;  // likewise
   TrajectoryLedger trajectories;
   std::atomic<std::uint64_t> next_id{1};  // of requests, trajectories and journal entries
   std::atomic<bool> stopping{false};
+
+  /// The controller that the loop is inside, or null.
+  const ControllerInfo* controller_being_called() const noexcept {
+    for (std::size_t i = 0; i < controllers.size(); ++i) {
+      if (controller_hosts[i]->interface().is_being_called()) return &controllers[i];
+    }
+    return nullptr;
+  }
 };
 
 }  // namespace tactus::core

@@ -48,12 +48,12 @@ def read_text(path: Path) -> str:
 
 
 def plugin_tables(config: Table) -> Iterator[tuple[str, str, str, Table]]:
-    """Gives the section, name, plugin and settings of each robot and frontend."""
-    for section in ("robots", "frontends"):
+    """Gives the section, name, plugin and settings of each robot, controller and frontend."""
+    for section in ("robots", "controllers", "frontends"):
         tables = config.get(section)
         for name, table in tables.items() if isinstance(tables, dict) else ():
             settings = table if isinstance(table, dict) else {}
-            plugin = settings.get("plugin") if section == "robots" else name
+            plugin = name if section == "frontends" else settings.get("plugin")
             if isinstance(plugin, str):
                 yield section, name, plugin, settings
 

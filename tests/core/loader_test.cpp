@@ -1,6 +1,6 @@
 #include <cstddef>
 
-#include "core/loader/abi_reader.hpp"
+#include "core/loader/catalog.hpp"
 #include "core/loader/description_check.hpp"
 #include "rig.hpp"
 
@@ -50,10 +50,10 @@ TEST(Descriptions, SixtyFourJointsAreAllowed) {
 TEST(SizedStructs, TheFieldsThatAnOlderPluginLacksReadAsZero) {
   const tactus_joint older{
       .struct_size = offsetof(tactus_joint, effort), .velocity = 2, .effort = 9};
-  EXPECT_EQ(copy_sized(&older).velocity, 2);
-  EXPECT_EQ(copy_sized(&older).effort, 0);
+  EXPECT_EQ(detail::copy_sized(&older).velocity, 2);
+  EXPECT_EQ(detail::copy_sized(&older).effort, 0);
   const tactus_joint unsized{};
-  EXPECT_THROW(copy_sized(&unsized), PluginError);
+  EXPECT_THROW(detail::copy_sized(&unsized), PluginError);
 }
 
 }  // namespace

@@ -48,6 +48,8 @@ Json state_schema() {
       {"speed_override", number},
       {"owner", integer},
       {"rejected_commands", integer},
+      {"joint_effort_command", numbers},
+      {"controller", text},
   });
 }
 

@@ -47,9 +47,11 @@ class Recorder final : public Frontend {
         path_(settings["path"].text()),
         rotation_{static_cast<std::uint64_t>(settings["max_file_mb"].number() * bytes_per_mb),
                   static_cast<std::size_t>(settings["max_files"].integer())},
-        transcriber_(engine.info(), engine.robots(),
-                     static_cast<std::uint64_t>(settings["every_nth_cycle"].integer()),
-                     [this](mcap::Message message) { spooler_->add(std::move(message)); }) {
+        transcriber_(
+            engine.info(), engine.robots(),
+            static_cast<std::uint64_t>(settings["every_nth_cycle"].integer()),
+            [this](mcap::Message message) { spooler_->add(std::move(message)); },
+            engine.controllers()) {
     std::error_code unknown;  // start() says why
     if (!path_.has_filename() || std::filesystem::is_directory(path_, unknown)) {
       throw SettingError("path", "names a folder: expected a file, such as run.mcap");

@@ -48,11 +48,13 @@ struct Transcriber::Track {
 };
 
 Transcriber::Transcriber(const EngineInfo& engine, const std::vector<RobotInfo>& robots,
-                         std::uint64_t every_nth_cycle, Sink sink)
+                         std::uint64_t every_nth_cycle, Sink sink,
+                         const std::vector<ControllerInfo>& controllers)
     : layout_(layout_for(engine, robots, every_nth_cycle)),
       unix_offset_ns_(engine.unix_offset_ns),
       every_nth_cycle_(every_nth_cycle),
       sink_(std::move(sink)),
+      controllers_(controllers),
       sequences_(layout_.preamble.channels.size()) {
   for (const RobotInfo& robot : robots) {
     tracks_.push_back({robot.name, std::vector<Track::Sample>(robot.description.signals.size())});
@@ -76,6 +78,11 @@ void Transcriber::add_state(const RobotState& state) {
   }
   if (is_first || follows_gap || changed || state.seqno % every_nth_cycle_ == 0) {
     to_json(track.state, state);
+    track.state["joint_effort_command"] = state.joint_effort_command;
+    track.state["controller"] =
+        state.controller == no_index
+            ? ""
+            : controllers_.at(static_cast<std::size_t>(state.controller)).name;
     emit(layout_.robots[state.robot].state, state.time_ns, track.state);
   }
 }

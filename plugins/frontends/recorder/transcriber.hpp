@@ -18,7 +18,8 @@ class Transcriber {
   using Sink = std::function<void(mcap::Message)>;
 
   Transcriber(const EngineInfo& engine, const std::vector<RobotInfo>& robots,
-              std::uint64_t every_nth_cycle, Sink sink);
+              std::uint64_t every_nth_cycle, Sink sink,
+              const std::vector<ControllerInfo>& controllers = {});
   Transcriber(const Transcriber&) = delete;
   Transcriber& operator=(const Transcriber&) = delete;
   ~Transcriber();
@@ -41,6 +42,7 @@ class Transcriber {
   std::int64_t unix_offset_ns_;
   std::uint64_t every_nth_cycle_;
   Sink sink_;
+  std::vector<ControllerInfo> controllers_;
   std::vector<std::uint32_t> sequences_;  // by channel
   std::vector<Track> tracks_;             // by robot
 };

@@ -22,6 +22,21 @@ inline const char* current_exception_text() noexcept {
   }
 }
 
+/// Runs a step of the set-up. Non-zero, with the error filled in, if it throws.
+template <typename Step>
+int attempt(tactus_error* error, Step step) noexcept {
+  try {
+    step();
+    return 0;
+  } catch (const SettingError& wrong) {
+    copy_text(wrong.setting(), error->setting, sizeof error->setting);
+    copy_text(wrong.what(), error->message, sizeof error->message);
+  } catch (...) {
+    copy_text(current_exception_text(), error->message, sizeof error->message);
+  }
+  return 1;
+}
+
 template <typename Class>
 class DeviceAdapter {
  public:
@@ -53,20 +68,6 @@ class DeviceAdapter {
       : host_(host), device_(settings, Host(host, description_)) {}
 
   static DeviceAdapter& self(void* device) { return *static_cast<DeviceAdapter*>(device); }
-
-  template <typename Step>
-  static int attempt(tactus_error* error, Step step) noexcept {
-    try {
-      step();
-      return 0;
-    } catch (const SettingError& wrong) {
-      copy_text(wrong.setting(), error->setting, sizeof error->setting);
-      copy_text(wrong.what(), error->message, sizeof error->message);
-    } catch (...) {
-      copy_text(current_exception_text(), error->message, sizeof error->message);
-    }
-    return 1;
-  }
 
   static void* create(const tactus_host* host, const tactus_value* settings, tactus_error* error) {
     void* device = nullptr;

@@ -27,17 +27,22 @@ class SharedArray {
     return true;
   }
 
+  /// False, and the copy may be torn, if a write is under way.
+  bool try_read(std::span<double> copy) const noexcept {
+    const std::uint64_t version = version_.load(std::memory_order_acquire);
+    // Acquiring a newer value makes its odd version visible to the check that follows.
+    for (std::size_t i = 0; i < values_.size(); ++i) {
+      copy[i] = values_[i].load(std::memory_order_acquire);
+    }
+    return version % 2 == 0 && version == version_.load(std::memory_order_relaxed);
+  }
+
   /// Nothing before the first write. Not for real-time threads.
   std::optional<std::vector<double>> read() const {
-    for (std::vector<double> copy(values_.size());; std::this_thread::yield()) {
-      const std::uint64_t version = version_.load(std::memory_order_acquire);
-      if (version < 2) return std::nullopt;
-      // Acquiring a newer value makes its odd version visible to the check that follows.
-      for (std::size_t i = 0; i < copy.size(); ++i) {
-        copy[i] = values_[i].load(std::memory_order_acquire);
-      }
-      if (version % 2 == 0 && version == version_.load(std::memory_order_relaxed)) return copy;
-    }
+    if (version_.load(std::memory_order_acquire) < 2) return std::nullopt;
+    std::vector<double> copy(values_.size());
+    while (!try_read(copy)) std::this_thread::yield();
+    return copy;
   }
 
   std::size_t size() const noexcept { return values_.size(); }
