@@ -1,12 +1,13 @@
 tactus_add_test(core_test
-  SOURCES bench_test.cpp cartesian_test.cpp exchange_test.cpp imperfect_robot_test.cpp
+  SOURCES bench_test.cpp cartesian_test.cpp controller_test.cpp effort_test.cpp exchange_test.cpp
+          follow_test.cpp imperfect_robot_test.cpp
           loaded_plugin_test.cpp loader_test.cpp messages_test.cpp motion_test.cpp path_test.cpp
           property_test.cpp request_test.cpp rig.cpp safety_test.cpp secrets_test.cpp
           stream_test.cpp threads_test.cpp trajectory_input_test.cpp trajectory_test.cpp
   LIBRARIES tactus_bench tactus_support
   SHARDS 2)
 set_target_properties(core_test PROPERTIES UNITY_BUILD ${TACTUS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
-add_dependencies(core_test sim_arm tactus-device)
+add_dependencies(core_test follow impedance sim_arm tactus-device)
 
 set(test_plugins "${PROJECT_BINARY_DIR}/tests/engine_plugins")
 foreach(source IN ITEMS future_abi.c no_entry.c unruly.cpp)

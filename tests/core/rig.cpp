@@ -53,6 +53,8 @@ class PlantDevice final : public Device {
     target.reset_count = setpoint.reset_count;
     std::copy_n(setpoint.position, setpoint.joint_count, target.position.begin());
     std::copy_n(setpoint.velocity, setpoint.joint_count, target.velocity.begin());
+    target.by_effort = setpoint.effort != nullptr;
+    if (target.by_effort) std::copy_n(setpoint.effort, setpoint.joint_count, target.effort.begin());
     if (!plant_.in_gap) heard_ = target, heard_ns_ = setpoint.now_ns;
 
     std::array<double, base_axis_names.size()> travel{};
@@ -78,7 +80,10 @@ class PlantDevice final : public Device {
     double& position = plant_.position[i];
     double& velocity = plant_.velocity[i];
     const double share = period_s_ / (period_s_ + plant_.lag_s);
-    if (joint.takes == Takes::velocity) {
+    if (heard_.by_effort) {
+      velocity += heard_.effort[i] * period_s_;
+      position += velocity * period_s_;
+    } else if (joint.takes == Takes::velocity) {
       double wanted = plant_.gain * heard_.velocity[i];
       if (plant_.speed_step > 0) wanted -= std::fmod(wanted, plant_.speed_step);
       velocity = std::lerp(velocity, wanted, share);
@@ -100,6 +105,22 @@ class PlantDevice final : public Device {
   std::int64_t heard_ns_ = 1;
   std::minstd_rand random_;
   std::uniform_real_distribution<double> noise_{-1, 1};
+};
+
+class LawController final : public Controller {
+ public:
+  static PluginInfo info() { return {"law", "The tests' controller"}; }
+
+  LawController(const Value& /*settings*/, ControllerSetup setup) {
+    current_rig->law.set_up(setup);
+  }
+
+  Output output() const noexcept override { return current_rig->law.output; }
+
+  void update(ControlStep& step) override {
+    manual_now_ns += current_rig->law.update_takes_ns;
+    current_rig->law.update(step);
+  }
 };
 
 class Probe final : public Frontend {
@@ -168,11 +189,19 @@ Description with_jerk(Description robot, double jerk) {
   return robot;
 }
 
-Rig::Rig(Description description, const std::string& config) : plant{std::move(description)} {
+Description with_effort(Description robot) {
+  robot.takes_effort = robot.measures_effort = true;
+  for (Joint& joint : robot.joints) joint.effort = 10;
+  return robot;
+}
+
+Rig::Rig(Description description, const std::string& config, Law its_law)
+    : plant{std::move(description)}, law(std::move(its_law)) {
   current_rig = this;
   set_log_level(silent);
   Catalog catalog;
   catalog.add(Plugin::from(detail::DeviceAdapter<PlantDevice>::plugin()));
+  catalog.add(Plugin::from(detail::ControllerAdapter<LawController>::plugin()));
   catalog.add(Plugin::from(&probe_plugin));
   const Document document("[frontends.probe]\n[robots.robot]\nplugin = 'plant'\n" + config,
                           "rig.toml");
@@ -212,7 +241,7 @@ void Rig::check_setpoint(const Target& previous) {
   // A blocked joint's set-point drops back to it.
   const bool continuous = plant.gain != 0 && plant.obstacle == unlimited &&
                           now.drive == Drive::follow && previous.drive == Drive::follow &&
-                          !after_stall_;
+                          !after_stall_ && !now.by_effort;
   after_stall_ = false;
   const OperationalMode mode = assembly_->services.devices[0]->shared().operational_mode.get();
   for (std::size_t i = 0; const Joint& joint : engine().robots()[0].description.joints) {

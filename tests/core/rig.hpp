@@ -2,6 +2,7 @@
 #pragma once
 
 #include <tactus/blocking_device.hpp>
+#include <tactus/controller.hpp>
 #include <tactus/support/odometry.hpp>
 
 #include <gmock/gmock.h>
@@ -41,6 +42,8 @@ Description six_joint_arm();
 /// At 1 m/s and 3 rad/s, braking in under half a second.
 Description test_base(bool sideways, double delay_s = 0);
 Description with_jerk(Description robot, double jerk);
+/// Each joint then takes up to 10 N·m, and has an inertia of 1.
+Description with_effort(Description robot);
 
 /// The world behind the test device. Unless told otherwise it follows set-points exactly, and
 /// reports after the delay that its joints declare.
@@ -68,13 +71,22 @@ struct Plant {
   std::optional<Host> host;
 };
 
+/// What the controller plugin `law` does.
+struct Law {
+  Output output = Output::position;
+  std::function<void(ControllerSetup&)> set_up = [](ControllerSetup& /*setup*/) {};
+  std::function<void(ControlStep&)> update = [](ControlStep& /*step*/) {};
+  std::int64_t update_takes_ns = 0;
+};
+
 class Rig {
  public:
   /// Filled in when the result comes.
   using Future = std::shared_ptr<std::optional<Result>>;
 
   /// `config` continues the table of the robot, whose name is `robot`.
-  explicit Rig(Description description = test_arm(), const std::string& config = "");
+  explicit Rig(Description description = test_arm(), const std::string& config = "",
+               Law its_law = {});
   Rig(const Rig&) = delete;
   Rig& operator=(const Rig&) = delete;
   ~Rig();
@@ -115,6 +127,7 @@ class Rig {
   std::string problems();
 
   Plant plant;
+  Law law;
   ClientId client = 0;
   std::vector<Notice> notices;
   std::uint64_t states_seen = 0;
