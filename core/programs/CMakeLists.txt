@@ -6,22 +6,26 @@ add_executable(tactus
   cli/check.cpp
   cli/check_plugin.cpp
   cli/main.cpp
-  cli/new_device.cpp
+  cli/new_plugin.cpp
   cli/plugins.cpp
   cli/report.cpp
   cli/run.cpp)
 target_link_libraries(tactus PRIVATE tactus_bench tactus_cli11 nlohmann_json::nlohmann_json)
 
 include("${PROJECT_SOURCE_DIR}/cmake/embed_template.cmake")
-tactus_embed_template("${CMAKE_CURRENT_SOURCE_DIR}/cli/device_template" generated/device_template.inc)
+foreach(template device_template controller_template)
+  tactus_embed_template("${CMAKE_CURRENT_SOURCE_DIR}/cli/${template}" generated/${template}.inc)
+endforeach()
 target_include_directories(tactus PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/generated")
 
 add_executable(tactus-check-plugin
+  check/controller_trial.cpp
   check/exercise.cpp
   check/life_cycle.cpp
   check/main.cpp
   check/probe.cpp
   check/stand_in_host.cpp
+  check/tally.cpp
   check/tripwire.cpp)
 target_link_libraries(tactus-check-plugin PRIVATE tactus_core ${CMAKE_DL_LIBS})
 # It replaces functions of the C library, whose headers the other files include.

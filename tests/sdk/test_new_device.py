@@ -3,23 +3,15 @@
 import os
 import pty
 import re
-import subprocess
 import threading
 import time
 
 import pytest
 
-from harness.manual import code_blocks
+from harness.manual import code_blocks, shell
 from harness.processes import BUILD, ROOT, tactus
 
 pytestmark = [pytest.mark.long, pytest.mark.timeout(300)]
-
-
-def shell(script, folder, **variables):
-    options = {"cwd": folder, "env": os.environ | variables, "text": True}
-    result = subprocess.run(["bash", "-ec", script], capture_output=True, **options)
-    assert result.returncode == 0, result.stdout + result.stderr
-    return result.stdout
 
 
 def test_the_printed_commands_work_against_the_build_tree(tmp_path):

@@ -9,6 +9,7 @@
 #include "core/config/engine_settings.hpp"
 #include "core/loader/catalog.hpp"
 #include "core/loader/local_device.hpp"
+#include "core/programs/check/controller_trial.hpp"
 #include "core/programs/check/exercise.hpp"
 #include "core/programs/check/stand_in_host.hpp"
 
@@ -17,9 +18,9 @@ namespace {
 
 core::Plugin load(const std::string& path) {
   core::Plugin plugin = core::Plugin::load(path);
-  if (!plugin.device) return plugin;
   for (const Field& field : plugin.info.settings) {
-    if (core::is_reserved_for_engine(field.name)) {
+    if ((plugin.device && core::is_reserved_for_engine(field.name)) ||
+        (plugin.controller && index_of(core::controller_fields(), field.name))) {
       throw core::PluginError("it declares '" + field.name + "', which is the engine's setting");
     }
   }
@@ -52,10 +53,28 @@ class LifeCycle {
 
   void run() {
     if (!attempt("load", [this] { return load_plugin(); })) return;
-    if (!plugin_.device) {
+    if (!options_.config.empty() && !plugin_.controller)
+      throw core::ConfigError("--config is for a controller: give a device's settings with --set");
+    if (plugin_.device) {
+      run_device();
+    } else if (plugin_.controller) {
+      run_controller();
+    } else {
       Report::note("load", "this is a frontend, so only its version and settings were checked");
-      return;
     }
+  }
+
+ private:
+  void run_controller() {
+    std::vector<Field> fields = plugin_.info.settings;
+    fields.push_back(Field::text("robot", "").optional());
+    ControllerTrial trial(options_, plugin_, settings_from(options_.settings, fields), report_);
+    if (!attempt("create", [&] { return trial.create(); })) return;
+    trial.exercise();
+    attempt("destroy", [&] { return trial.destroy(); });
+  }
+
+  void run_device() {
     settings_ = settings_from(options_.settings, plugin_.info.settings);
     if (!attempt("create", [this] { return create_and_describe(); })) return;
     if (!report_.interrupted && attempt("start", [this] { return start(); })) {
@@ -66,7 +85,6 @@ class LifeCycle {
     for (const std::string& misuse : host_.misuses()) report_.fail("host", misuse);
   }
 
- private:
   /// The step gives what there is to say of its success, or throws.
   template <typename Step>
   bool attempt(const char* name, Step step) {

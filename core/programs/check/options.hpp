@@ -12,11 +12,12 @@ struct Options {
   bool move = false;
   double seconds = 1;
   double timeout_s = 40;
+  std::string config;
   std::vector<std::string> settings;  // KEY=VALUE
 
   std::vector<std::string> to_arguments() const {
     std::vector<std::string> words{path, move ? "move" : "still", std::to_string(seconds),
-                                   std::to_string(timeout_s)};
+                                   std::to_string(timeout_s), config};
     words.insert(words.end(), settings.begin(), settings.end());
     return words;
   }
@@ -27,7 +28,8 @@ struct Options {
             words.at(1) == "move",
             std::stod(words.at(2)),
             std::stod(words.at(3)),
-            {words.begin() + 4, words.end()}};
+            words.at(4),
+            {words.begin() + 5, words.end()}};
   }
 };
 

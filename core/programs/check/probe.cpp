@@ -12,7 +12,6 @@ namespace {
 
 constexpr std::int64_t period_ns = StandInHost::checked_period_ns;
 constexpr std::int64_t setpoint_life_ns = 250'000'000;
-constexpr std::int64_t budget_ns = period_ns / 2;  // the default of cycle_budget_percent
 constexpr double longest_call_s = 2;
 constexpr std::size_t max_problems = 10;
 
@@ -23,8 +22,6 @@ bool are_plausible(const Struct& numbers) {
   using Array = std::array<double, sizeof numbers / sizeof(double)>;
   return std::ranges::all_of(std::bit_cast<Array>(numbers), is_plausible);
 }
-
-double in_us(std::int64_t ns) { return static_cast<double>(ns) / 1e3; }
 
 }  // namespace
 
@@ -37,23 +34,17 @@ Probe::Probe(core::DeviceInstance& device, double timeout_s, Report& report)
 
 template <typename Call>
 void Probe::watch(Tally& tally, Call call) {
-  report_.begin(tally.call, timeout_s_);
+  report_.begin(tally.call(), timeout_s_);
   const Tripwire tripwire;
   try {
     call();
   } catch (...) {
-    problems_.insert(fmt::format("an exception left {}, which would end the engine: {}", tally.call,
-                                 detail::current_exception_text()));
+    problems_.insert(fmt::format("an exception left {}, which would end the engine: {}",
+                                 tally.call(), detail::current_exception_text()));
   }
   const Conduct conduct = tripwire.conduct_so_far();
   report_.begin("cycle", longest_call_s);  // a crash now is on a thread of the plugin's own
-  ++tally.count;
-  tally.wall_ns += conduct.wall_ns;
-  tally.worst_ns = std::max(tally.worst_ns, conduct.wall_ns);
-  tally.cpu_ns += conduct.cpu_ns;
-  tally.allocating += conduct.allocated ? 1 : 0;
-  tally.locking += conduct.locked ? 1 : 0;
-  tally.blocking += conduct.blocked ? 1 : 0;
+  tally.add(conduct);
 }
 
 void Probe::read() {
@@ -127,31 +118,11 @@ void Probe::check_status() {
 
 void Probe::report_findings() {
   for (const std::string& problem : problems_) report_.fail("feedback", problem);
-  if (problems_.empty()) Report::pass("feedback", fmt::format("{} cycles", reads_.count));
-  report_tally(reads_);
-  report_tally(writes_);
-  const std::int64_t cpu_ns = reads_.cpu_ns / reads_.count + writes_.cpu_ns / writes_.count;
-  if (cpu_ns > budget_ns) {
-    report_.fail("cycle", fmt::format("too slow: read and write compute for {:.0f} us, and at "
-                                      "1 kHz a device has {:.0f} us",
-                                      in_us(cpu_ns), in_us(budget_ns)));
-  }
-  if (!Tripwire::sees_allocations_and_locks()) {
-    Report::note("cycle", "this build has a sanitizer, so allocations and locks were not seen");
-  }
-}
-
-void Probe::report_tally(const Tally& tally) {
-  const std::string times = fmt::format("mean {:.1f} us, worst {:.1f} us",
-                                        in_us(tally.wall_ns / tally.count), in_us(tally.worst_ns));
-  const int failures_before = report_.failures();
-  for (const auto& [offence, count] :
-       {std::pair{"allocates or frees memory", tally.allocating},
-        std::pair{"takes a lock", tally.locking}, std::pair{"blocks", tally.blocking}}) {
-    if (count == 0) continue;
-    report_.fail(tally.call, fmt::format("{}, in {} of {} calls", offence, count, tally.count));
-  }
-  (report_.failures() == failures_before ? Report::pass : Report::note)(tally.call, times);
+  if (problems_.empty()) Report::pass("feedback", fmt::format("{} cycles", reads_.count()));
+  reads_.report_to(report_);
+  writes_.report_to(report_);
+  report_cycle_cost(reads_.mean_cpu_ns() + writes_.mean_cpu_ns(), "read and write compute",
+                    "device", report_);
 }
 
 }  // namespace tactus::check

@@ -11,7 +11,7 @@
 #include "core/loader/device_instance.hpp"
 #include "core/motion/limiter.hpp"
 #include "core/programs/check/report.hpp"
-#include "core/programs/check/tripwire.hpp"
+#include "core/programs/check/tally.hpp"
 
 namespace tactus::check {
 
@@ -37,22 +37,10 @@ class Probe {
   void report_findings();
 
  private:
-  struct Tally {
-    const char* call;
-    std::int64_t count = 0;
-    std::int64_t wall_ns = 0;
-    std::int64_t worst_ns = 0;
-    std::int64_t cpu_ns = 0;
-    std::int64_t allocating = 0;
-    std::int64_t locking = 0;
-    std::int64_t blocking = 0;
-  };
-
   template <typename Call>
   void watch(Tally& tally, Call call);
   void check_numbers();
   void check_status();
-  void report_tally(const Tally& tally);
 
   core::DeviceCalls calls_;
   const std::vector<Joint>& joints_;

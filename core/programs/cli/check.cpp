@@ -27,19 +27,23 @@ std::string as_toml(const Section& section) {
   return text;
 }
 
-std::string limits_as_toml(const PluginSection& robot, const std::vector<Joint>& joints) {
+std::string limits_as_toml(const PluginSection& robot, const Description& description) {
   std::string text = "\n[" + robot.key + ".limits]\n";
   const auto finite = [](double limit) { return std::isfinite(limit) ? Value(limit) : Value(); };
   const auto given = [](double limit) { return limit > 0 ? Value(limit) : Value(); };
-  for (const Joint& joint : joints) {
-    const Value limits = Value::record({{"lower", finite(joint.lower)},
-                                        {"upper", finite(joint.upper)},
-                                        {"velocity", joint.velocity},
-                                        {"acceleration", joint.acceleration},
-                                        {"jerk", given(joint.jerk)},
-                                        {"reduced_velocity", joint.reduced_velocity},
-                                        {"reduced_acceleration", joint.reduced_acceleration},
-                                        {"reduced_jerk", given(joint.reduced_jerk)}});
+  for (const Joint& joint : description.joints) {
+    Value limits = Value::record({{"lower", finite(joint.lower)},
+                                  {"upper", finite(joint.upper)},
+                                  {"velocity", joint.velocity},
+                                  {"acceleration", joint.acceleration},
+                                  {"jerk", given(joint.jerk)},
+                                  {"reduced_velocity", joint.reduced_velocity},
+                                  {"reduced_acceleration", joint.reduced_acceleration},
+                                  {"reduced_jerk", given(joint.reduced_jerk)}});
+    if (description.takes_effort) {
+      limits.set("effort", joint.effort);
+      limits.set("effort_rate", joint.effort_rate);
+    }
     text += fmt::format("{} = {}\n", is_identifier(joint.name) ? joint.name : quote(joint.name),
                         to_toml(limits, whole));
   }
@@ -56,8 +60,9 @@ int check(const std::string& file) {
             << as_toml(config.top) << as_toml(config.loop);
   for (std::size_t i = 0; i < config.robots.size(); ++i) {
     std::cout << as_toml(config.robots[i])
-              << limits_as_toml(config.robots[i], assembly.services.robots[i].description.joints);
+              << limits_as_toml(config.robots[i], assembly.services.robots[i].description);
   }
+  for (const Section& controller : config.controllers) std::cout << as_toml(controller);
   for (const Section& frontend : config.frontends) std::cout << as_toml(frontend);
   return 0;
 }

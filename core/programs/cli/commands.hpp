@@ -23,6 +23,7 @@ struct PluginsOptions {
 int plugins(const PluginsOptions& options);
 
 int new_device(const std::string& name, const std::string& folder);
+int new_controller(const std::string& name, const std::string& folder);
 
 int check_plugin(check::Options options);
 

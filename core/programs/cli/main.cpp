@@ -63,12 +63,19 @@ int dispatch(int argc, char** argv) {
   command->add_option("NAME", name, "The plugin's name, such as my_robot")->required();
   command->add_option("DIR", folder, "The folder to write it in")->required();
 
+  command = add("new-controller", "Write a stand-alone project with a working controller plugin",
+                [&] { return new_controller(name, folder); });
+  command->add_option("NAME", name, "The plugin's name, such as my_controller")->required();
+  command->add_option("DIR", folder, "The folder to write it in")->required();
+
   check::Options check_options;
-  command = add("check-plugin", "Run a device through its life cycle and report what it does wrong",
+  command = add("check-plugin", "Run a device or a controller, and report what it does wrong",
                 [&] { return check_plugin(check_options); });
   command->add_option("PATH", check_options.path, "A plugin's path or name")->required();
   command->add_option("--set", check_options.settings, "One of its settings, as KEY=VALUE")
       ->allow_extra_args(false);
+  command->add_option("--config", check_options.config,
+                      "For a controller: stand in for this config's robots, which are not started");
   command->add_flag("--move", check_options.move, "Also move each joint a small step and back");
   command->add_option("--seconds", check_options.seconds, "How long to cycle while disabled")
       ->check(between(0, 1e6));

@@ -14,8 +14,6 @@ namespace {
 
 using namespace core;
 
-const char* kind_of(const Plugin& plugin) { return plugin.device ? "device" : "frontend"; }
-
 std::string default_of(const Field& field) {
   if (!field.default_value.is_none()) return to_toml(field.default_value, 200);
   return field.is_optional ? "not set" : "required";
@@ -34,7 +32,7 @@ std::vector<Field> flattened(const std::vector<Field>& fields, const std::string
 }
 
 void print_settings(const Plugin& plugin) {
-  std::cout << fmt::format("{} ({}): {}\n{}\n", plugin.info.name, kind_of(plugin),
+  std::cout << fmt::format("{} ({}): {}\n{}\n", plugin.info.name, plugin.kind(),
                            plugin.info.summary, plugin.file.string());
   for (const Field& field : flattened(plugin.info.settings)) {
     std::cout << fmt::format("\n{} ({})\n    {}\n    Takes {}.\n", field.name,
@@ -60,8 +58,8 @@ void print_table(const std::string& heading, const std::vector<Field>& fields) {
 }
 
 void print_markdown(const Plugin& plugin) {
-  print_table(plugin.device ? "`plugin = \"" + plugin.info.name + "\"`"
-                            : "`[frontends." + plugin.info.name + "]`",
+  print_table(plugin.frontend == nullptr ? "`plugin = \"" + plugin.info.name + "\"`"
+                                         : "`[frontends." + plugin.info.name + "]`",
               plugin.info.settings);
 }
 
@@ -71,6 +69,7 @@ int list(const Catalog& catalog, bool markdown) {
     print_table("`[loop]`", loop_fields());
     print_table("`[robots.NAME]`", robot_fields());
     print_table("`[robots.NAME.limits.JOINT]`", limit_fields());
+    print_table("`[controllers.NAME]`", controller_fields());
   }
   for (const auto& [name, file] : catalog.files()) {
     try {
@@ -78,7 +77,7 @@ int list(const Catalog& catalog, bool markdown) {
       if (markdown) {
         print_markdown(plugin);
       } else {
-        std::cout << fmt::format("{:<18}{:<10}{}\n", name, kind_of(plugin), plugin.info.summary);
+        std::cout << fmt::format("{:<18}{:<12}{}\n", name, plugin.kind(), plugin.info.summary);
       }
     } catch (const PluginError& error) {
       std::cerr << "warning: " << error.what() << '\n';

@@ -33,6 +33,11 @@ std::string banner(Assembly& assembly, const Runtime& runtime) {
         obstacle == Reason::none ? "ready"
                                  : explain(Outcome::refused, {obstacle}, i, services).reason);
   }
+  if (!services.controllers.empty()) text += "\nControllers, which wait for start_controller\n";
+  for (const ControllerInfo& controller : services.controllers) {
+    text += fmt::format("  {:<12} {:<12} drives {}\n", controller.name, controller.plugin,
+                        services.robots[controller.robot].name);
+  }
   for (const auto& frontend : assembly.frontends) {
     text += "\n" + frontend->name() + "\n";
     for (const std::string& address : frontend->frontend().addresses())

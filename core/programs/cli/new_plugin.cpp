@@ -27,10 +27,29 @@ struct TemplateFile {
   const char* text;
 };
 
-// The files of device_template/.
-const std::vector<TemplateFile> template_files{
-#include "device_template.inc"
+struct Template {
+  const char* kind;
+  const char* class_suffix;
+  const char* companions;  // of the source
+  const char* check_flags;
+  std::vector<TemplateFile> files;
 };
+
+const Template device_template{"device",
+                               "Device",
+                               "a test and a config",
+                               " --move",
+                               {
+#include "device_template.inc"
+                               }};
+
+const Template controller_template{"controller",
+                                   "Controller",
+                                   "a config",
+                                   "",
+                                   {
+#include "controller_template.inc"
+                                   }};
 
 // Targets that CMake keeps for itself.
 constexpr std::array<std::string_view, 12> reserved_names{
@@ -39,10 +58,10 @@ constexpr std::array<std::string_view, 12> reserved_names{
     "install",    "package",       "package_source",
     "preinstall", "rebuild_cache", "test"};
 
-void check_name(const std::string& name, const fs::path& built_in_plugins) {
+void check_name(const std::string& name, const char* kind, const fs::path& built_in_plugins) {
   if (!core::is_identifier(name)) {
-    throw ConfigError(fmt::format("found the name {}, but a device's name {}, such as my_robot",
-                                  core::quote(name), core::identifier_rule));
+    throw ConfigError(fmt::format("found the name {}, but a {}'s name {}, such as my_{}",
+                                  core::quote(name), kind, core::identifier_rule, kind));
   }
   if (std::ranges::find(reserved_names, name) != reserved_names.end()) {
     throw ConfigError(
@@ -54,22 +73,22 @@ void check_name(const std::string& name, const fs::path& built_in_plugins) {
   }
 }
 
-/// my_robot gives MyRobotDevice.
-std::string class_name_for(const std::string& name) {
+/// my_robot gives MyRobot.
+std::string camel_case(const std::string& name) {
   std::string camel;
   for (std::size_t i = 0; i < name.size(); ++i) {
     const bool begins_word = i == 0 || name[i - 1] == '_';
     if (name[i] != '_') camel += begins_word ? static_cast<char>(std::toupper(name[i])) : name[i];
   }
-  return camel + "Device";
+  return camel;
 }
 
 /// Only those that this installation has, so that the config runs as it is.
-std::string frontend_tables(const std::string& name, const fs::path& built_in_plugins) {
+std::string frontend_tables(const std::string& robot, const fs::path& built_in_plugins) {
   std::string tables;
   if (fs::exists(built_in_plugins / "robot_raconteur.so")) {
     tables +=
-        "\n[frontends.robot_raconteur]\nport = 58653  # rr+tcp://localhost:58653?service=" + name +
+        "\n[frontends.robot_raconteur]\nport = 58653  # rr+tcp://localhost:58653?service=" + robot +
         '\n';
   }
   if (fs::exists(built_in_plugins / "web.so")) {
@@ -114,18 +133,17 @@ std::string for_shell(const fs::path& path) {
   return is_plain ? text : '\'' + replaced(text, "'", R"('\'')") + '\'';
 }
 
-}  // namespace
-
-int new_device(const std::string& name, const std::string& folder) {
+int write_project(const Template& kind, const std::string& name, const std::string& robot,
+                  const std::string& folder) {
   const fs::path prefix = core::program_directory().parent_path();
   const fs::path built_in_plugins = core::installed_plugin_directory();
-  check_name(name, built_in_plugins);
+  check_name(name, kind.kind, built_in_plugins);
 
   std::map<fs::path, std::string> files;
-  for (const TemplateFile& file : template_files) {
+  for (const TemplateFile& file : kind.files) {
     std::string text = replaced(file.text, "@name@", name);
-    text = replaced(text, "@Class@", class_name_for(name));
-    text = replaced(text, "@frontends@\n", frontend_tables(name, built_in_plugins));
+    text = replaced(text, "@Class@", camel_case(name) + kind.class_suffix);
+    text = replaced(text, "@frontends@\n", frontend_tables(robot, built_in_plugins));
     files[fs::path(folder) / replaced(file.name, "NAME", name)] = text;
   }
   // A folder that is a git clone already may well have its own.
@@ -134,16 +152,28 @@ int new_device(const std::string& name, const std::string& folder) {
   write_new(files, folder);
 
   std::cout << fmt::format(
-      "Wrote {name}.cpp, with a test and a config. Next:\n\n"
+      "Wrote {name}.cpp, with {companions}. Next:\n\n"
       "  cd {folder}\n"
       "  cmake -B build -DCMAKE_PREFIX_PATH={prefix}\n"
       "  cmake --build build\n"
       "  ctest --test-dir build --output-on-failure\n"
-      "  {tactus} check-plugin build/{name}.so --move\n"
+      "  {tactus} check-plugin build/{name}.so{check_flags}\n"
       "  {tactus} run {name}.toml\n",
-      fmt::arg("name", name), fmt::arg("folder", for_shell(fs::absolute(folder))),
-      fmt::arg("prefix", for_shell(prefix)), fmt::arg("tactus", for_shell(prefix / "bin/tactus")));
+      fmt::arg("name", name), fmt::arg("companions", kind.companions),
+      fmt::arg("check_flags", kind.check_flags),
+      fmt::arg("folder", for_shell(fs::absolute(folder))), fmt::arg("prefix", for_shell(prefix)),
+      fmt::arg("tactus", for_shell(prefix / "bin/tactus")));
   return 0;
+}
+
+}  // namespace
+
+int new_device(const std::string& name, const std::string& folder) {
+  return write_project(device_template, name, name, folder);
+}
+
+int new_controller(const std::string& name, const std::string& folder) {
+  return write_project(controller_template, name, "arm", folder);
 }
 
 }  // namespace tactus::cli
