@@ -17,7 +17,7 @@ namespace {
   }
 
 TACTUS_MEMBERS(Field, type, name, meaning, unit, default_value, minimum, maximum, length,
-               is_optional, is_secret, choices, fields)
+               is_optional, is_secret, choices, fields, is_host, is_listening_port, is_identifying)
 TACTUS_MEMBERS(Joint, name, type, takes, lower, upper, velocity, acceleration, reduced_velocity,
                reduced_acceleration, effort, home, delay_s, tolerance, base_axis, jerk,
                reduced_jerk, effort_rate)
@@ -27,7 +27,8 @@ TACTUS_MEMBERS(Chain, name, joints, axes, offsets, flange, is_base, flange_name,
 TACTUS_MEMBERS(Shape, kind, origin, size, mesh_path, colour)
 TACTUS_MEMBERS(Link, name, parent, joint_name, origin, joint, joint_type, axis, multiplier, offset,
                inertia, shapes)
-TACTUS_MEMBERS(Signal, name, meaning, unit, length, minimum, maximum, writable, needs_enabled)
+TACTUS_MEMBERS(Signal, name, meaning, unit, length, minimum, maximum, writable, needs_enabled,
+               element_names)
 TACTUS_MEMBERS(Action, name, meaning, arguments, effect, keeps_limits)
 TACTUS_MEMBERS(Event, name, meaning, data)
 TACTUS_MEMBERS(Description, manufacturer, model, serial_number, simulated, measures_effort, joints,

@@ -217,6 +217,10 @@ Description complete(Description given) {
     require(
         signal.length > 0 && signal.length <= max_list_items && signal.minimum <= signal.maximum,
         "signal", signal, "needs a length from 1 to 4096, and its minimum below its maximum");
+    std::vector<Event> elements;
+    elements.reserve(signal.element_names.size());
+    for (const std::string& name : signal.element_names) elements.push_back({name});
+    check_names(elements, "signal element", max_list_items);
   }
   check_fields(given.parameters, "parameter");
   check_names(given.actions, "action");

@@ -81,7 +81,7 @@ struct EmergencyStop {};
 struct Enable {};
 struct ResetErrors {};
 
-/// Only from halt. To halt it is the same as Halt.
+/// Only from halt, or to the mode that is set already. To halt it is the same as Halt.
 struct SetMode {
   CommandMode mode = CommandMode::halt;
 };

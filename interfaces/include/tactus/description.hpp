@@ -148,7 +148,8 @@ struct Signal {
   double minimum = -unlimited;
   double maximum = unlimited;
   bool writable = false;
-  bool needs_enabled = false;  // to write it
+  bool needs_enabled = false;                // to write it
+  std::vector<std::string> element_names{};  // none, or one for each value
 };
 
 struct Action {

@@ -59,7 +59,15 @@ enum {
   TACTUS_FIELD_RECORDS
 };
 
-enum { TACTUS_FIELD_OPTIONAL = 1, TACTUS_FIELD_SECRET = 2 };
+enum {
+  TACTUS_FIELD_OPTIONAL = 1,
+  TACTUS_FIELD_SECRET = 2,
+  TACTUS_FIELD_HOST = 4,    /* text: a machine's name or address, without a port or a scheme */
+  TACTUS_FIELD_LISTENS = 8, /* setting: a TCP port that no other plugin may listen on; 0 is any */
+  TACTUS_FIELD_IDENTIFIES = 16 /* setting: no two real robots of one plugin may agree in all such */
+};
+
+/* A host of "auto" identifies no robot. The host among a plugin's settings is where it listens. */
 
 /* Declares one value. The engine checks every value against it before the plugin sees that value.
  */
@@ -191,6 +199,7 @@ typedef struct tactus_signal {
   const char* unit;
   double minimum, maximum; /* both zero: any finite number */
   uint32_t length;
+  const char* const* element_names; /* NULL, or `length` of them */
 } tactus_signal;
 
 /* An action with its arguments, or an event with its data. */

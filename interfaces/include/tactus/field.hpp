@@ -39,7 +39,10 @@ struct Field {
   bool is_optional = false;
   bool is_secret = false;  // never printed
   std::vector<std::string> choices{};
-  std::vector<Field> fields{};  // of each record
+  std::vector<Field> fields{};     // of each record
+  bool is_host = false;            // a machine's name or address, without a port or a scheme
+  bool is_listening_port = false;  // a TCP port that no other plugin may listen on; 0 is any
+  bool is_identifying = false;  // no two real robots of one plugin may agree in all such settings
 
   static Field boolean(std::string name, std::string meaning) {
     return {Type::boolean, std::move(name), std::move(meaning)};
@@ -81,6 +84,9 @@ struct Field {
   Field of_length(std::uint32_t count) const { return with(&Field::length, count); }
   Field optional() const { return with(&Field::is_optional, true); }
   Field secret() const { return with(&Field::is_secret, true); }
+  Field host() const { return with(&Field::is_host, true); }
+  Field listening_port() const { return with(&Field::is_listening_port, true); }
+  Field identifying() const { return with(&Field::is_identifying, true); }
 
  private:
   template <typename Member>

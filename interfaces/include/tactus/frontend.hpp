@@ -48,6 +48,11 @@ struct Problem {
   std::int64_t time_ns = 0;
 };
 
+struct FrontendHealth {
+  std::string name;
+  std::string trouble;  // why it is not doing its job; empty while it is
+};
+
 struct Attachment {
   std::string name;
   Pose pose = identity_pose;
@@ -121,6 +126,11 @@ class Engine {
   virtual Value controller_parameter(std::size_t /*controller*/, std::size_t /*index*/) const {
     return {};
   }
+
+  /// Tells every frontend's clients why this one is not doing its job. Empty text: it is again.
+  virtual void report_trouble(const std::string& /*trouble*/) {}
+  /// Of every frontend, this one included. One that hangs has a trouble without saying so.
+  virtual std::vector<FrontendHealth> frontend_health() const { return {}; }
 
  protected:
   ~Engine() = default;

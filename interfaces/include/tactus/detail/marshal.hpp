@@ -60,16 +60,24 @@ class CViews {
             items.data()};
   }
 
+  /// Null if there are none.
+  const char* const* of(const std::vector<std::string>& texts) {
+    std::vector<const char*>& views = texts_.emplace_back();
+    for (const std::string& text : texts) views.push_back(text.c_str());
+    return views.empty() ? nullptr : views.data();
+  }
+
   const tactus_field* of(const Field& field) {
-    std::vector<const char*>& choices = texts_.emplace_back();
-    for (const std::string& choice : field.choices) choices.push_back(choice.c_str());
     const std::uint32_t flags = (field.is_optional ? TACTUS_FIELD_OPTIONAL : 0) |
-                                (field.is_secret ? TACTUS_FIELD_SECRET : 0);
-    return &fields_.emplace_back(
-        tactus_field{sizeof(tactus_field), static_cast<std::uint32_t>(field.type),
-                     field.name.c_str(), field.meaning.c_str(), field.unit.c_str(),
-                     of(field.default_value), field.minimum, field.maximum, flags, field.length,
-                     count(choices), count(field.fields), choices.data(), of(field.fields)});
+                                (field.is_secret ? TACTUS_FIELD_SECRET : 0) |
+                                (field.is_host ? TACTUS_FIELD_HOST : 0) |
+                                (field.is_listening_port ? TACTUS_FIELD_LISTENS : 0) |
+                                (field.is_identifying ? TACTUS_FIELD_IDENTIFIES : 0);
+    return &fields_.emplace_back(tactus_field{
+        sizeof(tactus_field), static_cast<std::uint32_t>(field.type), field.name.c_str(),
+        field.meaning.c_str(), field.unit.c_str(), of(field.default_value), field.minimum,
+        field.maximum, flags, field.length, count(field.choices), count(field.fields),
+        of(field.choices), of(field.fields)});
   }
 
   const tactus_field* const* of(const std::vector<Field>& fields) {
@@ -102,14 +110,19 @@ inline void add_chain(const Chain& chain, const tactus_describer& out) {
     throw std::invalid_argument("chain '" + chain.name +
                                 "' needs one axis for each joint, and one offset more");
   }
-  std::vector<const char*> link_names;
-  link_names.reserve(chain.link_names.size());
-  for (const std::string& name : chain.link_names) link_names.push_back(name.c_str());
-  const tactus_chain view{
-      sizeof view,           CViews::count(chain.joints), chain.name.c_str(),
-      chain.joints.data(),   chain.axes.data(),           chain.offsets.data(),
-      chain.flange,          chain.flange_name.c_str(),   link_names.data(),
-      chain.inertias.data(), CViews::count(link_names),   CViews::count(chain.inertias)};
+  CViews views;
+  const tactus_chain view{sizeof view,
+                          CViews::count(chain.joints),
+                          chain.name.c_str(),
+                          chain.joints.data(),
+                          chain.axes.data(),
+                          chain.offsets.data(),
+                          chain.flange,
+                          chain.flange_name.c_str(),
+                          views.of(chain.link_names),
+                          chain.inertias.data(),
+                          CViews::count(chain.link_names),
+                          CViews::count(chain.inertias)};
   out.add_chain(out.context, &view);
 }
 
@@ -185,11 +198,20 @@ inline void describe_to(const Description& description, const tactus_describer& 
   for (const Link& link : description.links) add_link(link, out);
   for (const SharedLimit& limit : description.shared_limits) add_shared_limit(limit, out);
   for (const Signal& signal : description.signals) {
+    if (!signal.element_names.empty() && signal.element_names.size() != signal.length)
+      throw std::invalid_argument("signal '" + signal.name +
+                                  "' needs a name for each value, or none");
     const std::uint32_t flags =
         (signal.writable ? TACTUS_WRITABLE : 0) | (signal.needs_enabled ? TACTUS_NEEDS_ENABLED : 0);
-    const tactus_signal view{
-        sizeof view,         flags,          signal.name.c_str(), signal.meaning.c_str(),
-        signal.unit.c_str(), signal.minimum, signal.maximum,      signal.length};
+    const tactus_signal view{sizeof view,
+                             flags,
+                             signal.name.c_str(),
+                             signal.meaning.c_str(),
+                             signal.unit.c_str(),
+                             signal.minimum,
+                             signal.maximum,
+                             signal.length,
+                             views.of(signal.element_names)};
     out.add_signal(out.context, &view);
   }
   for (const Field& parameter : description.parameters) {

@@ -73,6 +73,9 @@ inline Field read_field(const tactus_field* given, int depth = 0) {
   field.length = c.length;
   field.is_optional = (c.flags & TACTUS_FIELD_OPTIONAL) != 0;
   field.is_secret = (c.flags & TACTUS_FIELD_SECRET) != 0;
+  field.is_host = (c.flags & TACTUS_FIELD_HOST) != 0;
+  field.is_listening_port = (c.flags & TACTUS_FIELD_LISTENS) != 0;
+  field.is_identifying = (c.flags & TACTUS_FIELD_IDENTIFIES) != 0;
   field.choices = copy_texts(c.choices, c.choice_count);
   field.fields = read_fields(c.fields, c.field_count, depth + 1);
   return with_range(field, c.minimum, c.maximum);
@@ -175,6 +178,7 @@ class DescriptionReader {
     Signal signal{from_c(c.name), from_c(c.meaning), from_c(c.unit), c.length};
     signal.writable = (c.flags & TACTUS_WRITABLE) != 0;
     signal.needs_enabled = (c.flags & TACTUS_NEEDS_ENABLED) != 0;
+    if (c.element_names != nullptr) signal.element_names = copy_texts(c.element_names, c.length);
     robot.signals.push_back(with_range(signal, c.minimum, c.maximum));
   }
 
