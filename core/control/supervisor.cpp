@@ -177,6 +177,7 @@ Diagnostic Supervisor::admit_motion(const LoopCommand& command) const noexcept {
 
 Diagnostic Supervisor::set_mode(CommandMode mode) noexcept {
   if (const Reason obstacle = obstacle_to(mode); obstacle != Reason::none) return {obstacle};
+  if (mode == mode_) return {};
   if (mode_ != CommandMode::halt && mode_ != CommandMode::invalid_state) {
     return {Reason::mode_not_via_halt, 0, static_cast<double>(mode_)};
   }

@@ -48,7 +48,8 @@ TEST(Modes, ChangeOnlyByWayOfHalt) {
   EXPECT_THAT(rig.call(JogJoint{{0, 0, 0}, 1}),
               is_refused(Cause::wrong_mode, "needs command mode jog"));
   EXPECT_THAT(rig.call(SetMode{CommandMode::jog}), is_done());
-  EXPECT_THAT(rig.call(SetMode{CommandMode::jog}), is_refused(Cause::wrong_mode, "halt first"));
+  EXPECT_THAT(rig.call(SetMode{CommandMode::jog}), is_done());
+  EXPECT_THAT(rig.call(SetMode{CommandMode::homing}), is_refused(Cause::wrong_mode, "halt first"));
   EXPECT_THAT(rig.call(SetMode{CommandMode::invalid_state}), is_refused(Cause::invalid_argument));
   EXPECT_THAT(rig.call(SetMode{CommandMode::halt}), is_done());
   EXPECT_THAT(rig.call(SetMode{CommandMode::trajectory}), is_done());
