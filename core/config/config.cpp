@@ -7,6 +7,7 @@
 #include <spdlog/fmt/fmt.h>
 
 #include "core/config/engine_settings.hpp"
+#include "core/config/secret_sources.hpp"
 #include "core/fields/field_check.hpp"
 #include "core/loader/description_check.hpp"
 #include "core/text/text.hpp"
@@ -41,9 +42,10 @@ Value table_in(const Value& parent, std::string_view name) {
 
 Section read_section(const Document& document, std::string key, std::vector<Field> fields,
                      const Value& table) {
-  Value settings = document.checked(key, fields, table);
+  Value fetched = with_secrets_fetched(document, key, fields, table);
+  Value settings = document.checked(key, fields, fetched);
   remember_secrets(fields, settings);
-  return {std::move(key), std::move(fields), std::move(settings)};
+  return {std::move(key), std::move(fields), std::move(settings), table, std::move(fetched)};
 }
 
 /// Where a config names a plugin of its kind.
@@ -97,7 +99,7 @@ PluginSection read_robot(const Document& document, const Catalog& catalog, const
   }
   const Value settings = without(document, key + ".", table, fields, {"limits"});
   PluginSection robot{read_section(document, key, fields, settings), name, std::move(plugin),
-                      table};
+                      table_in(table, "limits")};
   if (!robot.engine_settings()["isolation_group"].text().empty() && !robot.isolation_group())
     document.fail(key + ".isolation_group", "only an isolated robot has one: set isolate = true");
   return robot;
@@ -118,14 +120,14 @@ PluginSection read_controller(const Document& document, const Catalog& catalog,
                     "the plugin declares '" + field.name + "', which is the engine's setting");
     fields.push_back(field);
   }
-  return {read_section(document, key, fields, table), name, std::move(plugin), table};
+  return {read_section(document, key, fields, table), name, std::move(plugin)};
 }
 
 PluginSection read_frontend(const Document& document, const Catalog& catalog,
                             const std::string& name, const Value& table) {
   const std::string key = "frontends." + name.substr(0, 128);
   const Plugin plugin = load(document, catalog, key, name, "frontend");
-  return {read_section(document, key, plugin.info.settings, table), name, plugin, {}};
+  return {read_section(document, key, plugin.info.settings, table), name, plugin};
 }
 
 }  // namespace
@@ -148,7 +150,7 @@ Value PluginSection::engine_settings() const {
 Value PluginSection::written_plugin_settings() const {
   Value own = Value::record();
   for (const Field& field : plugin.info.settings) {
-    if (const Value* written = table.find(field.name)) own.set(field.name, *written);
+    if (const Value* given = fetched.find(field.name)) own.set(field.name, *given);
   }
   return own;
 }
@@ -220,7 +222,7 @@ void Config::tighten_limits(const PluginSection& robot, std::vector<Joint>& join
         settings[joint.type == JointType::revolute ? "goal_tolerance_rad" : "goal_tolerance_m"];
     if (!given.is_none()) joint.tolerance = given.number();
   }
-  const Value limits = table_in(robot.table, "limits");
+  const Value& limits = robot.limits;
   for (std::size_t i = 0; i < limits.names().size(); ++i) {
     const std::string& name = limits.names()[i];
     const std::string key = robot.key + ".limits." + name.substr(0, 128);

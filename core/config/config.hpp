@@ -17,12 +17,14 @@ struct Section {
   std::string key;  // such as robots.arm
   std::vector<Field> fields;
   Value settings;  // checked, with the defaults filled in
+  Value written;   // as in the file
+  Value fetched;   // likewise, but with the secrets in place of their sources
 };
 
 struct PluginSection : Section {
   std::string name;
   Plugin plugin;
-  Value table;  // a robot's as it was written; its limits are unchecked until its joints are known
+  Value limits{};  // a robot's, unchecked until its joints are known
 
   Value plugin_settings() const;
 

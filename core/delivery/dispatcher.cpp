@@ -83,6 +83,11 @@ RobotState Dispatcher::state(std::size_t robot) const {
   return state;
 }
 
+double Dispatcher::busy_for_s() const {
+  const std::int64_t since_ns = busy_since_ns_;
+  return since_ns == 0 ? 0 : static_cast<double>(rt::MonotonicClock::now_ns() - since_ns) * 1e-9;
+}
+
 void Dispatcher::subscribe(const Delivery& delivery) {
   notices_.subscribe(subscription_, delivery.journal);
 }
@@ -154,12 +159,15 @@ void Dispatcher::guarded(const Task& task) {
 void Dispatcher::deliver_in_background(LoopThread& loop, std::chrono::milliseconds period) {
   thread_ = std::async(std::launch::async, [this, &loop, period] {
     pthread_setname_np(pthread_self(), name_.substr(0, 15).c_str());
-    for (std::uint32_t seen = 0; !closing_; deliver()) {
+    for (std::uint32_t seen = 0; !closing_;) {
       if (period == 0ms) {
         seen = loop.await_cycle(seen, longest_wait);
       } else {
         std::this_thread::sleep_for(period);
       }
+      busy_since_ns_ = rt::MonotonicClock::now_ns();
+      deliver();
+      busy_since_ns_ = 0;
     }
     wind_up();
   });

@@ -40,6 +40,8 @@ class Dispatcher {
   void post(Task task, std::uint64_t after_seqno = 0, std::function<bool()> is_ready = {});
   RobotState state(std::size_t robot) const;
   std::uint64_t lost_cycles() const { return rings_.states.lost(); }
+  /// For how long the frontend's thread has been busy with one delivery.
+  double busy_for_s() const;
 
   // The main thread.
   /// Begins to collect notices, for a frontend that is about to start.
@@ -93,6 +95,7 @@ class Dispatcher {
   std::vector<ClientId> unreleased_;
   bool closed_ = false;
 
+  std::atomic<std::int64_t> busy_since_ns_ = 0;
   std::atomic<bool> closing_ = false;
   std::future<void> thread_;
 };

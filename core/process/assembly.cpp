@@ -1,5 +1,6 @@
 #include "core/process/assembly.hpp"
 
+#include "core/config/conflicts.hpp"
 #include "core/config/engine_settings.hpp"
 #include "core/isolation/device_process.hpp"
 #include "core/isolation/proxy_device.hpp"
@@ -64,6 +65,7 @@ Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
                    rt::read_clock_ns(CLOCK_REALTIME) - started_ns};
   services.period_ns = settings.period_ns();
 
+  refuse_shared_ports(config);
   Groups groups;
   for (const PluginSection& robot : config.robots) {
     DeviceHost& host = *services.devices.emplace_back(
@@ -74,6 +76,7 @@ Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
     config.tighten_limits(robot, services.robots.back().description.joints);
     host.set_limits(services.robots.back().description.joints);
   }
+  refuse_shared_devices(config, services.robots);
 
   cycle.emplace(services.robots, services.period_ns, now_ns);
   for (std::size_t i = 0; i < config.robots.size(); ++i) {
@@ -99,6 +102,7 @@ Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
       return std::make_unique<FrontendHost>(frontend.name, *frontend.plugin.frontend,
                                             frontend.settings, services, *cycle, *loop);
     }));
+    services.frontend_health.emplace_back([&host = *frontends.back()] { return host.health(); });
   }
 }
 

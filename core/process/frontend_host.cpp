@@ -2,6 +2,7 @@
 
 #include "core/commands/submission.hpp"
 #include "core/text/log.hpp"
+#include "core/text/secrets.hpp"
 #include "core/text/text.hpp"
 
 namespace tactus::core {
@@ -65,6 +66,25 @@ Statistics FrontendHost::statistics() const {
 
 void FrontendHost::log(LogLevel level, const std::string& text) {
   core::log(level, name_ + ": " + text);
+}
+
+void FrontendHost::report_trouble(const std::string& trouble) {
+  const std::scoped_lock lock(mutex_);
+  trouble_ = without_known_secrets(tidy_text(trouble));
+}
+
+FrontendHealth FrontendHost::health() const {
+  constexpr double hung_after_s = 3;
+  if (dispatcher_.busy_for_s() > hung_after_s) return {name_, "it hangs, and takes no states"};
+  const std::scoped_lock lock(mutex_);
+  return {name_, trouble_};
+}
+
+std::vector<FrontendHealth> FrontendHost::frontend_health() const {
+  std::vector<FrontendHealth> all;
+  all.reserve(services_.frontend_health.size());
+  for (const auto& health_of : services_.frontend_health) all.push_back(health_of());
+  return all;
 }
 
 }  // namespace tactus::core

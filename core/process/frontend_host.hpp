@@ -3,6 +3,7 @@
 #include <tactus/frontend.hpp>
 
 #include <memory>
+#include <mutex>
 #include <string>
 
 #include "core/control/loop_thread.hpp"
@@ -22,6 +23,9 @@ class FrontendHost final : public Engine {
   const std::string& name() const { return name_; }
   Frontend& frontend() { return *frontend_; }
   Dispatcher& dispatcher() { return dispatcher_; }
+
+  /// For any thread.
+  FrontendHealth health() const;
 
   void start();
   /// Once the loop has stopped. False if the frontend hangs: then this must not be destroyed.
@@ -54,6 +58,8 @@ class FrontendHost final : public Engine {
   }
   Statistics statistics() const override;
   void log(LogLevel level, const std::string& text) override;
+  void report_trouble(const std::string& trouble) override;
+  std::vector<FrontendHealth> frontend_health() const override;
 
  private:
   DeviceHost& host(std::size_t robot) const { return *services_.devices.at(robot); }
@@ -64,6 +70,8 @@ class FrontendHost final : public Engine {
   LoopThread& loop_;
   Dispatcher dispatcher_;
   bool running_ = false;
+  mutable std::mutex mutex_;  // guards trouble_
+  std::string trouble_;
   std::unique_ptr<Frontend> frontend_;
 };
 

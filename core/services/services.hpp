@@ -3,6 +3,7 @@
 #include <tactus/frontend.hpp>
 
 #include <atomic>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -28,6 +29,7 @@ struct Services {
   std::vector<Tolerance> start_tolerances;           // by robot
   std::vector<ControllerInfo> controllers;
   std::vector<std::unique_ptr<ControllerHost>> controller_hosts;  // likewise
+  std::vector<std::function<FrontendHealth()>> frontend_health;   // by frontend; for any thread
   TrajectoryLedger trajectories;
   std::atomic<std::uint64_t> next_id{1};  // of requests, trajectories and journal entries
   std::atomic<bool> stopping{false};

@@ -3,7 +3,7 @@
 #include <spdlog/fmt/fmt.h>
 
 #include "core/config/engine_settings.hpp"
-#include "core/fields/field_check.hpp"
+#include "core/config/secret_sources.hpp"
 #include "core/loader/description_check.hpp"
 #include "core/process/assembly.hpp"
 #include "core/programs/cli/commands.hpp"
@@ -16,13 +16,16 @@ using namespace core;
 
 constexpr std::size_t whole = std::string::npos;
 
-std::string as_toml(const Section& section) {
+std::string as_toml(const Document& document, const Section& section) {
   std::string text = section.key.empty() ? "" : "\n[" + section.key + "]\n";
   for (const Field& field : section.fields) {
     const Value& value = section.settings[field.name];
-    text += value.is_none() ? fmt::format("# {} is not set\n", field.name)
-                            : fmt::format("{} = {}\n", field.name,
-                                          to_toml(without_secrets(field, value), whole));
+    text += value.is_none()
+                ? fmt::format("# {} is not set\n", field.name)
+                : fmt::format(
+                      "{} = {}\n", field.name,
+                      to_toml(as_shown(document, field, value, section.written.find(field.name)),
+                              whole));
   }
   return text;
 }
@@ -57,13 +60,14 @@ int check(const std::string& file) {
   const Assembly assembly(config);
 
   std::cout << "# The config is valid. Its effective settings:\n"
-            << as_toml(config.top) << as_toml(config.loop);
+            << as_toml(config.document, config.top) << as_toml(config.document, config.loop);
   for (std::size_t i = 0; i < config.robots.size(); ++i) {
-    std::cout << as_toml(config.robots[i])
+    std::cout << as_toml(config.document, config.robots[i])
               << limits_as_toml(config.robots[i], assembly.services.robots[i].description);
   }
-  for (const Section& controller : config.controllers) std::cout << as_toml(controller);
-  for (const Section& frontend : config.frontends) std::cout << as_toml(frontend);
+  for (const Section& controller : config.controllers)
+    std::cout << as_toml(config.document, controller);
+  for (const Section& frontend : config.frontends) std::cout << as_toml(config.document, frontend);
   return 0;
 }
 

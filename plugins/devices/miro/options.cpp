@@ -137,9 +137,11 @@ std::vector<Field> Options::settings() {
            "master_uri",
            "The ROS master. By default ROS_MASTER_URI, or else http://localhost:11311; when "
            "simulated, a private master")
-           .optional(),
+           .optional()
+           .identifying(),
        Field::text("name", "NAME in the topics /miro/NAME. By default rob01; when simulated, sim01")
-           .optional(),
+           .optional()
+           .identifying(),
        Field::text("address",
                    "This machine's address, as the robot reaches it. By default ROS_HOSTNAME, "
                    "ROS_IP, or else the address that reaches the master")

@@ -67,8 +67,14 @@ std::vector<Joint> joints_from(const Value& values) {
 
 std::vector<Field> Settings::fields() {
   return support::Imperfections::after({
-      Field::text("host", "The Player server's name or IPv4 address").defaults_to("127.0.0.1"),
-      Field::integer("port", "The server's TCP port").range(1, 65535).defaults_to(6665),
+      Field::text("host", "The Player server's name or IPv4 address")
+          .defaults_to("127.0.0.1")
+          .host()
+          .identifying(),
+      Field::integer("port", "The server's TCP port")
+          .range(1, 65535)
+          .defaults_to(6665)
+          .identifying(),
       Field::text("key", "The key that a 1.x server was started with, of up to 32 bytes")
           .optional()
           .secret(),
@@ -76,8 +82,12 @@ std::vector<Field> Settings::fields() {
                   "The device's interface. Stage and most drivers offer position2d alone, which "
                   "1.x calls position; the two names differ only on a 1.6 server that has both")
           .one_of({"position3d", "position2d", "position"})
-          .defaults_to("position3d"),
-      Field::integer("index", "Which device of that interface").range(0, 65535).defaults_to(0),
+          .defaults_to("position3d")
+          .identifying(),
+      Field::integer("index", "Which device of that interface")
+          .range(0, 65535)
+          .defaults_to(0)
+          .identifying(),
       Field::texts("axes", "The body axes that the robot can drive; each becomes a joint")
           .one_of({base_axis_names.begin() + 1, base_axis_names.end()})
           .defaults_to(Value::list({"forward", "turn"})),

@@ -32,7 +32,8 @@ class Reynard final : public BlockingDevice {
         "reynard", "Reynard the Robot, a cartoon with a sliding base and an arm of three joints",
         support::Imperfections::after(
             {Field::text("url", "Reynard's Robot Raconteur service")
-                 .defaults_to(loopback_url("29200")),
+                 .defaults_to(loopback_url("29200"))
+                 .identifying(),
              Field::boolean("simulate", "Start tactus-sim-reynard, and use it in place of `url`")
                  .defaults_to(false),
              Field::number("timeout_s",

@@ -70,10 +70,13 @@ std::string listen_address_for(const std::string& host, const Value& chosen) {
 
 std::vector<Field> declared_settings() {
   return support::Imperfections::after({
-      Field::text("host", "The robot's address, or \"auto\" to wait for its broadcast").optional(),
+      Field::text("host", "The robot's address, or \"auto\" to wait for its broadcast")
+          .optional()
+          .host()
+          .identifying(),
       Field::boolean("simulate", "Drive tactus-sim-robomaster on loopback, whatever host says")
           .defaults_to(false),
-      port("port", "The robot's TCP port for commands", 40923),
+      port("port", "The robot's TCP port for commands", 40923).identifying(),
       port("event_port", "The robot's TCP port for events", 40925),
       port("push_port", "This computer's UDP port for pushes; robots can share it", 40924),
       port("discovery_port", "This computer's UDP port for the robot's broadcast", 40926),
