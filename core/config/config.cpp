@@ -249,9 +249,12 @@ void Config::tighten_limits(const PluginSection& robot, std::vector<Joint>& join
     tighten("jerk", joint.jerk, 0, joint.jerk > 0 ? joint.jerk : unlimited);
     tighten("reduced_jerk", joint.reduced_jerk, 0,
             joint.reduced_jerk > 0 ? joint.reduced_jerk : unlimited);
+    const double effort_before = joint.effort;
     tighten("effort", joint.effort, 0, joint.effort > 0 ? joint.effort : unlimited);
     tighten("effort_rate", joint.effort_rate, 0,
             joint.effort_rate > 0 ? joint.effort_rate : unlimited);
+    if (given["effort_rate"].is_none() && effort_before > 0)
+      joint.effort_rate *= joint.effort / effort_before;
     fill_in_defaults(joint);
   }
 }

@@ -19,7 +19,8 @@ Diagnostic ControllerRun::begin(ControllerInterface& controller) noexcept {
     joining_share_ = std::min(
         joining_share_, context_.robot.joints[i].reduced_velocity / servos[i].limits().velocity);
   }
-  if (by_effort) guard_.begin(holding);
+  if (const Diagnostic refusal = by_effort ? guard_.begin(holding) : Diagnostic{}; !refusal.ok())
+    return refusal;
   return explained(controller.start(context_.now_ns, std::span(holding).first(servos.size())));
 }
 

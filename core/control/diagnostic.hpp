@@ -31,6 +31,7 @@ enum class Reason : std::uint8_t {
   cannot_join,
   base_lacks_axis,  // value: how far the goal is along it; limit: the axis
   overridden,
+  effort_too_low,  // joint; value: the effort that holds it; limit
   // A trajectory is done, but took longer. Value: how long it took; limit: how long was asked.
   slowed_at_ends,
   slowed_by_velocity,      // joint

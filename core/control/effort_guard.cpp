@@ -14,15 +14,20 @@ constexpr double longest_silence_s = 0.05;
 EffortGuard::EffortGuard(MotionContext& context)
     : context_(context), effort_(context.servos.size()), watches_(context.servos.size()) {}
 
-void EffortGuard::begin(std::span<const double> effort) noexcept {
+Diagnostic EffortGuard::begin(std::span<const double> effort) noexcept {
   since_measured_s_ = 0;
   for (std::size_t i = 0; i < watches_.size(); ++i) {
     const double limit = context_.robot.joints[i].effort;
-    effort_[i] = std::clamp(effort[i], -limit, limit);
-    watches_[i] = {context_.servos[i].measured().velocity, 0, {-unlimited, unlimited}};
+    if (std::abs(effort[i]) > limit) return {Reason::effort_too_low, i, std::abs(effort[i]), limit};
+    effort_[i] = effort[i];
+    const Servo& servo = context_.servos[i];
+    const Interval bounds{servo.limits().lower - servo.tolerance(),
+                          servo.limits().upper + servo.tolerance()};
+    watches_[i] = {servo.measured().velocity, 0, bounds};
   }
   // No joint has room to wait for another.
   context_.follower.leave(PathFollower::Braking::each_joint);
+  return {};
 }
 
 Ending EffortGuard::step(std::span<const double> wanted) noexcept {
@@ -37,7 +42,6 @@ Ending EffortGuard::step(std::span<const double> wanted) noexcept {
   for (std::size_t i = 0; i < watches_.size(); ++i) {
     const Joint& joint = context_.robot.joints[i];
     effort_[i] = limit_effort(wanted[i], effort_[i], joint.effort, joint.effort_rate * period_s);
-    context_.servos[i].coast();
   }
   return std::nullopt;
 }

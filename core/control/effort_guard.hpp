@@ -13,8 +13,8 @@ class EffortGuard {
  public:
   explicit EffortGuard(MotionContext& context);
 
-  /// From the efforts with which the robot now holds itself.
-  void begin(std::span<const double> effort) noexcept;
+  /// From the efforts with which the robot now holds itself. Or says why not.
+  Diagnostic begin(std::span<const double> effort) noexcept;
   Ending step(std::span<const double> wanted) noexcept;
   std::span<const double> effort() const noexcept { return effort_; }
 

@@ -96,7 +96,8 @@ void HardwareInterface::write(Drive drive, std::uint64_t action_id, std::uint32_
   if (skipping_) return;
   setpoint_.drive = static_cast<std::uint32_t>(drive);
   setpoint_.now_ns = feedback_.now_ns;
-  setpoint_.valid_until_ns = feedback_.now_ns + policy_.setpoint_life_ns();
+  setpoint_.valid_until_ns =
+      feedback_.now_ns + (effort.empty() ? policy_.setpoint_life_ns() : policy_.effort_life_ns());
   setpoint_.action_id = action_id;
   setpoint_.effort = effort.empty() ? nullptr : effort.data();
   calls_.write(calls_.device, &setpoint_);

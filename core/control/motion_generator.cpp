@@ -42,6 +42,7 @@ void MotionGenerator::measure(const Feedback& feedback) noexcept {
   context_.speed_override = shared_.speed_override.load();
   for (std::size_t i = 0; Servo& servo : context_.servos) {
     servo.measure({feedback.position[i], feedback.velocity[i]}, fresh, context_.feedback_age_s);
+    if (by_effort()) servo.coast();  // so that whatever ends the effort now brakes from here
     ++i;
   }
 }

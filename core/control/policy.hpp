@@ -35,6 +35,10 @@ struct Policy {
   std::int64_t setpoint_life_ns() const noexcept {
     return std::max<std::int64_t>(250'000'000, 3 * period_ns);
   }
+  /// The same for an effort, which nothing guards meanwhile.
+  std::int64_t effort_life_ns() const noexcept {
+    return std::max<std::int64_t>(50'000'000, 3 * period_ns);
+  }
 };
 
 }  // namespace tactus::core

@@ -24,7 +24,9 @@ Supervisor::Supervisor(std::size_t robot, const Description& description, const 
 
 void Supervisor::observe(const Feedback& feedback, std::uint64_t seqno) noexcept {
   const std::int64_t gap_ns = feedback.now_ns - std::exchange(now_ns_, feedback.now_ns);
-  const bool stalled = std::exchange(seqno_, seqno) != 0 && gap_ns > policy_.setpoint_life_ns();
+  const std::int64_t life_ns =
+      generator_.effort().empty() ? policy_.setpoint_life_ns() : policy_.effort_life_ns();
+  const bool stalled = std::exchange(seqno_, seqno) != 0 && gap_ns > life_ns;
   interlocks_.observe(feedback);
 
   // Unless the device has been following, set-points restart from the measured position. After a

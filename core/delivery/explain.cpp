@@ -88,6 +88,12 @@ Words words_for(const Diagnostic& diagnostic, std::size_t robot, Services& servi
     case Reason::overridden:
       return {wrong_mode,
               "the device would move at its own speed, which a speed override below 1 forbids"};
+    case Reason::effort_too_low:
+      return {
+          wrong_mode,
+          fmt::format(
+              "joint '{}' needs an effort of {:.4g} to stay where it is, and its limit is {:.4g}",
+              joint.name, diagnostic.value, diagnostic.limit)};
     case Reason::slowed_at_ends:
       return slowed("it begins or ends in motion, and the robot had to speed up or slow down");
     case Reason::slowed_by_velocity: return slowed(limit_of_joint("velocity"));

@@ -79,6 +79,31 @@ TEST(Effort, LateFeedbackOrASpeedOverrideEndsIt) {
   EXPECT_THAT(rig.call(start_pusher), is_refused(Cause::wrong_mode, "speed override of 1"));
 }
 
+TEST(Effort, RestartingItGainsNoGroundPastTheEnd) {
+  Rig rig(with_effort(test_arm()), with_pusher, pushing_with(0.1));
+  rig.go_to({0.995, 0, 0}, CommandMode::halt);
+  rig.plant.obstacle = 2;  // past the end, the set-point stands still while its velocity falls
+  for (int attempt = 0; attempt < 20; ++attempt) run_until_it_ends(rig);
+  EXPECT_NEAR(rig.plant.position[0], 1, Joint{}.tolerance);
+}
+
+TEST(Effort, AfterAShortStallTheRobotIsHeldWhereItHasGot) {
+  Rig rig(with_effort(test_arm()), with_pusher, pushing_with(0));
+  ASSERT_THAT(rig.call(start_pusher), is_done());
+  rig.plant.obstacle = 2;  // lets the set-point jump
+  rig.plant.position[0] = 0.3;
+  rig.skip_time(0.06);
+  rig.step(5);
+  EXPECT_EQ(rig.state().controller, no_index);
+  EXPECT_EQ(rig.plant.setpoint.position[0], 0.3);
+}
+
+TEST(Effort, ALowerLimitLowersTheRateToo) {
+  Rig rig(with_effort(test_arm()), "limits.a.effort = 2\n" + with_pusher, pushing_with(10));
+  ASSERT_THAT(rig.call(start_pusher), is_done());
+  EXPECT_NEAR(rig.plant.setpoint.effort[0], 0.2, 1e-12);
+}
+
 TEST(Effort, AnEmergencyStopSendsNone) {
   Rig rig(with_effort(test_arm()), with_pusher, pushing_with(1));
   ASSERT_THAT(rig.call(start_pusher), is_done());

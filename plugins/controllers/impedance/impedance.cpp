@@ -86,6 +86,7 @@ class Impedance final : public Controller {
         tree_(robot_.description()),
         period_s_(setup.period_s()),
         rest_(robot_.joint_count()),
+        last_stiffness_(rest_),
         inertias_(inertias_at_home()),
         stiffness_(by_joint(setup, stiffness_field(), settings, default_stiffness())),
         damping_(by_joint(setup, damping_field(), settings, default_damping())),
@@ -97,10 +98,13 @@ class Impedance final : public Controller {
                            "A change of it moves each spring's rest position, in rad or m")
                 .of_length(static_cast<std::uint32_t>(rest_.size()))
                 .defaults_to(rest_))) {
-    if (robot_.description().takes_effort && !tree_.has_mass())
-      throw SettingError("robot",
-                         "its model has no masses, so gravity cannot be compensated: give it a "
-                         "URDF with inertias");
+    const Description& robot = robot_.description();
+    for (std::size_t i = 0; i < inertias_.size() && robot.takes_effort; ++i) {
+      if (inertias_[i] > 0) continue;
+      throw SettingError("robot", "joint '" + robot.joints[i].name +
+                                      "' moves no mass in its model, so it could not be held: give "
+                                      "it a URDF with inertias");
+    }
   }
 
   Output output() const noexcept override { return Output::effort; }
@@ -114,6 +118,7 @@ class Impedance final : public Controller {
   void update(ControlStep& step) override {
     tree_.gravity_effort(robot_.position(), step.output);
     for (std::size_t i = 0; i < rest_.size(); ++i) {
+      keep_force_if_stiffened(i);
       const double matched =
           std::min(2 * damping_ratio_.value() * std::sqrt(stiffness_[i] * inertias_[i]),
                    most_damping_per_period * inertias_[i] / period_s_);
@@ -123,6 +128,13 @@ class Impedance final : public Controller {
   }
 
  private:
+  /// Or an arm that has been guided away by hand would snap back.
+  void keep_force_if_stiffened(std::size_t joint) noexcept {
+    const double before = std::exchange(last_stiffness_[joint], stiffness_[joint]);
+    const double stretch = rest_[joint] + offset_[joint] - robot_.position()[joint];
+    if (stiffness_[joint] > before) rest_[joint] -= stretch * (1 - before / stiffness_[joint]);
+  }
+
   Numbers inertias_at_home() {
     Numbers home;
     for (const Joint& joint : robot_.description().joints) home.push_back(joint.home);
@@ -153,6 +165,7 @@ class Impedance final : public Controller {
   LinkTree tree_;
   double period_s_;
   Numbers rest_;
+  Numbers last_stiffness_;
   Numbers inertias_;
   LiveNumbers stiffness_;
   LiveNumbers damping_;
