@@ -6,6 +6,8 @@ import tomllib
 
 import pytest
 
+from harness import web
+from harness.ports import free_port
 from harness.processes import BUILD, ROOT, tactus
 
 PLUGINS = BUILD / "tests" / "engine_plugins"
@@ -45,6 +47,71 @@ def test_robots_keep_the_order_of_the_file(check):
 def test_secrets_are_not_printed(check):
     result = check(f'[robots.a]\nplugin = "{PLUGINS}/unruly.so"\nhabit = "none"\npassword = "x1"')
     assert effective(result)["robots"]["a"]["password"] == "(hidden)"
+
+
+@pytest.mark.parametrize("source", ['{ file = "word.txt" }', '{ env = "TACTUS_TEST_WORD" }'])
+def test_a_secret_comes_from_its_source_and_only_that_is_printed(
+    programs, check, tmp_path, monkeypatch, source
+):
+    (tmp_path / "word.txt").write_bytes(codecs.BOM_UTF8 + b"open-sesame\r\n")
+    monkeypatch.setenv("TACTUS_TEST_WORD", "open-sesame")
+    port = free_port()
+    printed = check(f"{ARM}[frontends.web]\nport = {port}\ntoken = {source}").stdout
+    assert "sesame" not in printed
+    programs.engine(printed.replace('"hybrid"', '"sleep"'))
+    assert "seqno" not in web.call(port, "robots/arm/state")
+    assert "seqno" in web.call(port, "robots/arm/state", token="open-sesame")
+
+
+@pytest.mark.parametrize(
+    ("token", "message"),
+    [
+        ('"(hidden)"', "the mark that `tactus check` prints"),
+        ('{ file = "absent" }', "absent: cannot be read"),
+        ('{ file = "/dev/null" }', "must hold one line, which is not empty"),
+        ('{ env = "TACTUS_TEST_UNSET" }', 'no variable "TACTUS_TEST_UNSET"'),
+        ('{ path = "x" }', '{ file = "PATH" } or { env = "NAME" }'),
+    ],
+)
+def test_a_secret_that_cannot_be_had_is_refused(refusal, token, message):
+    error = refusal(f"{ARM}[frontends.web]\ntoken = {token}")
+    assert ":4: frontends.web.token" in error
+    assert message in error
+
+
+def players(*settings):
+    return "".join(f'[robots.p{n}]\nplugin = "player"\n{s}\n' for n, s in enumerate(settings))
+
+
+def two_frontends(address):
+    raconteur = f'[frontends.robot_raconteur]\nport = 8080\naddress = "{address}"\n'
+    return f"{ARM}[frontends.web]\n{raconteur}allow_unauthenticated = true"
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [
+        (two_frontends("127.0.0.1"), "found 8080, which is also frontends.web.port"),
+        (two_frontends("0.0.0.0"), "give each its own port"),
+        (players("", 'host = "LocalHost"'), 'robots.p1: it is the same device as robot "p0"'),
+        (players('host = "name:6665"'), "a port has a setting of its own"),
+        (players('host = "tcp://name"'), "the name or the address alone"),
+    ],
+)
+def test_sections_that_cannot_work_are_refused(refusal, config, message):
+    assert message in refusal(config)
+
+
+@pytest.mark.parametrize(
+    "config",
+    [
+        two_frontends("127.0.0.2"),
+        players("", "index = 1"),
+        players("simulate = true", "simulate = true"),
+    ],
+)
+def test_sections_that_only_look_alike_are_accepted(check, config):
+    assert effective(check(config))["robots"]
 
 
 def test_a_plugin_keeps_a_key_that_the_engine_gained_later(check):

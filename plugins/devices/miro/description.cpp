@@ -62,6 +62,10 @@ Chain head_chain() {
 std::vector<Signal> signals() {
   constexpr bool writable = true;
   constexpr bool needs_enabled = true;
+  const auto named = [](Signal signal, std::vector<std::string> elements) {
+    signal.element_names = std::move(elements);
+    return signal;
+  };
   return {{"tail", "-1 droops, 0 rests, 1 wags", "", 1, -1, 1, writable, needs_enabled},
           {"ear_rotate", "How far each ear is turned", "", 2, 0, 1, writable, needs_enabled},
           {"eyelid_closure", "0 is open, 1 shut", "", 1, 0, 1, writable, needs_enabled},
@@ -70,7 +74,8 @@ std::vector<Signal> signals() {
           {"lights_phase", "The pattern's phase; advance it to animate", "", 1, 0, 255, writable},
           {"lights_amp", "The pattern's amplitude", "", 1, 0, 255, writable},
           {"lights_off", "The pattern's offset (not a switch)", "", 1, -128, 127, writable},
-          {"lights_rgb", "The pattern's colour", "", 3, 0, 255, writable},
+          named({"lights_rgb", "The pattern's colour", "", 3, 0, 255, writable},
+                {"red", "green", "blue"}),
           {"lights_raw", "Red, green, blue of each LED: left front to back, then right", "", 18, 0,
            255, writable},
           {"battery", "The battery's voltage", "V"},
@@ -80,7 +85,8 @@ std::vector<Signal> signals() {
           {"eyelid_measured", "The eyelids' closure, as the robot reports it"},
           {"sonar", "The range ahead of the nose; 0 is no echo", "m"},
           {"dip_switches", "The DIP switches, as bits", "", 1, 0, 255},
-          {"light", "Light at front left, front right, rear left, rear right", "", 4, 0, 255},
+          named({"light", "What each light sensor sees", "", 4, 0, 255},
+                {"front_left", "front_right", "rear_left", "rear_right"}),
           {"touch_head", "1 for each pad on the head that is touched", "", 4, 0, 1},
           {"touch_body", "1 for each pad on the body that is touched", "", 4, 0, 1},
           {"cliff", "The two floor sensors; low means no floor", "", 2, 0, 15},

@@ -65,13 +65,16 @@ std::vector<Field> fields_of(const std::vector<Term>& terms) {
 Signal signal_of(const Command& row, const std::vector<Term>& terms) {
   const Field& first = terms.front().field;
   const bool flags = first.type == Field::Type::boolean;
-  return {row.name,
-          row.meaning,
-          first.unit,
-          static_cast<std::uint32_t>(terms.size()),
-          flags ? 0 : first.minimum,
-          flags ? 1 : first.maximum,
-          row.role == Role::output};
+  Signal signal{row.name,
+                row.meaning,
+                first.unit,
+                static_cast<std::uint32_t>(terms.size()),
+                flags ? 0 : first.minimum,
+                flags ? 1 : first.maximum,
+                row.role == Role::output};
+  for (std::size_t i = 0; terms.size() > 1 && i < terms.size(); ++i)
+    signal.element_names.push_back(terms[i].field.name);
+  return signal;
 }
 
 }  // namespace
