@@ -52,7 +52,8 @@ def test_after_repeated_crashes_it_stays_down_until_it_is_restarted(motors):
     wait_until(lambda: "stays down" in rig.problems("bad").get("communication_failure", ""))
     assert "SIGSEGV; it stays down after 5 failures" in rig.problems("bad")["plugin_failed"]
     rig.engine.wait_for_log("a last process")
-    assert len(rig.engine.device_pids("bad")) == 6
+    # Each device logs this as it is created. A process may crash before its number is logged.
+    assert rig.engine.log().count("bad: edition 1 after") == 6
     assert not rig.engine.children()
     assert rig.command("bad", "halt")["value"] == {"confirmed": False}
 
