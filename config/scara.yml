@@ -58,3 +58,6 @@ chains:
     flange_pose:
       orientation: {w: 0, x: 1, y: 0, z: 0}
       position: {x: 0, y: 0, z: 0}
+    # The fixed link, and then the one that each joint moves.
+    link_identifiers: [column, upper_arm, forearm, quill, hand]
+    flange_identifier: tool0

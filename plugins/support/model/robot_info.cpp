@@ -13,6 +13,8 @@ constexpr std::size_t max_text_bytes = 256;
 constexpr double largest = 1e9;
 // Wide enough for 0.707, and narrow enough to notice a missing component.
 constexpr double unit_length_tolerance = 0.01;
+// Gives the acceleration of a joint whose file has none.
+constexpr double default_time_to_full_speed_s = 0.5;
 
 double any_number(const YamlValue& value) {
   return value.number(-largest, largest, "a number from -1e9 to 1e9");
@@ -42,18 +44,6 @@ std::string optional_name(const YamlValue& map, std::string_view key, std::size_
   return identifier ? name_of(*identifier, max_bytes) : "";
 }
 
-void read_device_info(const YamlValue& device, Description& robot) {
-  device.expect_keys({"device", "parent_device", "manufacturer", "model", "options", "capabilities",
-                      "serial_number", "device_classes", "user_description", "description_resource",
-                      "implemented_types", "device_origin_pose", "associated_devices", "tags",
-                      "extended"});
-  robot.manufacturer = optional_name(device, "manufacturer", max_text_bytes);
-  robot.model = optional_name(device, "model", max_text_bytes);
-  if (const auto serial = device.find("serial_number")) {
-    robot.serial_number = serial->one_line(max_text_bytes);
-  }
-}
-
 void read_range(const YamlValue& limits, bool endless, Joint& joint) {
   const auto is_set = [&](std::string_view key) {
     const auto end = limits.find(key);
@@ -65,6 +55,20 @@ void read_range(const YamlValue& limits, bool endless, Joint& joint) {
                                        "a number above 'lower', or .inf");
 }
 
+/// After the velocity. Robot Raconteur's own reader takes a missing limit for zero.
+void read_accelerations(const YamlValue& limits, Joint& joint) {
+  joint.acceleration = optional_limit(limits, "acceleration", largest, "1e9");
+  const bool is_given = joint.acceleration > 0;
+  joint.reduced_acceleration =
+      optional_limit(limits, "reduced_acceleration", is_given ? joint.acceleration : largest,
+                     is_given ? "'acceleration'" : "1e9");
+  if (is_given) return;
+  joint.acceleration =
+      std::max(joint.velocity / default_time_to_full_speed_s, joint.reduced_acceleration);
+  limits.warn("no 'acceleration' is given, so it is taken to be " +
+              std::to_string(joint.acceleration) + ": give the joint's real limit");
+}
+
 void read_limits(const YamlValue& limits, bool endless, Joint& joint) {
   limits.expect_keys({"lower", "upper", "home", "velocity", "acceleration", "jerk", "effort",
                       "reduced_velocity", "reduced_acceleration", "reduced_jerk",
@@ -72,13 +76,11 @@ void read_limits(const YamlValue& limits, bool endless, Joint& joint) {
   read_range(limits, endless, joint);
   if (const auto home = limits.find("home")) joint.home = any_number(*home);
   joint.velocity = positive_number(limits["velocity"]);
-  joint.acceleration = positive_number(limits["acceleration"]);
+  read_accelerations(limits, joint);
   joint.effort = optional_limit(limits, "effort", largest, "1e9");
   joint.jerk = optional_limit(limits, "jerk", largest, "1e9");
   joint.reduced_jerk = optional_limit(limits, "reduced_jerk", largest, "1e9");
   joint.reduced_velocity = optional_limit(limits, "reduced_velocity", joint.velocity, "'velocity'");
-  joint.reduced_acceleration =
-      optional_limit(limits, "reduced_acceleration", joint.acceleration, "'acceleration'");
 }
 
 Joint read_joint(const YamlValue& info, const std::vector<Joint>& earlier) {
@@ -88,8 +90,10 @@ Joint read_joint(const YamlValue& info, const std::vector<Joint>& earlier) {
   if (joint.name.empty() || index_of(earlier, joint.name)) {
     info["joint_identifier"].reject("a name that no other joint has");
   }
+  const auto given_type = info.find("joint_type");
   const std::string type =
-      info["joint_type"].one_of({"revolute", "prismatic", "continuous", "wheel"});
+      given_type ? given_type->one_of({"revolute", "prismatic", "continuous", "wheel"})
+                 : "revolute";
   const bool slides = type == "prismatic";
   joint.type = slides ? JointType::prismatic : JointType::revolute;
 
@@ -120,6 +124,7 @@ Quaternion read_orientation(const YamlValue& value) {
   const Quaternion q{any_number(value["w"]), any_number(value["x"]), any_number(value["y"]),
                      any_number(value["z"])};
   const double length = std::hypot(q.w, std::hypot(q.x, q.y, q.z));
+  if (length == 0) return identity_pose.orientation;  // as a program writes one that is not set
   if (std::abs(length - 1) > unit_length_tolerance) {
     value.reject("a quaternion of length 1, not " + std::to_string(length));
   }
@@ -148,6 +153,46 @@ std::vector<std::uint32_t> read_joint_numbers(const YamlValue& list, std::size_t
   return joints;
 }
 
+Inertia read_inertia(const YamlValue& value) {
+  value.expect_keys({"m", "com", "ixx", "ixy", "ixz", "iyy", "iyz", "izz"});
+  const auto moment = [&](std::string_view key) {
+    const auto given = value.find(key);
+    return given ? any_number(*given) : 0;
+  };
+  const auto centre = value.find("com");
+  return {.mass_kg = optional_limit(value, "m", largest, "1e9"),
+          .centre = centre ? read_vector(*centre) : Vector{},
+          .ixx = moment("ixx"),
+          .ixy = moment("ixy"),
+          .ixz = moment("ixz"),
+          .iyy = moment("iyy"),
+          .iyz = moment("iyz"),
+          .izz = moment("izz")};
+}
+
+template <typename Read>
+auto read_by_link(const YamlValue& list, Read read) {
+  std::vector<decltype(read(list))> links;
+  for (const YamlValue& link :
+       list.items(0, max_links, "at most " + std::to_string(max_links) + " links")) {
+    links.push_back(read(link));
+  }
+  return links;
+}
+
+/// No motion depends on these, so a mistake in them does not keep the robot from loading.
+void read_links(const YamlValue& info, Chain& chain) {
+  const auto read_name = [](const YamlValue& name) { return name_of(name, max_text_bytes); };
+  info.read_or_warn("flange_identifier",
+                    [&](const YamlValue& name) { chain.flange_name = read_name(name); });
+  info.read_or_warn("link_identifiers", [&](const YamlValue& list) {
+    chain.link_names = read_by_link(list, read_name);
+  });
+  info.read_or_warn("link_inertias", [&](const YamlValue& list) {
+    chain.inertias = read_by_link(list, read_inertia);
+  });
+}
+
 Chain read_chain(const YamlValue& info, const Description& robot) {
   info.expect_keys({"kin_chain_identifier", "H", "P", "joint_numbers", "flange_pose",
                     "flange_identifier", "link_inertias", "link_identifiers", "link_fiducials",
@@ -169,7 +214,31 @@ Chain read_chain(const YamlValue& info, const Description& robot) {
     chain.offsets.push_back(read_vector(offset));
   }
   if (const auto flange = info.find("flange_pose")) chain.flange = read_pose(*flange);
+  read_links(info, chain);
   return chain;
+}
+
+Pose read_origin(const YamlValue& named_pose) {
+  named_pose.expect_keys({"pose", "parent_frame", "frame"});
+  const auto pose = named_pose.find("pose");
+  return pose ? read_pose(*pose) : identity_pose;
+}
+
+void read_device_info(const YamlValue& device, Description& robot) {
+  device.expect_keys({"device", "parent_device", "manufacturer", "model", "options", "capabilities",
+                      "serial_number", "device_classes", "user_description", "description_resource",
+                      "implemented_types", "device_origin_pose", "associated_devices", "tags",
+                      "extended"});
+  robot.manufacturer = optional_name(device, "manufacturer", max_text_bytes);
+  robot.model = optional_name(device, "model", max_text_bytes);
+  if (const auto serial = device.find("serial_number")) {
+    robot.serial_number = serial->one_line(max_text_bytes);
+  }
+  device.read_or_warn("device", [&](const YamlValue& identifier) {
+    robot.device_name = name_of(identifier, max_text_bytes);
+  });
+  device.read_or_warn("device_origin_pose",
+                      [&](const YamlValue& pose) { robot.origin = read_origin(pose); });
 }
 
 Description read_robot(const YamlValue& info) {

@@ -135,6 +135,10 @@ void YamlValue::reject(const std::string& expected) const {
   throw YamlError(line_, where() + "found " + describe(*node_) + ", expected " + expected);
 }
 
+void YamlValue::warn(const std::string& problem) const {
+  warnings_->push_back(std::to_string(line_) + ": " + where() + problem);
+}
+
 YamlValue YamlValue::child(YamlNode::Pointer node, int line, std::string path) const {
   YamlValue value(std::move(node), *warnings_);
   value.line_ = line;

@@ -17,7 +17,7 @@ class YamlValue {
  public:
   using Words = std::initializer_list<std::string_view>;
 
-  /// `warnings` collects the keys that are ignored, each as "line: problem".
+  /// `warnings` collects what is ignored or assumed, each as "line: problem".
   YamlValue(YamlNode::Pointer root, std::vector<std::string>& warnings);
 
   /// A map. Other keys than these get a warning, or an error if only their letter case differs.
@@ -35,6 +35,15 @@ class YamlValue {
   double number(double lowest, double highest, const std::string& what) const;
 
   [[noreturn]] void reject(const std::string& expected) const;
+  void warn(const std::string& problem) const;
+
+  /// Gives the key's value, if there is one, to `read`. A mistake in it is only a warning.
+  template <typename Read>
+  void read_or_warn(std::string_view key, Read read) const try {
+    if (const auto value = find(key)) read(*value);
+  } catch (const YamlError& error) {
+    warnings_->push_back(std::string(error.what()) + "; ignored " + in_quotes(key));
+  }
 
  private:
   YamlValue child(YamlNode::Pointer node, int line, std::string path) const;

@@ -87,6 +87,57 @@ TEST(ModelFile, AMissingFlangePoseIsNoRotation) {
   EXPECT_EQ(robot_of(text).chains[0].flange.orientation.w, 1);
 }
 
+TEST(ModelFile, AnAllZeroQuaternionIsNoRotation) {
+  EXPECT_EQ(robot_of(example_with("w: 0, x: 1", "w: 0, x: 0")).chains[0].flange.orientation.w, 1);
+}
+
+TEST(ModelFile, AJointWithoutATypeIsRevolute) {
+  const Joint quill = robot_of(example_with("joint_type: prismatic", "")).joints[2];
+  EXPECT_EQ(quill.type, JointType::revolute);
+  EXPECT_EQ(quill.upper, 0.18);
+}
+
+TEST(ModelFile, AMissingAccelerationGetsADefaultAndAWarning) {
+  for (const auto& [instead, expected] :
+       {std::pair{"", 7.0}, {"acceleration: 0", 7.0}, {"reduced_acceleration: 9", 9.0}}) {
+    const ModelFile info = parse_robot_info(example_with("acceleration: 12", instead), "a.yml");
+    EXPECT_EQ(info.description.joints[0].acceleration, expected) << instead;
+    EXPECT_THAT(info.warnings,
+                ElementsAre(StartsWith("a.yml:13: joint_info[0].joint_limits: no 'acceleration'")));
+  }
+}
+
+TEST(ModelFile, ReadsNamesInertiasAndTheOrigin) {
+  const std::string origin = R"(  device_origin_pose:
+    pose: {orientation: {w: 0, x: 0, y: 0, z: 1}, position: {x: 1.5, y: 0, z: 0}}
+robot_type)";
+  const auto [robot, warnings] = parse_robot_info(example_with("robot_type", origin) + R"(
+    link_inertias:
+    - {m: 2, com: {x: 0, y: 0, z: 0.1}, ixx: 1, ixy: -2, ixz: 3, iyy: 4, iyz: 5, izz: 6}
+    - {m: 3})",
+                                                  "a.yml");
+  EXPECT_THAT(warnings, IsEmpty());
+  EXPECT_EQ(robot.device_name, "scara");
+  EXPECT_EQ(robot.origin.position.x, 1.5);
+  EXPECT_EQ(robot.origin.orientation.z, 1);
+  const Chain& chain = robot.chains.at(0);
+  EXPECT_EQ(chain.flange_name, "tool0");
+  EXPECT_THAT(chain.link_names, ElementsAre("column", "upper_arm", "forearm", "quill", "hand"));
+  const Inertia& first = chain.inertias.at(0);
+  EXPECT_THAT((std::array{first.mass_kg, first.centre.z, first.ixx, first.ixy, first.ixz, first.iyy,
+                          first.iyz, first.izz}),
+              ElementsAre(2, 0.1, 1, -2, 3, 4, 5, 6));
+  EXPECT_EQ(chain.inertias.at(1).mass_kg, 3);
+}
+
+TEST(ModelFile, AMistakeInWhatOnlyDescribesTheRobotIsAWarning) {
+  const auto [robot, warnings] =
+      parse_robot_info(example() + "    link_inertias: [{m: 1}, {m: -1}]", "a.yml");
+  EXPECT_THAT(robot.chains[0].inertias, IsEmpty());
+  EXPECT_THAT(warnings, ElementsAre("a.yml:64: chains[0].link_inertias[1].m: found '-1', expected "
+                                    "a number from 0 to 1e9; ignored 'link_inertias'"));
+}
+
 TEST(ModelFile, FollowsAliasesAndMergeKeysIntoTwoChains) {
   const Description robot = robot_of(R"(
 joint_info:
@@ -155,7 +206,7 @@ TEST(ModelFile, NamesTheLineAndTheCauseOfEachMistake) {
            {"2, 3]", "2]", 45, "found a list of 4, expected a list of 3 axes"},
            {"z: -1}", "z: -2}", 48, "length 1, not 2"},
            {"{x: 0, y: 0, z: -1}", "[0, 0, -1]", 48, "expected a map"},
-           {"w: 0, x: 1", "w: 0, x: 0", 59, "quaternion of length 1"},
+           {"w: 0, x: 1", "w: 0, x: 0.5", 59, "quaternion of length 1"},
            {"Example SCARA", R"("C:\robots\scara")", 5, "single quotes"},
            {"Example SCARA", R"("C:\new")", 5, "single quotes"},
            {"      upper: 2.4", "\tupper: 2.4", 15, "spaces, not tabs"},
