@@ -1,10 +1,11 @@
 import contextlib
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
 
-from harness.processes import Programs, tactus
+from harness.processes import Programs, private_folders, tactus
 from harness.raconteur import new_node
 
 # The tests wait for robots far longer than they compute.
@@ -24,6 +25,10 @@ def pytest_configure(config):
     # behind other tests' compilers for long enough to count as offline.
     if hasattr(config, "workerinput"):
         os.setsid()
+    # For this process's own nodes, and for what it runs without Programs.
+    home = tempfile.TemporaryDirectory(prefix="tactus-")
+    config.add_cleanup(home.cleanup)
+    os.environ.update(private_folders(home.name))
 
 
 @pytest.hookimpl(trylast=True)

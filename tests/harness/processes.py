@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import subprocess
+import tempfile
 import time
 from pathlib import Path
 
@@ -36,6 +37,16 @@ def tactus(*arguments, **options):
     """Runs a command that ends by itself."""
     command = [TACTUS, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=100, **options)
+
+
+def private_folders(home):
+    """Variables that put what Robot Raconteur nodes store, lock and list under `home`."""
+    return {
+        "XDG_STATE_HOME": f"{home}/state",
+        "ROBOTRACONTEUR_USER_HOME": str(home),
+        "ROBOTRACONTEUR_USER_RUN_DIR": f"{home}/run",
+        "ROBOTRACONTEUR_SYSTEM_PREFIX": str(home),  # root uses the system's folders
+    }
 
 
 class Program:
@@ -95,10 +106,15 @@ class Programs:
     def __init__(self, folder):
         self.folder = folder
         self.started = []
+        # Not in `folder`, whose name may be too long for a socket's path.
+        self._home = tempfile.TemporaryDirectory(prefix="tactus-")
+        self.home = Path(self._home.name)
+        self.private_folders = private_folders(self.home)
 
-    def start(self, *command, **options):
+    def start(self, *command, env=None, **options):
+        environment = {**(os.environ if env is None else env), **self.private_folders}
         log_path = self.folder / f"{len(self.started)}-{Path(command[0]).name}.log"
-        self.started.append(Program(command, log_path, **options))
+        self.started.append(Program(command, log_path, env=environment, **options))
         return self.started[-1]
 
     def engine(self, config_text, wait=True, **options):
@@ -126,3 +142,4 @@ class Programs:
             program.close()
             if show_logs:
                 print(f"--- {program.log_path.name}\n{program.log()[-5000:]}")
+        self._home.cleanup()
