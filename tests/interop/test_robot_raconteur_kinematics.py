@@ -3,10 +3,11 @@
 import general_robotics_toolbox as rox
 import numpy as np
 import pytest
+from RobotRaconteurCompanion.InfoParser import InfoParser
 from RobotRaconteurCompanion.Util.GeometryUtil import GeometryUtil
 from RobotRaconteurCompanion.Util.RobotUtil import RobotUtil
 
-from harness.processes import wait_until
+from harness.processes import ROOT, wait_until
 from harness.raconteur import JOG, Robot
 
 TOLERANCE = 1e-9
@@ -61,3 +62,46 @@ def test_pose_and_velocity(programs, node, joints, with_tool):
         assert np.abs(reported - twist).max() < TOLERANCE
         moved |= np.abs(twist).max() > 0.1
     assert moved
+
+
+ORIGIN = """
+  device_origin_pose:
+    pose:
+      orientation: {w: 0.5, x: 0.5, y: -0.5, z: 0.5}
+      position: {x: 1.5, y: -0.7, z: 0.2}
+robot_type:"""
+INERTIAS = """    link_inertias:
+      - {m: 2, com: {x: 0.1, y: 0.2, z: 0.3}, ixx: 1, ixy: 2, ixz: 3, iyy: 4, iyz: 5, izz: 6}
+"""
+
+
+@pytest.mark.parametrize(("settings", "name"), [("", "arm"), ("use_device_names = true", "scara")])
+def test_a_file_is_served_as_the_companion_reads_it(programs, node, settings, name):
+    text = (ROOT / "config/scara.yml").read_text().replace("\nrobot_type:", ORIGIN) + INERTIAS
+    # The companion has no kinematics for a continuous joint.
+    limits = "\n    joint_limits:"
+    text = text.replace(f"continuous{limits}", f"revolute{limits}\n      lower: -3\n      upper: 3")
+    (programs.folder / "arm.yml").write_text(text)
+    config = '[robots.arm]\nplugin = "sim_arm"\nrobot_info = "arm.yml"'
+    robot = Robot.start(programs, node, config, "arm", settings)
+    served = robot.service.robot_info
+    read = InfoParser(node).ParseInfoString(text, "com.robotraconteur.robotics.robot.RobotInfo")
+
+    def names(chain):
+        return [link.name for link in [*chain.link_identifiers, chain.flange_identifier]]
+
+    assert served.device_info.device.name == name
+    assert names(served.chains[0]) == names(read.chains[0])
+    assert served.chains[0].link_inertias == read.chains[0].link_inertias
+
+    robot.set_mode(JOG)
+    robot.service.jog_freespace([0.3, -0.2, 0.05, 0.4], [3, 3, 0.5, 3], True)
+    packet = robot.service.robot_state_sensor_data.Connect(-1).ReceivePacketWait(20)
+    source, state = packet.data_header.source_info, packet.robot_state
+    assert (source.source.name, source.source_config_nonce) == (name, str(state.config_seqno))
+    transform = GeometryUtil(node).pose_to_rox_transform
+    in_the_cell = transform(source.source_world_pose) * transform(state.kin_chain_tcp)
+    for info in (served, read):
+        pose = rox.fwdkin(RobotUtil(node).robot_info_to_rox_robot(info, 0), state.joint_position)
+        assert np.abs(pose.p - in_the_cell.p).max() < TOLERANCE
+        assert np.abs(pose.R - in_the_cell.R).max() < TOLERANCE

@@ -35,6 +35,11 @@ void probe(StreamConnection& connection, const std::shared_ptr<Client>& client) 
   });
 }
 
+/// Such a connection has no link to lose.
+bool is_local(rr::ITransportConnection& connection) {
+  return boost::dynamic_pointer_cast<rr::LocalTransport>(connection.GetTransport()) != nullptr;
+}
+
 }  // namespace
 
 bool Client::wants(std::uint64_t seqno, std::uint64_t previous_seqno) const {
@@ -42,8 +47,11 @@ bool Client::wants(std::uint64_t seqno, std::uint64_t previous_seqno) const {
   return seqno / stride != previous_seqno / stride;
 }
 
-Clients::Clients(Engine& engine)
-    : engine_(engine), owners_(engine.robots().size()), watcher_([this] { watch(); }) {}
+Clients::Clients(Engine& engine, Departures& departures)
+    : engine_(engine),
+      departures_(departures),
+      owners_(engine.robots().size()),
+      watcher_([this] { watch(); }) {}
 
 Clients::~Clients() { stop_watching(); }
 
@@ -64,7 +72,7 @@ void Clients::add(const rr::ServerEndpointPtr& endpoint) {
   }
   const auto client = std::make_shared<Client>();
   client->endpoint = endpoint;
-  client->id = engine_.open_client("Robot Raconteur client " + std::to_string(++opened_));
+  client->id = departures_.open("Robot Raconteur client " + std::to_string(++opened_));
   clients_[endpoint->GetLocalEndpoint()] = client;
 }
 
@@ -72,7 +80,7 @@ void Clients::remove(std::uint32_t endpoint) {
   std::unique_lock lock(mutex_);
   const auto removed = clients_.extract(endpoint);
   lock.unlock();
-  if (removed) engine_.close_client(removed.mapped()->id);
+  if (removed) departures_.close(removed.mapped()->id);
 }
 
 void Clients::set_socket(std::uint32_t endpoint, TcpSocket socket) {
@@ -148,7 +156,7 @@ bool Clients::check(const std::shared_ptr<Client>& client, Client::Time now) {
   const bool is_owner = owns_motion(*client);
   if (!is_owner) {
     client->unacknowledged_since.reset();  // with nothing moving, it may sit out a gap in its link
-  } else if (is_cut_off(*client, now)) {
+  } else if (!is_local(*connection) && is_cut_off(*client, now)) {
     drop(*client, connection, "owned a motion and could no longer be reached");
     return false;
   }

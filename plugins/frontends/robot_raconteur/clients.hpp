@@ -15,6 +15,7 @@
 #include <thread>
 #include <vector>
 
+#include "departures.hpp"
 #include "library.hpp"
 #include "tcp_socket.hpp"
 
@@ -45,10 +46,12 @@ struct Client {
 
 class Clients {
  public:
-  explicit Clients(Engine& engine);
+  Clients(Engine& engine, Departures& departures);
   Clients(const Clients&) = delete;
   Clients& operator=(const Clients&) = delete;
   ~Clients();
+
+  Departures& departures() const { return departures_; }
 
   void stop_watching();
   void add(const rr::ServerEndpointPtr& endpoint);
@@ -80,6 +83,7 @@ class Clients {
   std::shared_ptr<TcpSocket> socket_of(const Client& client) const;
 
   Engine& engine_;
+  Departures& departures_;
   mutable std::mutex mutex_;
   std::map<std::uint32_t, std::shared_ptr<Client>> clients_;
   std::uint64_t opened_ = 0;

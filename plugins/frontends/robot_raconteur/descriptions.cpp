@@ -40,10 +40,12 @@ robot::RobotKinChainInfoPtr chain_info_of(const Chain& chain) {
   info->kin_chain_identifier = identifier(chain.name);
   info->H = named_array_of(chain.axes);
   info->P = named_array_of(chain.offsets);
-  info->link_inertias = rr::AllocateEmptyRRNamedArray<standard::geometry::SpatialInertia>(0);
+  info->link_inertias = named_array_of(chain.inertias);
+  if (!chain.link_names.empty()) info->link_identifiers = list_of(chain.link_names, identifier);
   info->joint_numbers = rr::VectorToRRArray<std::uint32_t>(chain.joints);
   info->flange_pose = to_rr(chain.flange);
-  info->flange_identifier = identifier(chain.name + "_flange");
+  info->flange_identifier =
+      identifier(chain.flange_name.empty() ? chain.name + "_flange" : chain.flange_name);
   if (chain.is_base) info->description = "The mobile base: its pose comes from odometry";
   return info;
 }
@@ -147,12 +149,15 @@ std::string name_of(const standard::device::DeviceInfoPtr& device) {
   return device && device->device ? device->device->name : "";
 }
 
-standard::device::DeviceInfoPtr device_info_of(const RobotInfo& info,
-                                               const std::string& node_name) {
+standard::device::DeviceInfoPtr device_info_of(const RobotInfo& info, const Settings& settings) {
   const boost::uuids::name_generator_sha1 uuid_of(boost::uuids::ns::dns());
   auto device = make<standard::device::DeviceInfo>();
+  const std::string& own_name = info.description.device_name;
   device->device = rr::Companion::Util::CreateIdentifier(
-      info.name, uuid_of(info.name + "." + node_name + "." + boost::asio::ip::host_name()));
+      settings.use_device_names && !own_name.empty() ? own_name : info.name,
+      uuid_of(info.name + "." + settings.node_name + "." + boost::asio::ip::host_name()));
+  device->device_origin_pose = make<standard::geometry::NamedPose>();
+  device->device_origin_pose->pose = to_rr(info.description.origin);
   device->manufacturer = identifier(info.description.manufacturer);
   device->model = identifier(info.description.model);
   device->serial_number = info.description.serial_number;

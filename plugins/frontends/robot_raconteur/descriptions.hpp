@@ -6,6 +6,7 @@
 #include <string>
 
 #include "library.hpp"
+#include "settings.hpp"
 
 namespace tactus::raconteur {
 
@@ -17,7 +18,7 @@ standard::device::DeviceInfoPtr device_named(const std::string& name);
 std::string name_of(const standard::device::DeviceInfoPtr& device);
 
 /// Its UUID follows from the names of the machine, the node and the robot, so it survives restarts.
-standard::device::DeviceInfoPtr device_info_of(const RobotInfo& info, const std::string& node_name);
+standard::device::DeviceInfoPtr device_info_of(const RobotInfo& info, const Settings& settings);
 
 PositionUnit position_unit_of(const Joint& joint);
 EffortUnit effort_unit_of(const Joint& joint);

@@ -55,6 +55,36 @@ tactus_engine::SlowdownPtr slowdown_of(const Result& trajectory) {
   return slowdown;
 }
 
+/// One of a robot's controllers.
+struct OwnController {
+  std::string name;
+  std::size_t index;  // in Engine::controllers()
+};
+
+std::vector<OwnController> controllers_of(const Gateway& gateway) {
+  const std::vector<ControllerInfo>& all = gateway.engine().controllers();
+  std::vector<OwnController> own;
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    if (all[i].robot == gateway.index()) own.push_back({all[i].name, i});
+  }
+  return own;
+}
+
+struct ControllerParameter {
+  std::size_t controller;
+  std::size_t index;
+  const Field* field;
+};
+
+ControllerParameter find_parameter(const Gateway& gateway, const std::string& controller,
+                                   const std::string& name) {
+  const std::vector<OwnController> own = controllers_of(gateway);
+  const std::size_t place = own[index_or_throw("controller", own, controller)].index;
+  const std::vector<Field>& fields = gateway.engine().controllers()[place].parameters;
+  const std::size_t index = index_or_throw("parameter", fields, name, "controller");
+  return {place, index, &fields[index]};
+}
+
 }  // namespace
 
 void DeviceService::announce(const Notice& notice) {
@@ -137,6 +167,42 @@ void DeviceService::async_queue_trajectory(const Trajectory& trajectory, rr::rr_
 void DeviceService::async_get_trajectory_slowdown(Reply<const tactus_engine::SlowdownPtr&> reply,
                                                   Timeout) {
   reply(slowdown_of(gateway_.remarks().last_trajectory()), nullptr);
+}
+
+void DeviceService::async_get_controllers(Reply<const List<rr::RRArray<char>>&> reply, Timeout) {
+  const auto name = [](const OwnController& own) { return rr::stringToRRArray(own.name); };
+  reply(list_of(controllers_of(gateway_), name), nullptr);
+}
+
+void DeviceService::async_get_running_controller(Reply<const std::string&> reply, Timeout) {
+  const std::int32_t running = gateway_.state().controller;
+  const std::vector<ControllerInfo>& all = gateway_.engine().controllers();
+  reply(running == no_index ? "" : all.at(static_cast<std::size_t>(running)).name, nullptr);
+}
+
+void DeviceService::async_start_controller(const std::string& name, Done done, Timeout) {
+  gateway_.answer(gateway_.commander(), command::StartController{name}, std::move(done));
+}
+
+void DeviceService::async_getf_controller_param(const std::string& controller,
+                                                const std::string& name,
+                                                Reply<const rr::RRValuePtr&> reply, Timeout) {
+  const ControllerParameter parameter = find_parameter(gateway_, controller, name);
+  const Value value = gateway_.engine().controller_parameter(parameter.controller, parameter.index);
+  if (value.is_none()) {
+    throw rr::ValueNotSetException("the parameter '" + name + "' has no value yet");
+  }
+  reply(varvalue_of(value), nullptr);
+}
+
+void DeviceService::async_setf_controller_param(const std::string& controller,
+                                                const std::string& name,
+                                                const rr::RRValuePtr& value, Done done, Timeout) {
+  const ClientId client = gateway_.commander();
+  const Field* const field = find_parameter(gateway_, controller, name).field;
+  gateway_.answer(client,
+                  command::SetControllerParameter{controller, name, value_from(value, field)},
+                  std::move(done));
 }
 
 }  // namespace tactus::raconteur

@@ -44,6 +44,16 @@ class DeviceService final : public tactus_engine::Device_default_impl,
   void async_get_trajectory_slowdown(Reply<const tactus_engine::SlowdownPtr&> reply,
                                      Timeout) override;
 
+  // Controllers.
+
+  void async_get_controllers(Reply<const List<rr::RRArray<char>>&> reply, Timeout) override;
+  void async_get_running_controller(Reply<const std::string&> reply, Timeout) override;
+  void async_start_controller(const std::string& name, Done done, Timeout) override;
+  void async_getf_controller_param(const std::string& controller, const std::string& name,
+                                   Reply<const rr::RRValuePtr&> reply, Timeout) override;
+  void async_setf_controller_param(const std::string& controller, const std::string& name,
+                                   const rr::RRValuePtr& value, Done done, Timeout) override;
+
  private:
   const Gateway& gateway_;
 };

@@ -76,6 +76,7 @@ void Gateway::submit(ClientId client, Command command, Completion completion) co
       answer(result);
     };
   }
+  completion = clients_.departures().follow(index_, client, command, std::move(completion));
   engine_.submit(index_, client, std::move(command), std::move(completion));
 }
 

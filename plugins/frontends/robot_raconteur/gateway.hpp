@@ -8,6 +8,7 @@
 #include "clients.hpp"
 #include "library.hpp"
 #include "remarks.hpp"
+#include "spare_memory.hpp"
 #include "workers.hpp"
 
 namespace tactus::raconteur {
@@ -21,13 +22,19 @@ Error error_of_jog(Result result);
 /// The way from all of one robot's services to the engine. It decides who may command.
 class Gateway {
  public:
-  Gateway(Engine& engine, std::size_t index, Clients& clients, Workers& workers)
-      : engine_(engine), index_(index), clients_(clients), workers_(workers) {}
+  Gateway(Engine& engine, std::size_t index, Clients& clients, Workers& workers,
+          SpareMemory& spare_memory)
+      : engine_(engine),
+        index_(index),
+        clients_(clients),
+        workers_(workers),
+        spare_memory_(spare_memory) {}
 
   Engine& engine() const { return engine_; }
   std::size_t index() const { return index_; }
   Clients& clients() const { return clients_; }
   Workers& workers() const { return workers_; }
+  SpareMemory& spare_memory() const { return spare_memory_; }
   Remarks& remarks() const { return *remarks_; }
   const RobotInfo& info() const { return engine_.robots()[index_]; }
   const Description& description() const { return info().description; }
@@ -56,6 +63,7 @@ class Gateway {
   std::size_t index_;
   Clients& clients_;
   Workers& workers_;
+  SpareMemory& spare_memory_;
   std::shared_ptr<Remarks> remarks_ = std::make_shared<Remarks>();
   std::vector<boost::weak_ptr<rr::ServerContext>> guarded_;
 };

@@ -1,5 +1,7 @@
 #include "generators.hpp"
 
+#include <boost/scope_exit.hpp>
+
 #include <future>
 #include <memory>
 #include <utility>
@@ -26,6 +28,8 @@ TrajectoryStatusPtr trajectory_status(const RobotState& state, action_status::Ac
 rr::GeneratorPtr<TrajectoryStatusPtr, void> TrajectoryGenerator::submit(
     const Gateway& gateway, const standard::robotics::trajectory::JointTrajectoryPtr& sent,
     Options options) {
+  const std::size_t count = sent && sent->waypoints ? sent->waypoints->size() : 0;
+  BOOST_SCOPE_EXIT_ALL(&) { gateway.spare_memory().note_trajectory(count); };  // even if refused
   const auto generator = boost::make_shared<TrajectoryGenerator>(gateway, gateway.mover());
   const Result result = gateway.workers().block([&] {
     command::QueueTrajectory trajectory = trajectory_from(sent, gateway.description().joints);
@@ -52,8 +56,10 @@ Result TrajectoryGenerator::queue(command::QueueTrajectory trajectory) {
   }
   waits_for_next_ = !trajectory.start;
   const auto tell = weakly([](ActionGenerator& self, const Result& end) { self.finish(end); });
-  trajectory.on_finished = [&remarks = gateway().remarks(), tell](const Result& end) {
-    remarks.note_trajectory(end);
+  trajectory.on_finished = [&way = gateway(), count = trajectory.waypoints.size(),
+                            tell](const Result& end) {
+    way.remarks().note_trajectory(end);
+    way.spare_memory().note_trajectory(count);
     tell(end);
   };
   const auto queued = std::make_shared<std::promise<Result>>();

@@ -14,6 +14,8 @@ namespace rr = RobotRaconteur;
 namespace standard = com::robotraconteur;
 namespace robot = com::robotraconteur::robotics::robot;
 
+inline constexpr std::int32_t max_message_bytes = 100 * 1024 * 1024;  // the most that it allows
+
 using Error = rr::RobotRaconteurExceptionPtr;
 using Doubles = rr::RRArrayPtr<double>;
 using VarMap = rr::RRMapPtr<std::string, rr::RRValue>;

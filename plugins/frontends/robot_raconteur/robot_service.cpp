@@ -10,16 +10,6 @@
 namespace tactus::raconteur {
 namespace {
 
-template <typename Part>
-std::size_t index_or_throw(const std::string& kind, const std::vector<Part>& parts,
-                           const std::string& name) {
-  if (const auto index = index_of(parts, name)) return *index;
-  std::string known;
-  for (const Part& part : parts) known += (known.empty() ? "" : ", ") + part.name;
-  throw rr::InvalidArgumentException("no " + kind + " is named '" + name + "'; the robot has " +
-                                     (known.empty() ? "none" : known));
-}
-
 struct StoppableSkeleton final : robot::Robot_skel {
   bool IsRequestNoLock(const rr::MessageEntryPtr& request) override {
     return request->MemberName == "halt" || request->MemberName == "disable" ||

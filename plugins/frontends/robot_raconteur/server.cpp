@@ -4,20 +4,23 @@
 #include <RobotRaconteurCompanion/Util/AttributesUtil.h>
 
 #include <deque>
-#include <stdexcept>
+#include <set>
 
 #include "clients.hpp"
+#include "departures.hpp"
 #include "device_service.hpp"
 #include "library.hpp"
 #include "library_log.hpp"
+#include "local_node.hpp"
 #include "login.hpp"
 #include "robot_service.hpp"
+#include "service_index.hpp"
+#include "spare_memory.hpp"
+#include "tcp_listener.hpp"
 #include "workers.hpp"
 
 namespace tactus::raconteur {
 namespace {
-
-constexpr std::int32_t max_message_bytes = 100 * 1024 * 1024;  // the most that the library allows
 
 rr::RobotRaconteurNodePtr new_node(const std::string& name) {
   auto node = boost::make_shared<rr::RobotRaconteurNode>();
@@ -30,8 +33,8 @@ rr::RobotRaconteurNodePtr new_node(const std::string& name) {
 
 /// Everything that is served for one robot.
 struct ServedRobot {
-  ServedRobot(const Gateway& way, const std::string& node_name)
-      : gateway(way), converter(way.engine().info(), way.info(), node_name) {}
+  ServedRobot(const Gateway& way, const Settings& settings)
+      : gateway(way), converter(way.engine().info(), way.info(), settings) {}
 
   Gateway gateway;
   StateConverter converter;
@@ -45,7 +48,13 @@ struct ServedRobot {
 class Server::Node {
  public:
   Node(const Settings& settings, Engine& engine)
-      : engine_(engine), node_(new_node(settings.node_name)), workers_(node_), clients_(engine) {
+      : engine_(engine),
+        node_(new_node(settings.node_name)),
+        local_(node_, settings, engine),
+        workers_(node_),
+        departures_(engine, settings.finish_jog_on_disconnect),
+        clients_(engine, departures_),
+        spare_memory_(engine) {
     read_library_log(*node_, engine, clients_);
   }
 
@@ -54,6 +63,7 @@ class Server::Node {
 
   ~Node() {
     clients_.stop_watching();
+    local_.withdraw();
     node_->Shutdown();
   }
 
@@ -66,35 +76,21 @@ class Server::Node {
     }
     const std::vector<RobotInfo>& infos = engine_.robots();
     for (std::size_t i = 0; i < infos.size(); ++i) {
-      robots_.emplace_back(Gateway(engine_, i, clients_, workers_), settings.node_name);
+      robots_.emplace_back(Gateway(engine_, i, clients_, workers_, spare_memory_), settings);
       serve(robots_.back(), infos[i].name);
     }
-    // The public drivers all call their service `robot`.
-    if (!infos.empty() && !index_of(infos, "robot")) serve(robots_.front(), "robot");
+    if (settings.alias_first_robot && !infos.empty() && !index_of(infos, "robot")) serve_alias();
   }
 
   void listen(const Settings& settings) {
-    const auto transport = boost::make_shared<rr::TcpTransport>(node_);
-    transport->SetMaxMessageSize(max_message_bytes);
-    transport->SetDisableStringTable(true);
-    allow_origins(*transport, settings.websocket_origins);
-    node_->RegisterTransport(transport);
-    const auto address = boost::asio::ip::make_address(settings.address);
-    try {
-      transport->StartServer(std::vector{boost::asio::ip::tcp::endpoint(address, settings.port)});
-    } catch (const boost::system::system_error& error) {
-      const bool in_use = error.code() == boost::asio::error::address_in_use;
-      throw std::runtime_error("cannot listen on " + settings.address + ", port " +
-                               std::to_string(settings.port) + ": " + error.code().message() +
-                               (in_use ? "; stop what uses it, or set another port" : ""));
-    }
-    if (settings.discovery) {
-      transport->EnableNodeAnnounce(rr::IPNodeDiscoveryFlags_LINK_LOCAL |
-                                    rr::IPNodeDiscoveryFlags_IPV4_BROADCAST);
-    }
-    std::string host = address.is_v6() ? "[" + settings.address + "]" : settings.address;
-    if (address.is_unspecified()) host = boost::asio::ip::host_name();
-    url_ = "rr+tcp://" + host + ":" + std::to_string(transport->GetListenPort());
+    url_ = listen_on_tcp(node_, settings, engine_);
+    if (settings.local_transport) local_.listen();
+  }
+
+  void observe(const RobotState& state) {
+    clients_.observe(state);
+    departures_.observe(state);
+    spare_memory_.observe(state);
   }
 
   std::vector<std::string> urls() const {
@@ -107,18 +103,12 @@ class Server::Node {
   ServedRobot& robot(std::size_t index) { return robots_.at(index); }
 
  private:
-  /// The library's own list would let any local file, and its vendor's pages, move the robots.
-  static void allow_origins(rr::TcpTransport& transport, const std::vector<std::string>& origins) {
-    for (const std::string& origin : transport.GetWebSocketAllowedOrigins()) {
-      transport.RemoveWebSocketAllowedOrigin(origin);
-    }
-    for (const std::string& origin : origins) {
-      try {
-        transport.AddWebSocketAllowedOrigin(origin);
-      } catch (const rr::InvalidArgumentException&) {
-        throw SettingError("websocket_origins", "'" + origin + "' is not a WebSocket origin");
-      }
-    }
+  /// The public drivers all call their service `robot`. Discovery would show it as a second robot.
+  void serve_alias() {
+    serve(robots_.front(), "robot");
+    std::set<std::string> aliases{"robot"};
+    if (!index_of(engine_.robots(), "robot_device")) aliases.insert("robot_device");
+    hide_from_discovery(node_, std::move(aliases));
   }
 
   void serve(ServedRobot& robot, const std::string& name) {
@@ -143,8 +133,11 @@ class Server::Node {
 
   Engine& engine_;
   rr::RobotRaconteurNodePtr node_;
+  LocalNode local_;
   Workers workers_;
+  Departures departures_;
   Clients clients_;
+  SpareMemory spare_memory_;
   rr::ServiceFactoryPtr robot_type_ = boost::make_shared<RobotServiceType>();
   rr::ServiceSecurityPolicyPtr policy_;
   std::deque<ServedRobot> robots_;
@@ -163,7 +156,7 @@ std::vector<std::string> Server::urls() const { return node_->urls(); }
 
 void Server::publish(const RobotState& state) {
   const ServedRobot& robot = node_->robot(state.robot);
-  robot.gateway.clients().observe(state);
+  node_->observe(state);
   robot.gateway.remarks().watch(state);
   for (const auto& service : robot.robot_services) service->publish(state);
 }

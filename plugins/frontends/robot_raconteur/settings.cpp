@@ -81,6 +81,20 @@ std::vector<Field> setting_fields() {
           "allow_unauthenticated",
           "Listen beyond loopback without users, so that anybody there can move the robots")
           .defaults_to(false),
+      Field::boolean("ipv4_and_ipv6",
+                     "Listen on both, if the address is that of loopback or of every interface")
+          .defaults_to(true),
+      Field::boolean("local_transport",
+                     "Let the same user's programs on this machine discover and reach the node")
+          .defaults_to(true),
+      Field::boolean("alias_first_robot", "Serve the first robot under the name `robot` too")
+          .defaults_to(true),
+      Field::boolean("use_device_names",
+                     "In device_info, give the name from a robot's own file, not from the config")
+          .defaults_to(false),
+      Field::boolean("finish_jog_on_disconnect",
+                     "Let a jog to a position finish after its client has gone")
+          .defaults_to(false),
   };
 }
 
@@ -90,7 +104,12 @@ Settings settings_from(const Value& given) {
                     given["node_name"].text(),
                     given["discovery"].boolean(),
                     given["websocket_origins"].texts(),
-                    users_from(given["users"])};
+                    users_from(given["users"]),
+                    given["ipv4_and_ipv6"].boolean(),
+                    given["local_transport"].boolean(),
+                    given["alias_first_robot"].boolean(),
+                    given["use_device_names"].boolean(),
+                    given["finish_jog_on_disconnect"].boolean()};
   if (settings.address == "localhost") settings.address = "127.0.0.1";
   const bool loopback = is_loopback(settings.address);
   if (!loopback && settings.users.empty() && !given["allow_unauthenticated"].boolean()) {

@@ -23,6 +23,11 @@ struct Settings {
   bool discovery = false;
   std::vector<std::string> websocket_origins;
   std::vector<User> users;
+  bool ipv4_and_ipv6 = true;
+  bool local_transport = true;
+  bool alias_first_robot = true;
+  bool use_device_names = false;
+  bool finish_jog_on_disconnect = false;
 };
 
 std::vector<Field> setting_fields();

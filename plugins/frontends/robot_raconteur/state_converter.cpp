@@ -1,6 +1,7 @@
 #include "state_converter.hpp"
 
 #include <chrono>
+#include <string>
 #include <vector>
 
 #include "clients.hpp"
@@ -10,8 +11,8 @@
 namespace tactus::raconteur {
 
 StateConverter::StateConverter(const EngineInfo& engine, const RobotInfo& info,
-                               const std::string& node_name)
-    : engine_(engine), info_(info), device_(device_info_of(info, node_name)) {}
+                               const Settings& settings)
+    : engine_(engine), info_(info), device_(device_info_of(info, settings)) {}
 
 template <typename State>
 boost::intrusive_ptr<State> StateConverter::common_state(const RobotState& now) const {
@@ -70,6 +71,11 @@ robot::RobotStateSensorDataPtr StateConverter::sensor_data(const RobotState& now
   data->data_header = make<standard::sensordata::SensorDataHeader>();
   data->data_header->ts = node_time(now.time_ns);
   data->data_header->seqno = now.seqno;
+  const auto source = make<standard::sensordata::SensorDataSourceInfo>();
+  source->source = device_->device;
+  source->source_world_pose = device_->device_origin_pose->pose;
+  source->source_config_nonce = std::to_string(now.config_seqno);
+  data->data_header->source_info = source;
   data->robot_state = advanced_state(now);
   return data;
 }

@@ -2,9 +2,8 @@
 
 #include <tactus/frontend.hpp>
 
-#include <string>
-
 #include "library.hpp"
+#include "settings.hpp"
 
 namespace tactus::raconteur {
 
@@ -12,7 +11,7 @@ namespace tactus::raconteur {
 /// at the engine's start, advanced by the monotonic clock.
 class StateConverter {
  public:
-  StateConverter(const EngineInfo& engine, const RobotInfo& info, const std::string& node_name);
+  StateConverter(const EngineInfo& engine, const RobotInfo& info, const Settings& settings);
 
   const standard::device::DeviceInfoPtr& device_info() const { return device_; }
 

@@ -58,6 +58,11 @@ standard::geometry::SpatialVelocity to_rr(const Twist& twist) {
   return {{{w.x, w.y, w.z, v.x, v.y, v.z}}};
 }
 
+standard::geometry::SpatialInertia to_rr(const Inertia& inertia) {
+  const auto& [mass_kg, c, ixx, ixy, ixz, iyy, iyz, izz] = inertia;
+  return {{{mass_kg, c.x, c.y, c.z, ixx, ixy, ixz, iyy, iyz, izz}}};
+}
+
 Pose pose_from(const boost::array<double, 7>& a) {
   const bool unset = a[0] == 0 && a[1] == 0 && a[2] == 0 && a[3] == 0;
   return {{unset ? 1 : a[0], a[1], a[2], a[3]}, {a[4], a[5], a[6]}};

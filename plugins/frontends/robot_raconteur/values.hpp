@@ -3,6 +3,7 @@
 
 #include <tactus/description.hpp>
 
+#include <string>
 #include <vector>
 
 #include "library.hpp"
@@ -14,6 +15,7 @@ std::vector<double> from_rr(const Doubles& numbers);
 standard::geometry::Vector3 to_rr(const Vector& v);
 standard::geometry::Pose to_rr(const Pose& pose);
 standard::geometry::SpatialVelocity to_rr(const Twist& twist);
+standard::geometry::SpatialInertia to_rr(const Inertia& inertia);
 
 /// From a standard Pose or Transform. A client that leaves it unset sends zeros, for no rotation.
 Pose pose_from(const boost::array<double, 7>& a);
@@ -32,6 +34,17 @@ auto list_of(const std::vector<Item>& items, Convert convert) {
   auto list = rr::AllocateEmptyRRList<typename decltype(convert(items[0]))::element_type>();
   for (const Item& item : items) list->push_back(convert(item));
   return list;
+}
+
+/// For a name that a client gave. `kind` is what the parts are, such as "signal".
+template <typename Part>
+std::size_t index_or_throw(const std::string& kind, const std::vector<Part>& parts,
+                           const std::string& name, const std::string& whose = "robot") {
+  if (const auto index = index_of(parts, name)) return *index;
+  std::string known;
+  for (const Part& part : parts) known += (known.empty() ? "" : ", ") + part.name;
+  throw rr::InvalidArgumentException("no " + kind + " is named '" + name + "'; the " + whose +
+                                     " has " + (known.empty() ? "none" : known));
 }
 
 rr::RRValuePtr varvalue_of(const Value& value);

@@ -176,3 +176,15 @@ def test_actions_that_do_not_succeed(rig):
     for name, arguments in [("nothing", {}), ("become", {}), ("echo", {"nothing": SENT["gain"]})]:
         with pytest.raises(RR.InvalidArgumentException):
             rig.device.run_action(name, arguments)
+
+
+def test_a_robot_without_controllers(arm):
+    device = arm.device
+    assert (device.controllers, device.running_controller) == ([], "")
+    for call, *arguments in [
+        (device.start_controller, "follow"),
+        (device.getf_controller_param, "follow", "gain"),
+        (device.setf_controller_param, "follow", "gain", SENT["gain"]),
+    ]:
+        with pytest.raises(RR.InvalidArgumentException, match="controller"):
+            call(*arguments)

@@ -1,6 +1,5 @@
 """Names, ports, origins and users."""
 
-import hashlib
 import re
 import socket
 import subprocess
@@ -13,23 +12,11 @@ from websockets.sync.client import connect
 
 from harness.processes import ROOT, wait_until
 from harness.raconteur import ESTOP, HALT, JOG, VELOCITY, Robot, url
+from harness.raconteur_users import quick_hash, user
 
 ARM = '[robots.arm]\nplugin = "sim_arm"\n'
 FRONTEND = "[frontends.robot_raconteur]\n"
 CREEP = [0.01, 0, 0, 0, 0, 0]
-
-
-def quick_hash(password):
-    salt = b"pinch of salt"
-    digest = hashlib.pbkdf2_hmac("sha256", password.encode(), salt, 1000)
-    return f"pbkdf2_sha256$1000${salt.hex()}${digest.hex()}"
-
-
-def user(name, password_hash, role="operator"):
-    return (
-        "[[frontends.robot_raconteur.users]]\n"
-        f'name = "{name}"\npassword_hash = "{password_hash}"\nrole = "{role}"\n'
-    )
 
 
 @pytest.mark.parametrize(
@@ -183,6 +170,8 @@ def test_a_read_only_user_can_only_watch(guarded):
         (setattr, watcher.device, "speed_override", 0.5),
         (watcher.device.move_to_pose, [0.4, 0, 0.6], [], 0, False),
         (watcher.device.queue_trajectory, None, False, False),
+        (watcher.device.start_controller, "any"),
+        (watcher.device.setf_controller_param, "any", "gain", RR.VarValue(1, "double")),
     ]:
         with pytest.raises(RR.PermissionDeniedException):
             call(*arguments)
