@@ -130,6 +130,15 @@ void add_robots(Exposition& out, const Engine& engine, const Statistics& statist
   each_robot([&](std::size_t i) {
     return i < statistics.devices.size() ? statistics.devices[i].overruns : 0;
   });
+
+  const auto& controllers = engine.controllers();
+  if (controllers.empty()) return;
+  out.family("controller_running", "gauge", "Whether the controller drives its robot.");
+  for (std::size_t i = 0; i < controllers.size(); ++i) {
+    const std::size_t robot = controllers[i].robot;
+    out.sample(std::cmp_equal(states.at(robot).controller, i),
+               {{"robot", robots[robot].name}, {"controller", controllers[i].name}});
+  }
 }
 
 }  // namespace

@@ -167,6 +167,18 @@ Command run_action(Arguments& in, const Description& /*robot*/) {
   return run;
 }
 
+Command start_controller(Arguments& in, const Description& /*robot*/) {
+  return command::StartController{in.text("name")};
+}
+
+Command set_controller_parameter(Arguments& in, const Description& /*robot*/) {
+  command::SetControllerParameter set;
+  set.controller = in.text("controller");
+  set.name = in.text("name");
+  set.value = value_from_json(in.any("value"));
+  return set;
+}
+
 struct Verb {
   std::string_view name;
   Command (*read)(Arguments& in, const Description& robot);
@@ -194,6 +206,8 @@ constexpr auto verbs = std::to_array<Verb>({
     {"write_signal", write_signal},
     {"set_parameter", set_parameter},
     {"run_action", run_action},
+    {"start_controller", start_controller},
+    {"set_controller_parameter", set_controller_parameter},
 });
 
 const Verb& verb_named(std::string_view name) {

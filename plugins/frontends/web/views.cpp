@@ -35,6 +35,52 @@ Json problem_json(const Problem& problem) {
   return json;
 }
 
+Json controllers_json(const Engine& engine, std::size_t robot) {
+  Json json = Json::array();
+  for (const ControllerInfo& controller : engine.controllers()) {
+    if (controller.robot != robot) continue;
+    Json& entry = json.emplace_back();
+    entry["name"] = controller.name;
+    entry["plugin"] = controller.plugin;
+    entry["parameters"] = controller.parameters;
+    Json& inputs = entry["inputs"] = Json::array();
+    for (const std::size_t input : controller.inputs)
+      inputs.push_back(engine.robots().at(input).name);
+  }
+  return json;
+}
+
+Json controller_parameters_json(const Engine& engine, std::size_t robot) {
+  Json json = Json::object();
+  for (std::size_t place = 0; place < engine.controllers().size(); ++place) {
+    const ControllerInfo& controller = engine.controllers()[place];
+    if (controller.robot != robot) continue;
+    Json& values = json[controller.name] = Json::object();
+    for (std::size_t i = 0; i < controller.parameters.size(); ++i) {
+      const Field& field = controller.parameters[i];
+      values[field.name] = field.is_secret ? Value() : engine.controller_parameter(place, i);
+    }
+  }
+  return json;
+}
+
+Json description_json(const Engine& engine, std::size_t robot) {
+  const Description& description = engine.robots().at(robot).description;
+  Json json = description;
+  json["controllers"] = controllers_json(engine, robot);
+  return json;
+}
+
+Json state_json(const Engine& engine, const RobotState& state) {
+  Json json = state;
+  json["controller"] =
+      state.controller == no_index
+          ? Json()
+          : Json(engine.controllers().at(static_cast<std::size_t>(state.controller)).name);
+  json["joint_effort_command"] = state.joint_effort_command;
+  return json;
+}
+
 // All that changes about a robot.
 Json status_json(const Engine& engine, std::size_t index) {
   const RobotInfo& robot = engine.robots().at(index);
@@ -43,7 +89,7 @@ Json status_json(const Engine& engine, std::size_t index) {
   Json json;
   json["name"] = robot.name;
   json["plugin"] = robot.plugin;
-  json["state"] = state;
+  json["state"] = state_json(engine, state);
   json["flags"] = flag_names(state.robot_state_flags);
 
   Json& problems = json["problems"] = Json::array();
@@ -61,6 +107,7 @@ Json status_json(const Engine& engine, std::size_t index) {
     const Field& field = description.parameters[i];
     parameters[field.name] = field.is_secret ? Value() : engine.parameter(index, i);
   }
+  json["controller_parameters"] = controller_parameters_json(engine, index);
   return json;
 }
 
@@ -130,11 +177,13 @@ std::string robots(const Engine& engine) { return dump(statuses_json(engine)); }
 
 std::string robot(const Engine& engine, std::size_t index) {
   Json json = status_json(engine, index);
-  json["description"] = engine.robots().at(index).description;
+  json["description"] = description_json(engine, index);
   return dump(json);
 }
 
-std::string state(const Engine& engine, std::size_t index) { return dump(engine.state(index)); }
+std::string state(const Engine& engine, std::size_t index) {
+  return dump(state_json(engine, engine.state(index)));
+}
 
 std::string statistics(const Engine& engine) { return dump(statistics_json(engine.statistics())); }
 
@@ -148,11 +197,12 @@ std::string hello_message(const Engine& engine, ClientId client) {
   Json json = engine_json(engine.info());
   json["client"] = client;
   Json& robots = json["robots"] = Json::array();
-  for (const RobotInfo& robot : engine.robots()) {
+  for (std::size_t i = 0; i < engine.robots().size(); ++i) {
+    const RobotInfo& robot = engine.robots()[i];
     Json& entry = robots.emplace_back();
     entry["name"] = robot.name;
     entry["plugin"] = robot.plugin;
-    entry["description"] = robot.description;
+    entry["description"] = description_json(engine, i);
   }
   return message("hello", std::move(json));
 }

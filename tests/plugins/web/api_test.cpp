@@ -78,6 +78,38 @@ TEST_F(WebApi, ARobotShowsItsSharedLimitsAndNoAgeForASignalWithoutAValue) {
   EXPECT_THAT(body, HasSubstr(R"("signal_ages_s":{"battery":null})"));
 }
 
+TEST_F(WebApi, AControllerIsStartedAndTunedByName) {
+  EXPECT_EQ(command_from<command::StartController>("start_controller", R"({"name":"copy"})").name,
+            "copy");
+  const auto set = command_from<command::SetControllerParameter>(
+      "set_controller_parameter", R"({"controller":"copy","name":"scale","value":[1,0.5]})");
+  EXPECT_EQ(set.controller, "copy");
+  EXPECT_EQ(set.name, "scale");
+  EXPECT_EQ(set.value.items().at(1).number(), 0.5);
+}
+
+TEST_F(WebApi, ARobotShowsItsOwnControllersAndTheirParameters) {
+  const std::string rover = get("/api/robots/rover").body;
+  EXPECT_THAT(rover,
+              HasSubstr(R"("controllers":[{"inputs":["arm"],"name":"copy","parameters":[{)"));
+  EXPECT_THAT(rover, Not(HasSubstr("spring")));
+  EXPECT_THAT(get("/api/robots/arm").body,
+              HasSubstr(R"("controller_parameters":{"spring":{"stiffness":2.5}})"));
+}
+
+TEST_F(WebApi, TheRunningControllerShowsInTheStateAndTheMetrics) {
+  EXPECT_THAT(get("/api/robots/arm/state").body, HasSubstr(R"("controller":null)"));
+  engine.newest.controller = 0;
+  engine.newest.joint_effort_command = {1.5};
+  for (const char* target : {"/api/robots/arm/state", "/api/robots"}) {
+    EXPECT_THAT(get(target).body, HasSubstr(R"("controller":"spring")"));
+    EXPECT_THAT(get(target).body, HasSubstr(R"("joint_effort_command":[1.5])"));
+  }
+  const std::string text = get("/metrics").body;
+  EXPECT_THAT(text, HasSubstr(R"(controller_running{robot="arm",controller="spring"} 1)"));
+  EXPECT_THAT(text, HasSubstr(R"(controller_running{robot="rover",controller="copy"} 0)"));
+}
+
 TEST_F(WebApi, BracketsInTextAreNotNesting) {
   const auto run = command_from<command::RunAction>(
       "run_action", R"({"name":"say","arguments":{"text":"\"[[[[[[[[[[[[[[[[[[[["}})");
@@ -99,6 +131,8 @@ TEST_F(WebApi, BadArgumentsAreNamedAndNeverReachTheEngine) {
       {"move_to_pose", R"({"position":[1,2,3],"orientation":[0,0,1]})", "w, x, y and z"},
       {"set_mode", R"({"mode":"invalid_state"})", "one of halt, jog"},
       {"queue_trajectory", R"({"waypoints":[{"time_s":0}]})", "waypoint 0 needs 'position'"},
+      {"start_controller", "", "needs 'name'"},
+      {"set_controller_parameter", R"({"name":"a","value":1})", "needs 'controller'"},
       {"cancel_trajectory", R"({"id":-1})", "a whole number"},
       {"set_parameter", std::string(17, '[') + std::string(17, ']'), "16 levels"},
   };

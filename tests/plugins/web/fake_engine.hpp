@@ -31,6 +31,8 @@ class FakeEngine final : public Engine {
     Description arm;
     arm.joints = {{"shoulder"}};
     robots_ = {{"rover", "fake", rover}, {"arm", "fake", arm}};
+    controllers_ = {{"spring", "impedance", 1, {}, {Field::number("stiffness", "Of each joint")}},
+                    {"copy", "follow", 0, {1}, {Field::text("key", "Not for the page").secret()}}};
   }
 
   const EngineInfo& info() const override { return info_; }
@@ -58,6 +60,10 @@ class FakeEngine final : public Engine {
     return std::nullopt;
   }
   Value parameter(std::size_t /*robot*/, std::size_t /*index*/) const override { return "sesame"; }
+  const std::vector<ControllerInfo>& controllers() const override { return controllers_; }
+  Value controller_parameter(std::size_t controller, std::size_t /*index*/) const override {
+    return controller == 0 ? Value(2.5) : Value("sesame");
+  }
   std::vector<ChainLoad> loads(std::size_t /*robot*/) const override { return {}; }
   Statistics statistics() const override { return timing; }
   void log(LogLevel /*level*/, const std::string& /*text*/) override {}
@@ -72,6 +78,7 @@ class FakeEngine final : public Engine {
  private:
   EngineInfo info_{"1.0 \"test\"", 1000};
   std::vector<RobotInfo> robots_;
+  std::vector<ControllerInfo> controllers_;
   ClientId last_client_ = 0;
 };
 
