@@ -85,9 +85,14 @@ void submit_to_one(Engine& engine, Notices& notices, Stops& stops, ClientId clie
   }
   if (is_stop(order.command)) {
     stops.add_own(robot, std::chrono::steady_clock::now());
-  } else if (stops.count(robot) != order.stops_at_arrival &&
-             !slows(order.command, engine.state(robot))) {
+  } else if (stops.count(robot) != order.stops_at_arrival && !stops.slows(robot, order.command)) {
     return done(voided_by_stop());
+  }
+  if (auto setting = stops.add_setting(robot, order.command)) {
+    done = [kept = std::move(setting), answer = std::move(done)](const Result& result) mutable {
+      kept.reset();
+      answer(result);
+    };
   }
   engine.submit(robot, client, std::move(order.command), std::move(done));
 }
@@ -98,15 +103,6 @@ bool is_stop(const Command& command) {
   const auto* set = std::get_if<command::SetMode>(&command);
   return holds_any_of<command::Halt, command::Disable, command::EmergencyStop>(command) ||
          (set != nullptr && set->mode == CommandMode::halt);
-}
-
-bool slows(const Command& command, const RobotState& state) {
-  if (const auto* set = std::get_if<command::SetSpeedOverride>(&command))
-    return set->ratio < state.speed_override;
-  if (const auto* set = std::get_if<command::SetSpeedRatio>(&command))
-    return set->ratio < state.speed_ratio;
-  const auto* set = std::get_if<command::SetOperationalMode>(&command);
-  return set != nullptr && set->mode == OperationalMode::manual_reduced_speed;
 }
 
 Result voided_by_stop() {

@@ -24,8 +24,6 @@ struct Order {
 
 /// Whether it halts, disables or emergency-stops its robot.
 bool is_stop(const Command& command);
-/// Whether it lowers a speed setting. Losing it to a stop would make later motions too fast.
-bool slows(const Command& command, const RobotState& state);
 Result voided_by_stop();
 Result failure_from(const std::exception& error);
 

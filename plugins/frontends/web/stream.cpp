@@ -131,7 +131,7 @@ void Stream::drop_voided() {
   for (Pending& pending : std::exchange(held_, {})) {
     const auto* order = std::get_if<Order>(&pending.message.content);
     if (stops_.count(pending.robot) == pending.stops_at_arrival ||
-        (order != nullptr && order->robot && slows(order->command, engine_.state(*order->robot)))) {
+        (order != nullptr && order->robot && stops_.slows(*order->robot, order->command))) {
       held_.push_back(std::move(pending));
     } else {
       held_bytes_ -= pending.size_bytes;

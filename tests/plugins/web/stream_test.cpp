@@ -116,6 +116,31 @@ TEST_F(WebStream, AStopKeepsALowerSpeedAndVoidsAHigherOne) {
   EXPECT_TRUE(was_submitted<command::SetSpeedOverride>(1));
 }
 
+TEST_F(WebStream, ASpeedIsLowerOrHigherThanTheOneOnItsWay) {
+  const auto set = [this](const std::string& ratio) {
+    stream->receive(
+        R"({"robot":"arm","command":"set_speed_override","arguments":{"ratio":)" + ratio + "}}",
+        start);
+  };
+  const auto survives_a_stop = [&](const std::string& ratio) {
+    send("queue_trajectory");
+    set(ratio);
+    send("halt");
+    finish_job();
+    return was_submitted<command::SetSpeedOverride>(engine.submitted.size() - 1);
+  };
+  set("0.1");  // the state still says 1
+  EXPECT_FALSE(survives_a_stop("0.5"));
+
+  engine.newest.speed_override = 0.1;
+  set("1");
+  EXPECT_TRUE(survives_a_stop("0.5"));
+
+  engine.submitted.back().done({});
+  engine.newest.speed_override = 0.9;  // by another frontend
+  EXPECT_TRUE(survives_a_stop("0.7"));
+}
+
 TEST_F(WebStream, AnotherFrontendsStopVoidsWhatWaits) {
   show_arm(CommandMode::trajectory, start);
   send("queue_trajectory");
