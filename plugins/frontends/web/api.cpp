@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <exception>
+#include <new>
 #include <string>
 #include <utility>
 
+#include "meshes.hpp"
 #include "metrics.hpp"
 #include "orders.hpp"
 #include "translate.hpp"
@@ -39,6 +41,16 @@ Response health(const Engine& engine, std::chrono::steady_clock::time_point now)
       now.time_since_epoch() - std::chrono::nanoseconds(engine.state(0).time_ns) > patience;
   if (is_stalled) return {Status::unavailable, R"({"status":"stalled"})"};
   return {Status::ok, R"({"status":"ok"})"};
+}
+
+Response mesh_file(std::string_view path) {
+  try {
+    return {Status::ok, read_mesh(path), "application/octet-stream"};
+  } catch (const Refusal& refusal) {
+    return response_to(refusal);
+  } catch (const std::bad_alloc&) {
+    return response_to(Refusal(Status::unavailable, "there is no memory for the file"));
+  }
 }
 
 std::string notice_list(const Notices& notices, std::uint64_t after_seqno) {
@@ -96,6 +108,7 @@ Response Api::read(const Route& route, std::chrono::steady_clock::time_point now
     case robots: return {Status::ok, view::robots(engine_)};
     case robot: return {Status::ok, view::robot(engine_, *route.robot)};
     case state: return {Status::ok, view::state(engine_, *route.robot)};
+    case mesh: return mesh_file(route.mesh_path);
     case command:
     case stream: break;
   }

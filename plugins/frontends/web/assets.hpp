@@ -1,4 +1,4 @@
-// The files of page/, which embed.cmake builds into the plugin.
+// The files of page/ and of three.js, which embed.cmake builds into the plugin.
 #pragma once
 
 #include <span>

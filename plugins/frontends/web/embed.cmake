@@ -1,16 +1,25 @@
-# Writes OUTPUT, a C++ file that defines assets() to hold the contents of FILES.
-set(entries "")
-foreach(path IN LISTS FILES)
-  get_filename_component(name "${path}" NAME)
-  file(READ "${path}" hex HEX)
-  string(REGEX REPLACE "(..)" "\\\\x\\1" escaped "${hex}")
-  string(APPEND entries "      {\"${name}\", \"${escaped}\"},\n")
-endforeach()
+# Writes OUTPUT, a C++ file that defines assets(). It holds the text files PAGE under their own
+# names, and the files THREE of the folder THREE_FOLDER under three/.
+# Raw strings cost CMake and the compiler almost no time, even for a megabyte.
+function(embed name path)
+  file(READ "${path}" text)
+  file(APPEND "${OUTPUT}" "      {\"${name}\", R\"tactus_asset(${text})tactus_asset\"sv},\n")
+endfunction()
+
 file(WRITE "${OUTPUT}" "#include \"assets.hpp\"
 
 std::span<const tactus::web::Asset> tactus::web::assets() {
+  using namespace std::string_view_literals;
   static constexpr Asset all[] = {
-${entries}  };
+")
+foreach(path IN LISTS PAGE)
+  get_filename_component(name "${path}" NAME)
+  embed("${name}" "${path}")
+endforeach()
+foreach(name IN LISTS THREE)
+  embed("three/${name}" "${THREE_FOLDER}/${name}")
+endforeach()
+file(APPEND "${OUTPUT}" "  };
   return all;
 }
 ")

@@ -35,6 +35,7 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
   }
 
   void read_head() {
+    end_response();
     parser_.emplace();
     parser_->header_limit(max_header_bytes);
     parser_->body_limit(std::numeric_limits<std::uint64_t>::max());  // until the route is known
@@ -104,9 +105,16 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
     close_at(deadline_.expiry() + std::chrono::seconds(size / mib));
   }
 
+  void admit_download() {
+    if (site_.mesh_downloads >= max_mesh_downloads)
+      throw too_many(max_mesh_downloads, "mesh downloads");
+    download_.emplace(site_.mesh_downloads);
+  }
+
   void read_body() { http::async_read(socket_, buffer_, *parser_, then(&HttpConnection::serve)); }
 
   void serve() {
+    if (route_.kind == Route::Kind::mesh) admit_download();
     close_at(Clock::time_point::max());  // a command takes as long as its motion
     std::string body = std::move(parser_->get().body());
     // The upload counts until its text is freed, not until its trajectory ends.
@@ -117,6 +125,8 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
     };
     if (route_.command == "queue_trajectory") {
       asio::post(site_.slow_lane, [slow = std::move(job)] { run_guarded(slow); });
+    } else if (download_) {
+      asio::post(site_.file_lane, [slow = std::move(job)] { run_guarded(slow); });
     } else {
       job();
     }
@@ -166,13 +176,21 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
     response_.content_length(response.body.size());
     if (parser_->get().method() != http::verb::head) response_.body() = std::move(response.body);
 
-    close_at(Clock::now() + site_.options.request_timeout);
+    close_at(Clock::now() + site_.options.request_timeout +
+             std::chrono::seconds(response_.body().size() / mib));
     http::async_write(socket_, response_,
                       then(goes_on ? &HttpConnection::read_head : &HttpConnection::hang_up));
   }
 
+  // An idle connection must not keep a mesh in memory.
+  void end_response() {
+    std::string().swap(response_.body());
+    download_.reset();
+  }
+
   // Closing with input unread would reset the connection, and the client could lose our answer.
   void hang_up() {
+    end_response();
     ErrorCode ignored;
     socket_.shutdown(Socket::shutdown_send, ignored);
     discard_input();
@@ -202,6 +220,7 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
   bool is_surplus_;  // it is only told that the server is full
   Ticket ticket_;
   std::unique_ptr<Ticket> large_upload_;
+  std::optional<Ticket> download_;
   Socket socket_;
   Timer deadline_;
   boost::beast::flat_buffer buffer_{2 * max_header_bytes};

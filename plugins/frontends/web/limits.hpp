@@ -15,6 +15,8 @@ inline constexpr std::size_t max_body_bytes = 64 * kib;
 inline constexpr std::size_t max_trajectory_bytes = 64 * mib;
 inline constexpr std::size_t max_large_uploads = 2;  // at one time, of more than max_body_bytes
 inline constexpr std::size_t max_json_values = 8'000'000;
+inline constexpr std::size_t max_mesh_bytes = 64 * mib;
+inline constexpr std::size_t max_mesh_downloads = 4;  // at one time
 
 inline constexpr std::size_t max_message_bytes = 1 * mib;
 inline constexpr std::size_t max_unsent_bytes = 8 * mib;

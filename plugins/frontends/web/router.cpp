@@ -6,6 +6,7 @@
 #include <string_view>
 #include <utility>
 
+#include "meshes.hpp"
 #include "translate.hpp"
 
 namespace tactus::web {
@@ -74,11 +75,22 @@ std::optional<Route> public_route(std::string_view path) {
   return Route{.kind = Kind::asset, .asset = &*file};
 }
 
+std::string_view mesh_numbered(std::string_view number, const RobotInfo& robot) {
+  const auto paths = mesh_paths(robot.description);
+  std::size_t place = 0;
+  if (parse_whole(number, place) && place < paths.size()) return paths[place];
+  throw Refusal(Status::not_found, "no mesh has the number " + excerpt(number) + "; " + robot.name +
+                                       " has " + std::to_string(paths.size()));
+}
+
 Route robot_route(std::string_view path, const std::vector<RobotInfo>& robots) {
   const auto [name, part] = cut(path, '/');
   Route found{Kind::robot, robot_named(name, robots)};
   if (part == "state") {
     found.kind = Kind::state;
+  } else if (const auto [folder, number] = cut(part, '/'); folder == "meshes") {
+    found.kind = Kind::mesh;
+    found.mesh_path = mesh_numbered(number, robots[*found.robot]);
   } else if (!part.empty()) {
     require_command(part);
     found.kind = Kind::command;

@@ -26,6 +26,7 @@ struct Route {
     robots,
     robot,
     state,
+    mesh,
     command,
     stream,
   };
@@ -34,6 +35,7 @@ struct Route {
   std::optional<std::size_t> robot{};  // a command without one is for every robot
   std::string command{};
   const Asset* asset = nullptr;
+  std::string_view mesh_path{};   // in the robot's description
   std::uint64_t after_seqno = 0;  // of notices
   std::uint64_t rate_hz = 0;      // of a stream
   std::size_t body_limit = max_body_bytes;

@@ -43,14 +43,14 @@ class Ticket {
   std::atomic<std::size_t>* count_;
 };
 
-/// For the slow lane, where an exception would end the engine. A job answers for its own failure,
+/// For the lanes, where an exception would end the engine. A job answers for its own failure,
 /// so this catches only what is thrown while it does, when there may be no memory even for the log.
 template <typename Job>
 void run_guarded(const Job& job) noexcept {
   try {
     job();
   } catch (...) {
-    static_cast<void>(std::fputs("web: a trajectory's result was lost\n", stderr));
+    static_cast<void>(std::fputs("web: a request's answer was lost\n", stderr));
   }
 }
 
@@ -64,9 +64,12 @@ struct Site {
   Feed feed{engine};
   std::atomic<std::size_t> connections = 0;
   std::atomic<std::size_t> large_uploads = 0;
+  std::atomic<std::size_t> mesh_downloads = 0;
   asio::io_context io{1};  // after what its connections use, so that it is destroyed first
   /// A trajectory can take seconds to read and prepare, which a stop must not have to wait for.
   asio::thread_pool slow_lane{max_large_uploads + 1};
+  /// Neither must wait for a disk.
+  asio::thread_pool file_lane{1};
 
   /// A function for any thread, which has `method` called on ours if the connection is still there.
   template <typename Connection, typename Argument>

@@ -3,8 +3,12 @@
 #include <nlohmann/json.hpp>
 #include <tactus/support/json.hpp>
 
+#include <algorithm>
 #include <string_view>
 #include <utility>
+#include <vector>
+
+#include "meshes.hpp"
 
 namespace tactus::web::view {
 namespace {
@@ -32,6 +36,47 @@ Json problem_json(const Problem& problem) {
   json["title"] = problem.title;
   json["reason"] = problem.reason;
   json["time_ns"] = problem.time_ns;
+  return json;
+}
+
+Json index_json(std::int32_t index) { return index == no_index ? Json() : Json(index); }
+
+std::string_view kind_name(Shape::Kind kind) {
+  switch (kind) {
+    case Shape::Kind::box: return "box";
+    case Shape::Kind::cylinder: return "cylinder";
+    case Shape::Kind::sphere: return "sphere";
+    case Shape::Kind::mesh: return "mesh";
+  }
+  return "unknown";
+}
+
+Json shape_json(const Shape& shape, const std::vector<std::string_view>& meshes) {
+  const auto [red, green, blue, alpha] = shape.colour;
+  const std::vector<double> colour{red, green, blue, alpha};
+  Json json;
+  json["kind"] = kind_name(shape.kind);
+  json["origin"] = shape.origin;
+  json["size"] = shape.size;
+  json["colour"] = colour == std::vector<double>(4) ? Json() : Json(colour);
+  json["mesh"] = shape.kind == Shape::Kind::mesh
+                     ? Json(std::ranges::find(meshes, shape.mesh_path) - meshes.begin())
+                     : Json();
+  return json;
+}
+
+Json link_json(const Link& link, const std::vector<std::string_view>& meshes) {
+  Json json;
+  json["name"] = link.name;
+  json["parent"] = index_json(link.parent);
+  json["origin"] = link.origin;
+  json["joint"] = index_json(link.joint);
+  json["joint_type"] = link.joint_type == JointType::revolute ? "revolute" : "prismatic";
+  json["axis"] = link.axis;
+  json["multiplier"] = link.multiplier;
+  json["offset"] = link.offset;
+  Json& shapes = json["shapes"] = Json::array();
+  for (const Shape& shape : link.shapes) shapes.push_back(shape_json(shape, meshes));
   return json;
 }
 
@@ -68,6 +113,11 @@ Json description_json(const Engine& engine, std::size_t robot) {
   const Description& description = engine.robots().at(robot).description;
   Json json = description;
   json["controllers"] = controllers_json(engine, robot);
+  const auto paths = mesh_paths(description);
+  Json& meshes = json["meshes"] = Json::array();
+  for (const std::string_view path : paths) meshes.push_back(mesh_name(path));
+  Json& links = json["links"] = Json::array();
+  for (const Link& link : description.links) links.push_back(link_json(link, paths));
   return json;
 }
 

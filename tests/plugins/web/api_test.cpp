@@ -110,6 +110,22 @@ TEST_F(WebApi, TheRunningControllerShowsInTheStateAndTheMetrics) {
   EXPECT_THAT(text, HasSubstr(R"(controller_running{robot="rover",controller="copy"} 0)"));
 }
 
+TEST_F(WebApi, AMeshIsListedOnceByItsNameAndNeverByItsPath) {
+  const std::string arm = get("/api/robots/arm").body;
+  EXPECT_THAT(arm, HasSubstr(R"("meshes":["foot.STL","notes.txt"])"));
+  EXPECT_THAT(arm, HasSubstr(R"({"colour":null,"kind":"mesh","mesh":1,)"));
+  EXPECT_THAT(arm, Not(HasSubstr("/no/such")));
+}
+
+TEST_F(WebApi, AMeshIsFoundOnlyByItsNumberAndOnlyIfItIsOne) {
+  for (const std::string number :
+       {"2", "-1", "", "foot.STL", "../0", "0/0", "99999999999999999999"}) {
+    EXPECT_THAT(get("/api/robots/arm/meshes/" + number).body, HasSubstr("no mesh has the number"));
+  }
+  EXPECT_THAT(get("/api/robots/arm/meshes/0").body, HasSubstr("No such file"));
+  EXPECT_EQ(get("/api/robots/arm/meshes/1").status, Status::forbidden);
+}
+
 TEST_F(WebApi, BracketsInTextAreNotNesting) {
   const auto run = command_from<command::RunAction>(
       "run_action", R"({"name":"say","arguments":{"text":"\"[[[[[[[[[[[[[[[[[[[["}})");

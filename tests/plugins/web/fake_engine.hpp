@@ -30,6 +30,13 @@ class FakeEngine final : public Engine {
     rover.parameters = {Field::text("password", "Not for the page").secret()};
     Description arm;
     arm.joints = {{"shoulder"}};
+    const auto mesh = [](const char* path) {
+      return Shape{.kind = Shape::Kind::mesh, .mesh_path = path};
+    };
+    arm.links = {{.name = "foot", .shapes = {Shape{}, mesh("/no/such/foot.STL")}},
+                 {.name = "hand",
+                  .parent = 0,
+                  .shapes = {mesh("/no/such/notes.txt"), mesh("/no/such/foot.STL")}}};
     robots_ = {{"rover", "fake", rover}, {"arm", "fake", arm}};
     controllers_ = {{"spring", "impedance", 1, {}, {Field::number("stiffness", "Of each joint")}},
                     {"copy", "follow", 0, {1}, {Field::text("key", "Not for the page").secret()}}};
