@@ -1,4 +1,4 @@
-"""An engine with the web frontend, and a plain HTTP client for it."""
+"""An engine with the web frontend, a plain HTTP client for it, and Debian's Chromium."""
 
 import contextlib
 import http.client
@@ -7,9 +7,13 @@ import re
 from socket import create_connection
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 from websockets.sync.client import connect
 
-from harness.processes import BUILD, wait_until
+from harness.processes import BUILD, ROOT, wait_until
+
+SCRIPT = "text/javascript"
+expect.set_options(timeout=20_000)
 
 # The joints of `table` have room to move for as long as any test may take.
 ROBOTS = """
@@ -135,3 +139,64 @@ def raw_connection():
     """Opens a bare TCP connection to a Web, for clients that a library will not play."""
     with contextlib.ExitStack() as opened:
         yield lambda web: opened.enter_context(create_connection(("127.0.0.1", web.port), 20))
+
+
+@pytest.fixture(scope="module")
+def gpu_flags():
+    """An emulated GPU is slow, so only a module that needs WebGL has one."""
+    return ["--disable-gpu", "--disable-software-rasterizer"]
+
+
+@pytest.fixture(scope="module")
+def browser(gpu_flags):
+    only_loopback = [
+        "--no-proxy-server",
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    ]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path="/usr/bin/chromium-headless-shell",
+            args=[*only_loopback, *gpu_flags],
+        )
+
+
+@pytest.fixture(scope="module")
+def window(browser):
+    """Tests take a tab each, which costs far less than a window."""
+    context = browser.new_context()
+    context.new_page()  # or the window would close with each test's tab
+    return context
+
+
+def patient_session_script():
+    """A browser that waits a second for a core rightly lets go of a jog, which no test expects."""
+    script = (ROOT / "plugins/frontends/web/page/session.js").read_text()
+    assert "STALE_MS = 1000;" in script
+    return script.replace("STALE_MS = 1000;", "STALE_MS = 20000;")
+
+
+@pytest.fixture
+def visit(browser, window):
+    """Opens the console. An exception in its scripts fails the test."""
+    pages, errors = [], []
+
+    def open_console(address, robot="table", wait=True, patient=True, prepare=None, **options):
+        page = browser.new_page(**options) if options else window.new_page()
+        if patient:
+            script = patient_session_script()
+            page.route(
+                "**/session.js", lambda route: route.fulfill(body=script, content_type=SCRIPT)
+            )
+        if prepare:
+            prepare(page)
+        pages.append(page)
+        page.on("pageerror", lambda error: errors.append(error))
+        page.goto(f"{address}#robot={robot}")
+        if wait:
+            expect(page.locator("#link")).to_have_text("Live")
+        return page
+
+    yield open_console
+    for page in pages:
+        page.close()
+    assert not errors

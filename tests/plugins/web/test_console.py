@@ -1,23 +1,23 @@
 """The page, in Debian's Chromium."""
 
 import contextlib
+import json
+import math
 import re
 import signal
 import socket
 import threading
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from harness.processes import ROOT, wait_until
+from harness.processes import wait_until
 from harness.raconteur import url
 
 pytestmark = pytest.mark.long
 
 MARKUP = '<img src="x" onerror="document.title = 1"><script>document.title = 2</script><b>hi</b>'
-SCRIPT = "text/javascript"
 STALE = re.compile("stale")
-expect.set_options(timeout=20_000)
 
 
 class Cable:
@@ -60,66 +60,37 @@ class Cable:
             sink.shutdown(socket.SHUT_WR)
 
 
-@pytest.fixture(scope="module")
-def browser():
-    only_loopback = [
-        "--no-proxy-server",
-        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-    ]
-    no_emulated_gpu = ["--disable-gpu", "--disable-software-rasterizer"]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path="/usr/bin/chromium-headless-shell",
-            args=[*only_loopback, *no_emulated_gpu],
-        )
-
-
-@pytest.fixture(scope="module")
-def window(browser):
-    """Tests take a tab each, which costs far less than a window."""
-    context = browser.new_context()
-    context.new_page()  # or the window would close with each test's tab
-    return context
-
-
-def patient_session_script():
-    """A browser that waits a second for a core rightly lets go of a jog, which no test expects."""
-    script = (ROOT / "plugins/frontends/web/page/session.js").read_text()
-    assert "STALE_MS = 1000;" in script
-    return script.replace("STALE_MS = 1000;", "STALE_MS = 20000;")
-
-
-@pytest.fixture
-def visit(browser, window):
-    """Opens the console. An exception in its scripts fails the test."""
-    pages, errors = [], []
-
-    def open_console(address, robot="table", wait=True, patient=True, **options):
-        page = browser.new_page(**options) if options else window.new_page()
-        if patient:
-            script = patient_session_script()
-            page.route(
-                "**/session.js", lambda route: route.fulfill(body=script, content_type=SCRIPT)
-            )
-        pages.append(page)
-        page.on("pageerror", lambda error: errors.append(error))
-        page.goto(f"{address}#robot={robot}")
-        if wait:
-            expect(page.locator("#link")).to_have_text("Live")
-        return page
-
-    yield open_console
-    for page in pages:
-        page.close()
-    assert not errors
-
-
 def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
 
 
 def card(page, robot):
     return page.locator(f'#fleet [data-robot="{robot}"]')
+
+
+def fill_in(page, name, **values):
+    """Unfolds the form of that name, and returns it."""
+    form = page.locator(f'details[data-name="{name}"]')
+    if form.get_attribute("open") is None:
+        form.locator("summary").click()
+    for label, value in values.items():
+        form.get_by_label(re.compile(f"^{label.replace('_', ' ')}")).fill(str(value))
+    return form
+
+
+def go(form):
+    form.get_by_role("button", name="Go").click()
+    expect(form.locator("output")).to_have_text("done")
+
+
+def tool_of(web, robot="arm"):
+    return web.state(robot)["kin_chain_tcp"][0]
+
+
+def bend_the_arm(web):
+    web.do("set_mode", "arm", mode="jog")
+    web.do("jog_freespace", "arm", position=[0, 0.4, 0.6, 0, 0.6, 0], wait=True)
+    web.do("halt", "arm")
 
 
 def start_jogging(page, web):
@@ -266,6 +237,19 @@ def test_a_lost_connection_stops_the_jog_and_shows(visit, web):
         assert_held_key_does_nothing(page, web)
 
 
+def test_typing_across_a_reconnection_does_not_jog(visit, web):
+    with contextlib.closing(Cable(web.port)) as cable:
+        page = visit(cable.url)
+        fill_in(page, "label", label="1")
+        cable.cut()
+        expect(page.locator("#banner")).to_contain_text("connection is lost")
+        cable.is_cut = False
+        expect(page.locator("#link")).to_have_text("Live")
+        expect(page.locator("details[open]")).to_have_count(0)
+        assert_held_key_does_nothing(page, web)
+        assert web.state()["command_mode"] == "halt"
+
+
 def test_a_frozen_engine_looks_stale_and_does_not_resume_the_jog(visit, web):
     page = visit(web.url, patient=False)
     start_jogging(page, web)
@@ -361,3 +345,209 @@ def test_the_page_asks_for_the_token(visit, start_web):
     field.fill("a+b&c")
     field.press("Enter")
     expect(page.locator("#link")).to_have_text("Live")
+
+
+@pytest.fixture
+def rover(visit, start_web):
+    """The engine and the page of a base that turns."""
+    web = start_web('[robots.rover]\nplugin = "player"\nsimulate = true\n')
+    page = visit(web.url, "rover")
+    expect(card(page, "rover")).to_contain_text("Ready")
+    return web, page
+
+
+def test_no_key_meant_for_a_control_moves_a_base(rover):
+    web, page = rover
+    slider = page.get_by_label("Jog speed").first
+    slider.press("ArrowLeft", delay=100)
+    expect(slider).to_have_value("55")
+    form = fill_in(page, "base", x=0.5)
+    form.get_by_label("x, m").press("Enter")
+    controls = [page.get_by_label("Speed override"), page.get_by_label("Plotted joint")]
+    for control in (*controls, form.locator("summary"), form.locator("button")):
+        control.press("ArrowUp", delay=100)
+    page.locator(".events .list").click()
+    page.keyboard.press("ArrowDown", delay=100)
+    expect(page.locator(".keys-hint")).to_contain_text("do not jog")
+    web.assert_stays_at_rest("rover")
+    assert web.state("rover")["command_mode"] == "halt"
+
+    page.locator("h2").click()
+    page.keyboard.down("ArrowUp")
+    web.wait_for_motion([1, 0], "rover")
+
+
+def test_the_left_hand_button_turns_a_base_left_and_it_goes_to_a_pose(rover):
+    web, page = rover
+    page.locator(".joint", has_text="turn").get_by_role("button").first.hover()
+    page.mouse.down()
+    wait_until(lambda: tool_of(web, "rover")["orientation"]["z"] > 0.02)
+    page.mouse.up()
+    go(fill_in(page, "base", x=0.15, y=0, heading=0.4))
+    pose = tool_of(web, "rover")
+    assert pose["position"]["x"] == pytest.approx(0.15, abs=0.05)
+    assert 2 * math.asin(pose["orientation"]["z"]) == pytest.approx(0.4, abs=0.1)
+
+
+def test_the_tool_is_jogged_along_an_axis_and_about_one(visit, web):
+    bend_the_arm(web)
+    start = tool_of(web)
+    page = visit(web.url, "arm")
+
+    def hold(name, is_far_enough):
+        button(page, f"Jog arm {name}").hover()
+        page.mouse.down()
+        wait_until(lambda: is_far_enough(tool_of(web)))
+        page.mouse.up()
+        web.assert_stays_at_rest("arm", 0.1)
+        return tool_of(web)
+
+    moved = hold("y positive", lambda tool: tool["position"]["y"] > 0.04)
+    assert {**moved["position"], "y": 0} == pytest.approx(start["position"], abs=1e-3)
+    assert moved["orientation"] == pytest.approx(start["orientation"], abs=1e-3)
+    turned = hold("rz negative", lambda tool: tool["orientation"]["z"] < -0.03)
+    assert turned["position"] == pytest.approx(moved["position"], abs=1e-3)
+
+
+def test_the_arm_goes_to_positions_in_degrees_and_then_home(visit, web):
+    bend_the_arm(web)
+    page = visit(web.url, "arm", viewport={"width": 1280, "height": 720})  # its own storage
+    fill_in(page, "joints", joint_2=1)
+    button(page, "Degrees").click()
+    expect(page.get_by_label("joint 2, deg")).to_have_value("")
+    go(fill_in(page, "joints", joint_1=10))
+    expected = [math.radians(10), 0.4, 0.6, 0, 0.6, 0]
+    assert web.state("arm")["joint_position"] == pytest.approx(expected, abs=2e-3)
+    page.reload()
+    expect(page.locator(".joint").first).to_contain_text("10.0 deg")
+
+    goal = {**tool_of(web)["position"], "y": -0.05}
+    go(fill_in(page, "tool of arm", y=-0.05))
+    assert tool_of(web)["position"] == pytest.approx(goal, abs=2e-3)
+
+    button(page, "Home").click()
+    home = [joint["home"] for joint in web.get("/api/robots/arm")["description"]["joints"]]
+    wait_until(lambda: web.state("arm")["joint_position"] == pytest.approx(home, abs=2e-3))
+
+
+def test_a_move_is_slowed_paused_resumed_and_halted(visit, web):
+    page = visit(web.url)
+    page.get_by_label("Speed override").fill("50")
+    expect(page.locator(".problems")).to_contain_text("50%")
+    form = fill_in(page, "joints", spin=900)
+    form.get_by_role("button", name="Go").click()
+    web.wait_for_motion([1, 0])
+    button(page, "Pause").dblclick()
+    wait_until(lambda: web.state()["joint_velocity"] == [0, 0])
+    expect(page.get_by_label("Speed override")).to_have_value("0")
+    button(page, "Resume").click()
+    web.wait_for_motion([1, 0])
+    assert web.state()["speed_override"] == 0.5
+    button(page, "Halt").click()
+    expect(form.locator("output")).to_have_text("aborted")
+    web.wait_for_rest()
+
+
+def test_reduced_speed_is_left_for_the_mode_before_it(visit, web):
+    page = visit(web.url)
+    for pressed, mode in (("true", "manual_reduced_speed"), ("false", "cobot")):
+        button(page, "Reduced speed").click()
+        expect(button(page, "Reduced speed")).to_have_attribute("aria-pressed", pressed)
+        assert web.state()["operational_mode"] == mode
+
+
+def test_one_reset_releases_every_robot(visit, web):
+    page = visit(web.url)
+    expect(button(page, "Reset all")).to_be_hidden()
+    web.post("/api/emergency_stop")
+    for robot in ("table", "arm"):
+        expect(card(page, robot)).to_contain_text("E-stop")
+    button(page, "Reset all").click()
+    expect(button(page, "Reset all")).to_be_hidden()
+    assert all("ready" in web.flags(robot) for robot in ("table", "arm"))
+
+
+def test_an_offline_robot_shows_nothing_undefined(visit, web_with_rig):
+    page = visit(web_with_rig.url, "rig")
+    expect(page.locator("#operation")).to_have_text("cobot")
+    web_with_rig.become("offline")
+    expect(card(page, "rig")).to_contain_text("Offline")
+    assert not re.search("undefined|NaN|null", page.locator("#robot").inner_text())
+
+
+def test_a_gimbal_is_drawn_as_a_pointer(visit, start_web):
+    web = start_web('[robots.ep]\nplugin = "robomaster"\nsimulate = true\nmodules = ["gimbal"]\n')
+    page = visit(web.url, "ep")
+    expect(page.locator(".tool")).to_have_count(0)
+    width_px = """() => {
+      const canvas = document.querySelector("canvas.orbit");
+      const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+      const blue = [...Array(data.length / 4).keys()]
+        .filter((i) => data[4 * i + 3] === 255 && data[4 * i + 2] - data[4 * i] > 100);
+      return new Set(blue.map((i) => i % canvas.width)).size;
+    }"""
+    wait_until(lambda: page.evaluate(width_px) > 40)
+
+
+class ControllerStandIn:
+    """Sits on the page's WebSocket, and gives `table` the controller `copy`."""
+
+    def __init__(self):
+        self.running, self.scale, self.state, self.state_at_start = None, 1, None, None
+
+    def attach(self, page):
+        page.route_web_socket(re.compile("api/stream"), self._connect)
+
+    def _connect(self, page_end):
+        self.page_end, self.engine_end = page_end, page_end.connect_to_server()
+        page_end.on_message(self._from_page)
+        self.engine_end.on_message(self._from_engine)
+
+    def _from_page(self, text):
+        message = json.loads(text)
+        arguments = message["arguments"]
+        if message["command"] == "start_controller":
+            self.running, self.state_at_start = arguments["name"], self.state
+        elif message["command"] == "set_controller_parameter":
+            assert (arguments["controller"], arguments["name"]) == ("copy", "scale")
+            self.scale = arguments["value"]
+        else:
+            self.engine_end.send(text)
+            return
+        done = {"outcome": "done", "cause": "none", "reason": "", "value": None}
+        self.page_end.send(json.dumps({"type": "result", "id": message["id"], **done}))
+
+    def _from_engine(self, text):
+        message = json.loads(text)
+        if message["type"] == "hello":
+            description = message["robots"][0]["description"]
+            scale = {**description["parameters"][0], "name": "scale", "type": "number"}
+            description["controllers"] = [
+                {"name": "copy", "plugin": "follow", "inputs": ["arm"], "parameters": [scale]}
+            ]
+        if message["type"] == "state":
+            table = message["robots"][0]
+            self.state = table["state"]
+            table["state"]["controller"] = self.running
+            table["controller_parameters"] = {"copy": {"scale": self.scale}}
+        self.page_end.send(json.dumps(message))
+
+
+def test_a_controller_is_started_once_the_robot_rests_and_is_tuned(visit, web):
+    web.do("set_mode", mode="jog")
+    web.do("jog_joint", velocity={"spin": 1}, timeout_s=100)
+    stand_in = ControllerStandIn()
+    page = visit(web.url, prepare=stand_in.attach)
+    panel = page.locator('[data-controller="copy"]')
+    expect(panel).to_contain_text("follow, reading arm")
+    expect(page.locator("#controller")).to_be_hidden()
+    button(page, "Start copy").click()
+    expect(page.locator("#controller")).to_have_text("copy")
+    expect(panel.get_by_text("Running")).to_be_visible()
+    expect(card(page, "table")).to_contain_text("Controlled")
+    state = stand_in.state_at_start
+    assert (state["command_mode"], state["joint_velocity_command"]) == ("halt", [0, 0])
+
+    form = fill_in(page, "scale", scale=0.25)
+    form.get_by_role("button", name="Set").click()
+    expect(form.locator("summary")).to_contain_text("0.25")

@@ -80,7 +80,7 @@ export class Connection {
   emergencyStop() {
     const tries = [
       this.send(null, "emergency_stop"),
-      this.fetch("api/emergency_stop", "POST").then((answer) => answer.json(), () => NOT_CONNECTED),
+      this.ask("api/emergency_stop", "POST").then((answer) => answer.json(), () => NOT_CONNECTED),
     ];
     return new Promise((resolve) => {
       tries.forEach((one) => one.then((result) => result.outcome === "done" && resolve(result)));
@@ -89,15 +89,24 @@ export class Connection {
   }
 
   /**
+   * @param {string} path
+   * @param {RequestInit} options
+   */
+  fetch(path, options = {}) {
+    const headers = { Authorization: `Bearer ${this.token}` };
+    return fetch(path, { ...options, headers: this.token ? headers : {} });
+  }
+
+  /**
+   * Gives up when the engine is silent.
    * @private
    * @param {string} path
    * @param {string} method
    */
-  fetch(path, method) {
+  ask(path, method) {
     const abort = new AbortController();
     setTimeout(() => abort.abort(), SILENCE_MS);
-    const headers = { Authorization: `Bearer ${this.token}` };
-    return fetch(path, { method, headers: this.token ? headers : {}, signal: abort.signal });
+    return this.fetch(path, { method, signal: abort.signal });
   }
 
   /**
@@ -116,7 +125,7 @@ export class Connection {
   async recover() {
     this.close();
     // A browser does not say why a WebSocket was refused, but a plain request does.
-    const answer = await this.fetch("api", "GET").catch(() => null);
+    const answer = await this.ask("api", "GET").catch(() => null);
     if (this.socket) return;
     if (answer && answer.status === 401) return this.listener.onTokenNeeded(this.token !== "");
     this.after(RETRY_MS, () => this.open());

@@ -1,46 +1,14 @@
 // Signals, parameters, actions and events, all made from the robot's description.
-import { el, group, panel, rebuilder, setText } from "./dom.js";
+import { el, panel, rebuilder } from "./dom.js";
 import { age, plain, words } from "./format.js";
 import { fieldsForm } from "./forms.js";
+import { entry, list, listPanel, parameterEntry, quantity } from "./list.js";
 
 /** @typedef {import("./robot.js").Robot} Robot */
 /** @typedef {import("./types.js").Result} Result */
 /** @typedef {import("./types.js").View} View */
 
-const MAX_SHOWN_NUMBERS = 24;
 const STALE_SIGNAL_S = 2;
-
-/**
- * One line of a list. With a form it unfolds, and the form starts from the present value.
- * @param {{name: string, meaning: string}} part
- * @param {() => string} describe
- * @param {ReturnType<typeof fieldsForm> | null} form
- * @param {() => Record<string, unknown>} present
- * @returns {View}
- */
-function entry({ name, meaning }, describe, form, present = () => ({})) {
-  const value = el("span", { class: "value" });
-  const face = [
-    el("div", { class: "line" }, el("strong", {}, words(name)), value),
-    el("div", { class: "meaning" }, meaning),
-  ];
-  const update = () => setText(value, describe());
-  if (!form) return { element: el("div", { "data-name": name }, ...face), update };
-  const summary = el("summary", {}, ...face);
-  summary.onclick = () => form.show(present());
-  return { element: el("details", { "data-name": name }, summary, form.element), update };
-}
-
-/**
- * @param {unknown} value
- * @param {string} unit
- */
-function quantity(value, unit) {
-  if (Array.isArray(value) && value.length > MAX_SHOWN_NUMBERS) {
-    return `${plain(value.slice(0, MAX_SHOWN_NUMBERS))} … ${unit} (${value.length} in all)`;
-  }
-  return value === null ? plain(value) : `${plain(value)} ${unit}`.trim();
-}
 
 /**
  * @param {Robot} robot
@@ -63,36 +31,13 @@ function signalEntry(robot, signal) {
 
 /**
  * @param {Robot} robot
- * @param {import("./types.js").Field} field
- */
-function parameterEntry(robot, field) {
-  const { name } = field;
-  const form = fieldsForm([field], "Set", (values) =>
-    robot.command("set_parameter", { name, value: values[name] }));
-  return entry(field, () => quantity(robot.status.parameters[name], field.unit), form,
-    () => robot.status.parameters);
-}
-
-/**
- * @param {Robot} robot
  * @param {import("./types.js").Action} action
  */
 function actionEntry(robot, action) {
-  const form = fieldsForm(action.arguments, "Run", (values) =>
-    robot.command("run_action", { name: action.name, arguments: values }));
   const moves = action.effect === "moves" || action.effect === "homes";
+  const form = fieldsForm(action.arguments, "Run", (values) =>
+    robot.command("run_action", { name: action.name, arguments: values }), moves);
   return entry(action, () => (moves ? "moves" : ""), form);
-}
-
-/**
- * @param {string} title
- * @param {View[]} entries
- * @returns {View[]} nothing, for a robot that has none
- */
-function listPanel(title, entries) {
-  if (entries.length === 0) return [];
-  const list = el("div", { class: "list" }, ...entries.map(({ element }) => element));
-  return [group(panel(title.toLowerCase(), title, [], list), entries)];
 }
 
 /**
@@ -114,14 +59,14 @@ function noticeLine(robot, { kind, name, data, time_ns }) {
  * @returns {View}
  */
 function eventsPanel(robot) {
-  const list = el("div", { class: "list" });
+  const lines = list();
   const declared = robot.description.events.map(({ name }) => words(name));
   const awaited = declared.length > 0 ? ` It may report: ${declared.join(", ")}.` : "";
-  const show = rebuilder(list, () => (robot.notices.length > 0
+  const show = rebuilder(lines, () => (robot.notices.length > 0
     ? robot.notices.map((notice) => noticeLine(robot, notice))
     : [el("p", { class: "muted" }, `Nothing yet.${awaited}`)]));
   const update = () => show(robot.notices.slice(0, 1).map(({ seqno }) => seqno));
-  return { element: panel("events", "Events", [], list), update };
+  return { element: panel("events", "Events", [], lines), update };
 }
 
 /**
@@ -132,7 +77,9 @@ export function deviceViews(robot) {
   const { signals, parameters, actions } = robot.description;
   return [
     ...listPanel("Signals", signals.map((signal) => signalEntry(robot, signal))),
-    ...listPanel("Parameters", parameters.map((field) => parameterEntry(robot, field))),
+    ...listPanel("Parameters", parameters.map((field) => parameterEntry(field,
+      () => robot.status.parameters,
+      (value) => robot.command("set_parameter", { name: field.name, value })))),
     ...listPanel("Actions", actions.map((action) => actionEntry(robot, action))),
     eventsPanel(robot),
   ];

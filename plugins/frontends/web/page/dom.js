@@ -14,6 +14,16 @@ export function el(tag, attributes = {}, ...children) {
   return element;
 }
 
+/**
+ * @param {string} label
+ * @param {() => void} act
+ */
+export function button(label, act) {
+  const element = el("button", { type: "button" }, label);
+  element.onclick = act;
+  return element;
+}
+
 /** @param {string} id */
 export function byId(id) {
   return /** @type {HTMLElement} */ (document.getElementById(id));

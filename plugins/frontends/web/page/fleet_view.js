@@ -1,5 +1,5 @@
 // The list of robots, by which one is chosen.
-import { el, setText } from "./dom.js";
+import { button, el, setText } from "./dom.js";
 import { words } from "./format.js";
 
 /**
@@ -20,8 +20,24 @@ export function fleetCard(robot, isChosen, choose) {
     const { text, tone } = robot.condition();
     pill.className = `pill ${tone}`;
     setText(pill, text);
-    setText(mode, words(robot.status.state.command_mode));
+    setText(mode, robot.status.state.controller || words(robot.status.state.command_mode));
     element.setAttribute("aria-current", String(isChosen()));
+  };
+  return { element, update };
+}
+
+/**
+ * One press stops every robot, so one resets them. It shows only while any needs that.
+ * @param {import("./robot.js").Robot[]} robots
+ * @returns {import("./types.js").View}
+ */
+export function resetAllButton(robots) {
+  const stopped = () => robots.filter((robot) => robot.needsReset());
+  const element = button("Reset all", () => stopped().forEach((robot) => robot.reset()));
+  element.id = "reset-all";
+  element.className = "primary";
+  const update = () => {
+    element.hidden = robots.length < 2 || stopped().length === 0;
   };
   return { element, update };
 }

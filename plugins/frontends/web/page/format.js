@@ -45,8 +45,3 @@ export function age(seconds) {
 export function words(name) {
   return name.replace(/_/g, " ");
 }
-
-/** @param {import("./types.js").Joint} joint */
-export function unitOf(joint) {
-  return joint.type === "revolute" ? "rad" : "m";
-}

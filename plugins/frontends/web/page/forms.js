@@ -78,10 +78,11 @@ function editorFor(field) {
 /**
  * @param {Field[]} fields
  * @param {string} verb on its button
- * @param {(values: Record<string, unknown>) => Promise<import("./types.js").Result>} submit
+ * @param {(values: Record<string, unknown>) => Promise<{outcome: string, value: unknown}>} submit
+ * @param {boolean} moves if so, only its button submits it, and Enter in a field does not
  * @returns {{element: HTMLElement, show: (values: Record<string, unknown>) => void}}
  */
-export function fieldsForm(fields, verb, submit) {
+export function fieldsForm(fields, verb, submit, moves = false) {
   const editors = fields.map((field) => ({ field, ...editorFor(field) }));
   const labels = editors.map(({ field, input }) => {
     input.required = !field.optional && ["integer", "number", "records"].includes(field.type);
@@ -91,6 +92,10 @@ export function fieldsForm(fields, verb, submit) {
   const answer = el("output", { class: "value muted" });
   const element = el("form", {}, ...labels, el("button", { class: "primary" }, verb), answer);
 
+  element.onkeydown = (event) => {
+    const isInField = event.target instanceof Element && event.target.matches("input, select");
+    if (moves && isInField && event.key === "Enter") event.preventDefault();
+  };
   element.onsubmit = async (event) => {
     event.preventDefault();
     try {

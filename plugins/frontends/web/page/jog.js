@@ -3,8 +3,15 @@ import { toast } from "./dom.js";
 
 const REPEAT_MS = 100;
 const JOG_TIMEOUT_S = 0.35;
+const TOOL_M_S = 0.1;
+const TOOL_RAD_S = 0.5;
 
-/** @typedef {{joint: number, sign: number}} Direction */
+/**
+ * @typedef {object} Direction
+ * @property {number} [chain] whose tool moves; without one, a joint does
+ * @property {number} axis the joint, or the tool's: 0 to 2 along x, y and z, and 3 to 5 about them
+ * @property {number} sign
+ */
 
 export class Jogger {
   /**
@@ -14,7 +21,9 @@ export class Jogger {
   constructor(robot, isLive) {
     this.robot = robot;
     this.isLive = isLive;
-    this.speedRatio = 0.6; // of each joint's reduced velocity
+    this.speedRatio = 0.6; // of each joint's reduced velocity, and of the tool's speeds above
+    /** @type {number | undefined} as in the directions that are held, or last were */
+    this.chain = undefined;
     /** @type {Map<string, Direction>} by the key or the finger that holds it */
     this.held = new Map();
     this.timer = 0;
@@ -27,8 +36,9 @@ export class Jogger {
   }
 
   /** @param {Direction} direction */
-  isHeld({ joint, sign }) {
-    return [...this.held.values()].some((held) => held.joint === joint && held.sign === sign);
+  isHeld({ chain, axis, sign }) {
+    return chain === this.chain &&
+      [...this.held.values()].some((held) => held.axis === axis && held.sign === sign);
   }
 
   /**
@@ -39,8 +49,10 @@ export class Jogger {
   async press(holder, direction) {
     const obstacle = this.obstacle();
     if (obstacle) return toast(`${this.robot.name} cannot jog: ${obstacle}`);
+    if (direction.chain !== this.chain) this.held.clear(); // one command cannot carry both
+    this.chain = direction.chain;
     this.held.set(holder, direction);
-    this.robot.plottedJoint = direction.joint;
+    if (this.chain === undefined) this.robot.plottedJoint = direction.axis;
     if (this.isStarting) return;
     if (!this.timer) {
       this.isStarting = true;
@@ -66,14 +78,14 @@ export class Jogger {
     clearInterval(this.timer);
     this.timer = 0;
     // This is refused only if something else has stopped the robot already.
-    this.robot.connection.send(this.robot.name, "jog_joint", this.order());
+    this.send();
   }
 
   /** @private */
   async jog() {
     if (!this.isLive()) return this.giveUp(this.obstacle());
     const hold = this.timer;
-    const result = await this.robot.connection.send(this.robot.name, "jog_joint", this.order());
+    const result = await this.send();
     if (result.outcome !== "done" && this.timer === hold) this.giveUp(result.reason);
   }
 
@@ -87,11 +99,20 @@ export class Jogger {
   }
 
   /** @private */
-  order() {
-    const velocity = this.robot.description.joints.map((limits, joint) => {
-      const [up, down] = [1, -1].map((sign) => Number(this.isHeld({ joint, sign })));
-      return (up - down) * this.speedRatio * limits.reduced_velocity;
-    });
-    return { velocity, timeout_s: JOG_TIMEOUT_S };
+  send() {
+    const { chain, robot: { connection, description, name } } = this;
+    /** @type {(axis: number, fullSpeed: number) => number} */
+    const speed = (axis, fullSpeed) => {
+      const [up, down] = [1, -1].map((sign) => Number(this.isHeld({ chain, axis, sign })));
+      return (up - down) * this.speedRatio * fullSpeed;
+    };
+    if (chain === undefined) {
+      const velocity = description.joints.map((joint, i) => speed(i, joint.reduced_velocity));
+      return connection.send(name, "jog_joint", { velocity, timeout_s: JOG_TIMEOUT_S });
+    }
+    const linear = [0, 1, 2].map((axis) => speed(axis, TOOL_M_S));
+    const angular = [3, 4, 5].map((axis) => speed(axis, TOOL_RAD_S));
+    const order = { chain, linear, angular, timeout_s: JOG_TIMEOUT_S };
+    return connection.send(name, "jog_cartesian", order);
   }
 }

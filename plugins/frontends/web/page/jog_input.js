@@ -26,15 +26,16 @@ export function keyBindings(joints) {
     [`Digit${digit}`, digit],
     [`Key${LETTERS[i]}`, LETTERS[i]],
   ]);
-  return joints.flatMap(({ base_axis }, joint) => {
+  return joints.flatMap(({ base_axis }, axis) => {
     const pair = baseKeys[base_axis || ""] || spare.shift() || [];
-    return pair.map(([code, label], i) => ({ code, label, joint, sign: i === 0 ? 1 : -1 }));
+    return pair.map(([code, label], i) => ({ code, label, axis, sign: i === 0 ? 1 : -1 }));
   });
 }
 
-/** @param {KeyboardEvent} event */
-function isTyping({ target }) {
-  return target instanceof Element && target.matches("input:not([type=range]), textarea, select");
+/** Whether the focus is on nothing that could have its own use for a key. */
+export function keysAreFree() {
+  const focused = document.activeElement;
+  return !focused || focused.matches("body, button:not(form *):not(.list *)");
 }
 
 /**
@@ -47,7 +48,7 @@ export function listenToKeys(jogger, signal) {
   addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return jogger.releaseAll();
     const binding = bindings.find(({ code }) => code === event.code);
-    if (!binding || isTyping(event)) return;
+    if (!binding || !keysAreFree()) return;
     event.preventDefault();
     if (!event.repeat) jogger.press(event.code, binding);
   }, { signal });

@@ -1,12 +1,23 @@
 // Each joint against its limits, between the buttons that jog it.
 import { el, group, panel, setText } from "./dom.js";
-import { fixed, unitOf } from "./format.js";
-import { jogButton, keyBindings } from "./jog_input.js";
+import { fixed } from "./format.js";
+import { jogButton, keyBindings, keysAreFree } from "./jog_input.js";
+import { inUnit, unitOf } from "./units.js";
 
 /** @typedef {import("./jog.js").Jogger} Jogger */
 /** @typedef {import("./types.js").View} View */
 
 const NEAR_LIMIT = 0.02; // of the range
+const KEYS_ON = "Hold a button, or its key. Let go to stop.";
+const KEYS_OFF = "The keys do not jog now. Click an empty part of the page to use them.";
+
+/**
+ * A base turns and slides to the left as these rise, so their rows run from right to left.
+ * @param {import("./types.js").Joint} joint
+ */
+function risesLeftwards({ base_axis }) {
+  return base_axis === "turn" || base_axis === "left";
+}
 
 /**
  * A joint that may travel for ever shows its velocity against that limit instead.
@@ -16,30 +27,33 @@ const NEAR_LIMIT = 0.02; // of the range
  */
 function gauge(robot, index) {
   const joint = robot.description.joints[index];
-  const unit = unitOf(joint);
-  const [low, high, scaleUnit] = joint.lower !== null && joint.upper !== null
-    ? [joint.lower, joint.upper, unit]
-    : [-joint.velocity, joint.velocity, `${unit}/s`];
+  const { lower, upper, velocity: fastest } = joint;
+  const hasEnds = lower !== null && upper !== null;
+  const range = hasEnds ? [lower, upper] : [-fastest, fastest];
+  const [left, right] = risesLeftwards(joint) ? range.reverse() : range;
   const value = el("span", { class: "value" });
-  const speed = el("span");
+  const [leftLimit, speed, rightLimit] = [el("span"), el("span"), el("span")];
   const [fill, mark] = [el("div", { class: "fill" }), el("div", { class: "mark" })];
   const track = el("div", { class: "track" }, fill, mark);
-  /** @param {number} limit */
-  const label = (limit) => el("span", {}, `${fixed(limit, 2)} ${scaleUnit}`);
   const element = el("div", {},
     el("div", { class: "line" }, el("span", { class: "name" }, joint.name), value),
     track,
-    el("div", { class: "line limits" }, label(low), speed, label(high)));
+    el("div", { class: "line limits" }, leftLimit, speed, rightLimit));
 
   /** @param {number} amount */
-  const share = (amount) => Math.min(1, Math.max(0, (amount - low) / (high - low) || 0));
+  const share = (amount) => Math.min(1, Math.max(0, (amount - left) / (right - left) || 0));
   const update = () => {
     const position = robot.status.state.joint_position[index];
     const velocity = robot.status.state.joint_velocity[index];
-    setText(value, `${fixed(position, 3)} ${unit.padEnd(3)}`);
-    setText(speed, Math.abs(velocity) >= 0.005 ? `${fixed(velocity, 2)} ${unit}/s` : "");
+    const unit = unitOf(joint);
+    /** @param {number} amount */
+    const rough = (amount) => `${fixed(inUnit(amount, unit), unit.decimals - 1)} ${unit.name}`;
+    setText(value, `${fixed(inUnit(position, unit), unit.decimals)} ${unit.name.padEnd(3)}`);
+    setText(speed, Math.abs(velocity) >= 0.005 ? `${rough(velocity)}/s` : "");
+    setText(leftLimit, rough(left) + (hasEnds ? "" : "/s"));
+    setText(rightLimit, rough(right) + (hasEnds ? "" : "/s"));
     fill.hidden = mark.hidden = position === undefined;
-    const at = share(scaleUnit === unit ? position : velocity);
+    const at = share(hasEnds ? position : velocity);
     mark.style.left = `${100 * at}%`;
     fill.style.left = `${100 * Math.min(at, share(0))}%`;
     fill.style.width = `${100 * Math.abs(at - share(0))}%`;
@@ -74,14 +88,17 @@ export function jointsView(robot, jogger) {
   const rows = joints.map(({ name }, joint) => {
     /** @type {(sign: number, face: string, word: string) => View} */
     const button = (sign, face, word) => {
-      const keys = bindings.filter((key) => key.joint === joint && key.sign === sign);
+      const keys = bindings.filter((key) => key.axis === joint && key.sign === sign);
       const hints = keys.map(({ label }) => el("kbd", {}, label));
-      return jogButton(jogger, { joint, sign }, `Jog ${name} ${word}`, face, ...hints);
+      return jogButton(jogger, { axis: joint, sign }, `Jog ${name} ${word}`, face, ...hints);
     };
-    const parts = [button(-1, "−", "negative"), gauge(robot, joint), button(1, "+", "positive")];
-    return group(el("div", { class: "joint" }, ...parts.map((part) => part.element)), parts);
+    const row = [button(-1, "−", "negative"), gauge(robot, joint), button(1, "+", "positive")];
+    if (risesLeftwards(joints[joint])) row.reverse();
+    return group(el("div", { class: "joint" }, ...row.map((part) => part.element)), row);
   });
-  const hint = el("p", { class: "keys-hint muted" }, "Hold a button, or its key. Let go to stop.");
-  const body = [...rows.map((row) => row.element), hint];
-  return group(panel("joints", "Joints", [speedSlider(jogger)], ...body), rows);
+  const hint = el("p", { class: "keys-hint muted" });
+  const showHint = () => setText(hint, keysAreFree() ? KEYS_ON : KEYS_OFF);
+  const parts = [...rows, { element: hint, update: showHint }];
+  const body = parts.map(({ element }) => element);
+  return group(panel("joints", "Joints", [speedSlider(jogger)], ...body), parts);
 }

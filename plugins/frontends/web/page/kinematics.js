@@ -2,6 +2,8 @@
 
 /** @typedef {import("./types.js").Vector} Vector */
 
+const POINTER_M = 0.1;
+
 /** @type {(a: Vector, b: Vector, factor: number) => Vector} a + factor b */
 const add = (a, b, factor) =>
   ({ x: a.x + factor * b.x, y: a.y + factor * b.y, z: a.z + factor * b.z });
@@ -40,4 +42,27 @@ export function chainPoints(chain, joints, positions) {
     points = [origin, ...moved].map((point) => add(point, chain.offsets[i], 1));
   }
   return [origin, ...points];
+}
+
+/**
+ * Whether its flange can change its place. That of a gimbal only turns.
+ * @param {import("./types.js").Chain} chain
+ * @param {import("./types.js").Joint[]} joints all of the robot's
+ */
+export function hasReach(chain, joints) {
+  return chain.joints.some((joint) => joints[joint].type === "prismatic") ||
+    chain.offsets.slice(1).some(({ x, y, z }) => Math.hypot(x, y, z) > 0);
+}
+
+/**
+ * A chain without reach, put on a post and given a pointer along its flange's x axis.
+ * @param {import("./types.js").Chain} chain
+ * @returns {import("./types.js").Chain}
+ */
+export function asPointer(chain) {
+  const { w, x, y, z } = chain.flange.orientation;
+  const ahead = { x: 1 - 2 * (y * y + z * z), y: 2 * (x * y + w * z), z: 2 * (x * z - w * y) };
+  const [origin, ...between] = chain.offsets.slice(0, -1);
+  const post = { ...origin, z: Math.max(origin.z, POINTER_M) };
+  return { ...chain, offsets: [post, ...between, add({ x: 0, y: 0, z: 0 }, ahead, POINTER_M)] };
 }

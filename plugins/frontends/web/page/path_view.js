@@ -4,6 +4,7 @@ import { Canvas, multiples, roundStep } from "./canvas.js";
 import { el, group, panel, setText } from "./dom.js";
 import { fixed, plain } from "./format.js";
 import { jogButton, keyBindings } from "./jog_input.js";
+import { angleUnit } from "./units.js";
 
 /** @typedef {import("./canvas.js").Point} Point */
 
@@ -88,9 +89,10 @@ export function pathView(robot, jogger) {
     const pose = robot.basePose();
     draw(canvas, robot.path, pose);
     pad.update();
+    const { name, perSi, decimals } = angleUnit();
     setText(where, pose
       ? `${fixed(pose.position.x, 2)}, ${fixed(pose.position.y, 2)} m · ` +
-        `${fixed(headingOf(pose), 2)} rad`
+        `${fixed(headingOf(pose) * perSi, decimals - 1)} ${name}`
       : "");
   };
   return { element: panel("drawing", "Path", [where], canvas.frame), update };

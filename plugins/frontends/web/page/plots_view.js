@@ -1,13 +1,14 @@
 // One joint's position and velocity over the last seconds, commanded against measured.
 import { Canvas, multiples, roundStep } from "./canvas.js";
 import { el, panel } from "./dom.js";
-import { fixed, unitOf } from "./format.js";
+import { fixed } from "./format.js";
 import { HISTORY_S } from "./robot.js";
+import { inUnit, unitOf } from "./units.js";
 
 /** @typedef {import("./types.js").State} State */
-/** @typedef {(state: State) => number | undefined} Series */
+/** @typedef {(state: State) => number | null} Series */
 
-const LEAST_SPAN = 0.1;
+const LEAST_SPAN_SI = 0.1;
 const INSET_PX = { left: 36, top: 20, bottom: 16 };
 
 /**
@@ -16,8 +17,9 @@ const INSET_PX = { left: 36, top: 20, bottom: 16 };
  * @param {State[]} history
  * @param {Series} measured
  * @param {Series} commanded
+ * @param {number} leastSpan
  */
-function plot(canvas, title, history, measured, commanded) {
+function plot(canvas, title, history, measured, commanded, leastSpan) {
   canvas.clear();
   canvas.text(title, [0, 6]);
   const values = /** @type {number[]} */ (
@@ -25,7 +27,7 @@ function plot(canvas, title, history, measured, commanded) {
   if (values.length === 0) return;
 
   const [least, most] = [Math.min(...values), Math.max(...values)];
-  const span = Math.max(LEAST_SPAN, 1.15 * (most - least));
+  const span = Math.max(leastSpan, 1.15 * (most - least));
   const low = (least + most - span) / 2;
   const [left, right] = [INSET_PX.left, canvas.width - 1];
   const [top, bottom] = [INSET_PX.top, canvas.height - INSET_PX.bottom];
@@ -71,10 +73,13 @@ export function plotsView(robot) {
     const i = robot.plottedJoint;
     if (choice.selectedIndex !== i) choice.selectedIndex = i;
     const unit = unitOf(joints[i]);
-    plot(position, `Position, ${unit}`, robot.history,
-      (state) => state.joint_position[i], (state) => state.joint_position_command[i]);
-    plot(velocity, `Velocity, ${unit}/s`, robot.history,
-      (state) => state.joint_velocity[i], (state) => state.joint_velocity_command[i]);
+    const leastSpan = LEAST_SPAN_SI * unit.perSi;
+    plot(position, `Position, ${unit.name}`, robot.history,
+      (state) => inUnit(state.joint_position[i], unit),
+      (state) => inUnit(state.joint_position_command[i], unit), leastSpan);
+    plot(velocity, `Velocity, ${unit.name}/s`, robot.history,
+      (state) => inUnit(state.joint_velocity[i], unit),
+      (state) => inUnit(state.joint_velocity_command[i], unit), leastSpan);
   };
   const element = panel("plots", "Tracking", [choice], position.frame, velocity.frame, legend);
   return { element, update };

@@ -6,9 +6,12 @@ import { words } from "./format.js";
 /** @typedef {{text: string, tone: string, obstacle: string}} Condition */
 
 export const HISTORY_S = 10;
+export const REDUCED_SPEED = "manual_reduced_speed";
 const PATH_STEP_M = 0.005;
 const MAX_PATH_POINTS = 4000;
 const MAX_NOTICES = 50;
+const REST_POLL_MS = 50;
+const MAX_REST_POLLS = 100;
 
 export class Robot {
   /**
@@ -33,6 +36,10 @@ export class Robot {
     this.plottedJoint = 0;
     this.watchedSinceNs = status.state.time_ns;
     this.stopDoubt = ""; // why a stop may not have reached it
+    this.stopsSent = 0;
+    // What to go back to. These stand in if the page has not seen what there was before.
+    this.overrideBeforePause = 0.1;
+    this.modeBeforeReduced = "manual_full_speed";
   }
 
   /** @param {import("./types.js").Status} status */
@@ -42,6 +49,11 @@ export class Robot {
     const isBack = wasOffline && !this.has("communication_failure");
     const isHalted = ["halt", "invalid_state"].includes(status.state.command_mode);
     if (isBack || !isHalted) this.stopDoubt = "";
+    const { speed_override, operational_mode } = status.state;
+    if (speed_override > 0) this.overrideBeforePause = speed_override;
+    if (![REDUCED_SPEED, "undefined"].includes(operational_mode)) {
+      this.modeBeforeReduced = operational_mode;
+    }
     const newest = this.history[this.history.length - 1];
     if (newest.time_ns === status.state.time_ns) return;
     this.history.push(status.state);
@@ -81,6 +93,10 @@ export class Robot {
     return this.hasBase() ? this.status.state.kin_chain_tcp[0] : undefined;
   }
 
+  needsReset() {
+    return this.has("estop") || this.has("error") || this.stopDoubt !== "";
+  }
+
   isMovedByAnother() {
     const owner = this.status.state.owner;
     return owner !== 0 && owner !== this.hello.client;
@@ -95,10 +111,13 @@ export class Robot {
     if (this.has("error")) return is("Fault", "bad", "reset the fault first");
     if (!this.has("enabled")) return is("Disabled", "warn", "enable it first");
     if (!this.has("ready")) return is("Not ready", "warn", "it is not ready");
-    const obstacle = this.isMovedByAnother() ? "another client is moving it" : "";
+    const { controller } = this.status.state;
+    const other = controller === null ? "another client" : `the controller ${controller}`;
+    const obstacle = this.isMovedByAnother() ? `${other} is moving it` : "";
     if (this.status.state.speed_override === 0) {
       return is("Paused", "warn", obstacle || "its speed override is 0");
     }
+    if (controller !== null) return is("Controlled", "busy", obstacle);
     if (obstacle) return is("In use", "busy", obstacle);
     return this.status.state.owner === 0 ? is("Ready", "good") : is("Moving", "busy");
   }
@@ -115,6 +134,33 @@ export class Robot {
     return result;
   }
 
+  /** @param {string} command halt or disable */
+  stop(command) {
+    ++this.stopsSent;
+    return this.command(command);
+  }
+
+  reset() {
+    this.stopDoubt = "";
+    return this.command("reset_errors");
+  }
+
+  /** Halts it if need be, and waits while it brakes. False if that failed, or the user stops it. */
+  async bringToRest() {
+    const stopsSent = this.stopsSent;
+    const isAtRest = () => {
+      const { command_mode, owner, joint_velocity_command } = this.status.state;
+      return ["halt", "invalid_state"].includes(command_mode) && owner === 0 &&
+        !joint_velocity_command.some(Boolean);
+    };
+    if (!isAtRest() && (await this.command("halt")).outcome !== "done") return false;
+    for (let polls = 0; polls < MAX_REST_POLLS && !isAtRest(); ++polls) {
+      await new Promise((resolve) => setTimeout(resolve, REST_POLL_MS));
+    }
+    if (!isAtRest()) toast(`${this.name} did not come to rest`);
+    return isAtRest() && this.stopsSent === stopsSent;
+  }
+
   /**
    * Changes mode, by way of halt as the engine requires. Returns whether that worked.
    * @param {string} mode
@@ -122,8 +168,10 @@ export class Robot {
   async enterMode(mode) {
     const present = this.status.state.command_mode;
     if (present === mode) return true;
+    const stopsSent = this.stopsSent;
     const mustHalt = present !== "halt" && present !== "invalid_state";
     if (mustHalt && (await this.command("halt")).outcome !== "done") return false;
-    return (await this.command("set_mode", { mode })).outcome === "done";
+    const { outcome } = await this.command("set_mode", { mode });
+    return outcome === "done" && this.stopsSent === stopsSent;
   }
 }

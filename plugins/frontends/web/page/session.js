@@ -1,9 +1,9 @@
 // Everything that belongs to one connection. The next may find another engine, so it starts anew.
 import { byId } from "./dom.js";
-import { fleetCard } from "./fleet_view.js";
+import { fleetCard, resetAllButton } from "./fleet_view.js";
 import { Freshness } from "./freshness.js";
 import { Jogger } from "./jog.js";
-import { listenToKeys } from "./jog_input.js";
+import { keysAreFree, listenToKeys } from "./jog_input.js";
 import { loopView } from "./loop_view.js";
 import { Robot } from "./robot.js";
 import { robotViews } from "./robot_view.js";
@@ -91,6 +91,9 @@ export class Session {
       new Jogger(new Robot(info, statuses[i], this.hello, this.connection), () => this.isLive()));
     this.cards = this.joggers.map((jogger) =>
       fleetCard(jogger.robot, () => this.chosen === jogger, () => this.choose(jogger)));
+    this.cards.push(resetAllButton(this.joggers.map(({ robot }) => robot)));
+    // A control is about to vanish from under the user's fingers, and the next keys are still its.
+    if (!keysAreFree() && byId("robot").contains(document.activeElement)) byId("link").focus();
     byId("fleet").replaceChildren(...this.cards.map(({ element }) => element));
     byId("loop").replaceChildren(this.loop.element);
     byId("console").hidden = false;

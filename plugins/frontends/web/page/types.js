@@ -31,7 +31,27 @@
  * @property {number[]} joints
  * @property {Vector[]} axes
  * @property {Vector[]} offsets
+ * @property {Pose} flange
  * @property {boolean} is_base
+ *
+ * @typedef {object} Shape
+ * @property {string} kind
+ * @property {Pose} origin
+ * @property {Vector} size
+ * @property {number[] | null} colour
+ * @property {number | null} mesh
+ *
+ * @typedef {object} Link
+ * @property {number | null} parent
+ * @property {Pose} origin
+ * @property {number | null} joint
+ * @property {"revolute" | "prismatic"} joint_type
+ * @property {Vector} axis
+ * @property {number} multiplier
+ * @property {number} offset
+ * @property {Shape[]} shapes
+ *
+ * @typedef {{name: string, plugin: string, inputs: string[], parameters: Field[]}} Controller
  *
  * @typedef {object} Signal
  * @property {string} name
@@ -50,6 +70,9 @@
  * @property {boolean} simulated
  * @property {Joint[]} joints
  * @property {Chain[]} chains
+ * @property {Link[]} links
+ * @property {string[]} meshes
+ * @property {Controller[]} controllers
  * @property {Signal[]} signals
  * @property {Field[]} parameters
  * @property {Action[]} actions
@@ -70,6 +93,7 @@
  * @property {Pose[]} kin_chain_tcp
  * @property {number} speed_override
  * @property {number} owner
+ * @property {string | null} controller
  *
  * @typedef {object} Status
  * @property {State} state
@@ -78,6 +102,7 @@
  * @property {Record<string, number[] | null>} signals
  * @property {Record<string, number | null>} signal_ages_s
  * @property {Record<string, unknown>} parameters
+ * @property {Record<string, Record<string, unknown>>} controller_parameters
  *
  * @typedef {object} Notice
  * @property {number} seqno
