@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include <tactus/support/robot_info.hpp>
+#include <tactus/support/urdf.hpp>
 
 namespace tactus::sim_arm {
 namespace {
@@ -81,10 +82,28 @@ Description arm_from_file(const std::string& path, const Host& host) try {
   throw SettingError("robot_info", error.what());
 }
 
+Description arm_from_urdf(const Value& settings, const Host& host) try {
+  const support::ModelFile file =
+      support::read_urdf(settings["urdf"].text(), support::ModelOptions::from(settings));
+  for (const std::string& warning : file.warnings) host.log(LogLevel::warning, warning);
+  return file.description;
+} catch (const std::runtime_error& error) {
+  throw SettingError("urdf", error.what());
+}
+
 Description chosen_arm(const Value& settings, const Host& host) {
   const bool has_joints = !settings["joints"].items().empty();
   if (!has_joints && settings["flange_offset_m"].numbers() != std::vector<double>(3)) {
     throw SettingError("flange_offset_m", "applies to `joints` only, and none are given");
+  }
+  if (!settings["urdf"].is_none()) {
+    if (has_joints || !settings["robot_info"].is_none())
+      throw SettingError("urdf", "give only one of `urdf`, `robot_info` and `joints`");
+    return arm_from_urdf(settings, host);
+  }
+  for (const Field& field : support::ModelOptions::after({})) {
+    if (!settings[field.name].is_none() && settings[field.name] != field.default_value)
+      throw SettingError(field.name, "applies to `urdf` only, and none is given");
   }
   if (settings["robot_info"].is_none())
     return has_joints ? configured_arm(settings) : built_in_arm();
@@ -98,7 +117,7 @@ std::vector<Field> model_settings() {
   const auto vector = [](const char* name, const char* meaning, const std::vector<double>& xyz) {
     return Field::numbers(name, meaning).of_length(3).range(-1e3, 1e3).defaults_to(xyz);
   };
-  return {
+  return support::ModelOptions::after({
       Field::text("takes", "Which set-points the joints follow")
           .one_of({"both", "position", "velocity"})
           .defaults_to("both"),
@@ -125,7 +144,8 @@ std::vector<Field> model_settings() {
                       vector("axis", "Its direction with every joint at zero", {0, 0, 1}),
                       vector("offset_m", "From the previous joint", {0, 0, 0}).in("m")}),
       vector("flange_offset_m", "From the last of `joints` to the flange", {0, 0, 0}).in("m"),
-  };
+      Field::path("urdf", "A URDF file that describes the arm").optional(),
+  });
 }
 
 Description model_from(const Value& settings, const Host& host) {

@@ -1,0 +1,5 @@
+add_executable(print_urdf print_urdf.cpp)
+target_link_libraries(print_urdf PRIVATE tactus::urdf)
+tactus_cold(print_urdf)
+set_target_properties(print_urdf PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests")
+add_dependencies(tests print_urdf)
