@@ -422,7 +422,7 @@ def test_the_arm_goes_to_positions_in_degrees_and_then_home(visit, web):
     expect(page.locator(".joint").first).to_contain_text("10.0 deg")
 
     goal = {**tool_of(web)["position"], "y": -0.05}
-    go(fill_in(page, "tool of arm", y=-0.05))
+    go(fill_in(page, "tool: arm", y=-0.05))
     assert tool_of(web)["position"] == pytest.approx(goal, abs=2e-3)
 
     button(page, "Home").click()

@@ -91,24 +91,40 @@ CORNERS = """async ([{ name, description, state }, positions]) => {
   return model.pose(positions).map(({ x, y, z }) => [x, y, z]);
 }"""
 
-# The middle of the pixels that have about this colour, as shares of the picture's width and height.
-MIDDLE_OF_COLOUR = """async ([png, name]) => {
-  const picture = png ? await createImageBitmap(new Blob([new Uint8Array(png)]))
-                      : document.querySelector("canvas.orbit");
-  const { width, height } = picture;
+# The middle of a canvas's pixels of about that colour, as shares of its width and height.
+MIDDLE_OF_COLOUR = """(canvas, colour) => {
+  const { width, height } = canvas;
   const pen = new OffscreenCanvas(width, height).getContext("2d");
-  pen.drawImage(picture, 0, 0);
+  pen.drawImage(canvas, 0, 0);
   const { data } = pen.getImageData(0, 0, width, height);
-  const is = { red: (r, g, b) => r > 80 && g < 30 && b < 30, amber: (r, g, b) => r > 150 && b < 9 };
-  const found = [...Array(width * height).keys()].filter((i) => is[name](...data.slice(4 * i, 4 * i + 3)));
+  const is = {
+    red: (i) => data[i] > 80 && data[i + 1] < 30,
+    amber: (i) => data[i] > 150 && data[i + 2] < 9,
+  }[colour];
+  const found = [...Array(width * height).keys()].filter((i) => is(4 * i));
   const mean = (of) => found.reduce((sum, i) => sum + of(i), 0) / found.length;
   return found.length ? [mean((i) => i % width / width), mean((i) => i / width / height)] : null;
 }"""
 
 
+def with_webgl(context):
+    """A script that gives a canvas this expression's value when it asks for WebGL."""
+    return f"""{{
+      const {{ prototype }} = HTMLCanvasElement, {{ getContext }} = prototype;
+      prototype.getContext = function (kind) {{
+        return kind === "2d" ? getContext.call(this, kind) : {context};
+      }};
+    }}"""
+
+
+READABLE_WEBGL = with_webgl("getContext.call(this, kind, { preserveDrawingBuffer: true })")
+NO_WEBGL = with_webgl("null")
+
+
 @pytest.fixture(scope="module")
 def gpu_flags():
-    return ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
+    """Only WebGL is emulated. The whole page on an emulated GPU would be far slower."""
+    return ["--disable-gpu", "--enable-unsafe-swiftshader"]
 
 
 @pytest.fixture
@@ -130,11 +146,11 @@ def start_crane(start_web, tmp_path):
 
 
 def ball_on(page):
-    return page.evaluate(MIDDLE_OF_COLOUR, [list(page.locator("canvas.orbit").screenshot()), "red"])
+    return page.locator("canvas.model").evaluate(MIDDLE_OF_COLOUR, "red")
 
 
 def tip_of_the_lines_on(page):
-    return page.evaluate(MIDDLE_OF_COLOUR, [None, "amber"])
+    return page.locator("canvas.orbit").evaluate(MIDDLE_OF_COLOUR, "amber")
 
 
 def test_each_kind_of_shape_has_its_size_and_place(visit, start_crane):
@@ -167,8 +183,8 @@ def test_bad_meshes_are_named_and_the_rest_is_drawn_on_the_lines(visit, start_cr
     os.truncate(tmp_path / "huge.stl", 64 * MIB + 1)
     web.do("set_mode", "crane", mode="jog")
     web.do("jog_freespace", "crane", position=[-1], wait=True)
-    token = "sessionStorage.setItem('tactus-token', 'sesame')"
-    page = visit(web.url, "crane", prepare=lambda page: page.add_init_script(token))
+    script = READABLE_WEBGL + "sessionStorage.setItem('tactus-token', 'sesame')"
+    page = visit(web.url, "crane", prepare=lambda page: page.add_init_script(script))
     for name, reason in BAD_MESHES.items():
         expect(page.locator(".notes p", has_text=name)).to_contain_text(reason)
     expect(page.locator(".notes p")).to_have_count(len(BAD_MESHES))
@@ -176,22 +192,16 @@ def test_bad_meshes_are_named_and_the_rest_is_drawn_on_the_lines(visit, start_cr
     assert before == pytest.approx(tip_of_the_lines_on(page), abs=0.01)
 
     web.do("jog_freespace", "crane", position=[3], wait=True)
-    wait_until(lambda: ball_on(page)[0] < before[0] - 0.2, "the ball to swing to the left")
+    wait_until(
+        lambda: (now := ball_on(page)) and now[0] < before[0] - 0.2, "the ball to swing to the left"
+    )
 
 
 @pytest.mark.parametrize(
     ("prepare", "note"),
     [
         (lambda page: page.route("**/three/**", lambda route: route.abort()), "without three.js"),
-        (
-            lambda page: page.add_init_script("""{
-              const { prototype } = HTMLCanvasElement, { getContext } = prototype;
-              prototype.getContext = function (kind) {
-                return kind === "2d" ? getContext.call(this, kind) : null;
-              };
-            }"""),
-            "no WebGL",
-        ),
+        (lambda page: page.add_init_script(NO_WEBGL), "no WebGL"),
     ],
     ids=["no three.js", "no WebGL"],
 )

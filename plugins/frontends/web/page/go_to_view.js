@@ -80,7 +80,7 @@ function poseGoal(robot, chain) {
     return { chain, position, orientation };
   };
   return {
-    name: is_base ? "base" : `tool of ${name}`,
+    name: is_base ? "base" : `tool: ${name}`,
     meaning: "In a straight line, as fast as the speed override allows",
     coordinates: () => [{ name: "x", unit: METRES }, { name: "y", unit: METRES },
       is_base ? { name: "heading", unit: angleUnit() } : { name: "z", unit: METRES }],

@@ -9,7 +9,7 @@ import { inUnit, unitOf } from "./units.js";
 
 const NEAR_LIMIT = 0.02; // of the range
 const KEYS_ON = "Hold a button, or its key. Let go to stop.";
-const KEYS_OFF = "The keys do not jog now. Click an empty part of the page to use them.";
+const KEYS_OFF = "Keys do not jog now: click the background.";
 
 /**
  * A base turns and slides to the left as these rise, so their rows run from right to left.

@@ -5,13 +5,17 @@ import { loadThree, meshParts, primitiveParts } from "./shapes.js";
 /** @typedef {import("./types.js").Vector} Vector */
 
 const PLAIN_COLOUR = [0.72, 0.75, 0.8, 1];
+const LEAST_MOVE = 5e-4; // in rad or m: less is not worth a new picture
 const WAIT_MS = 500;
+const QUICK_PICTURE_MS = 60;
+const MAX_REST_MS = 3000;
 
 /** @type {WeakMap<Robot, Model>} */
 const models = new WeakMap();
 /** @type {any} one for all robots, since a browser allows only a few */
 let renderer = null;
 let rendered = ""; // what it shows
+let restsUntilMs = 0;
 
 /** @param {import("./types.js").Description} description */
 export function hasShapes({ links }) {
@@ -49,6 +53,16 @@ function put(object, { position, orientation: { x, y, z, w } }) {
   object.quaternion.set(x, y, z, w);
 }
 
+/** Without a GPU a picture holds up the page and its stop button, so a slow one earns a rest. */
+function restAfterPicture() {
+  const startMs = performance.now();
+  restsUntilMs = Infinity;
+  requestAnimationFrame(() => requestAnimationFrame(() => {
+    const nowMs = performance.now();
+    restsUntilMs = nowMs + Math.min(3 * (nowMs - startMs - QUICK_PICTURE_MS), MAX_REST_MS);
+  }));
+}
+
 const wait = () => new Promise((resolve) => setTimeout(resolve, WAIT_MS));
 
 class Model {
@@ -70,6 +84,11 @@ class Model {
       .finally(() => { this.progress = ""; });
   }
 
+  /** Until then nothing is drawn: without a GPU, a picture after each mesh would take long. */
+  isLoaded() {
+    return this.scene !== null && this.progress === "";
+  }
+
   /** Why the picture is not whole. With nothing to say, it needs no lines. */
   notes() {
     const isLost = this.scene && renderer.getContext().isContextLost();
@@ -83,7 +102,7 @@ class Model {
    * @returns {Vector[]}
    */
   pose(positions) {
-    if (!this.scene) return [];
+    if (!this.isLoaded()) return [];
     this.robot.description.links.forEach((link, i) => {
       put(this.frames[i], link.origin);
       if (link.joint === null) return;
@@ -105,15 +124,16 @@ class Model {
    */
   draw(canvas, camera, positions) {
     const { width, height, frame } = canvas;
-    if (!this.scene || width === 0) return;
+    if (!this.isLoaded() || width === 0) return;
     if (renderer.domElement.parentNode !== frame) {
       frame.append(renderer.domElement);
       rendered = "";
     }
-    const picture = JSON.stringify([width, height, devicePixelRatio, camera, this.bodies.length,
-      positions.map((position) => Math.round(1e4 * position))]);
-    if (picture === rendered) return;
+    const picture = JSON.stringify([width, height, devicePixelRatio, camera,
+      positions.map((position) => Math.round(position / LEAST_MOVE))]);
+    if (picture === rendered || (rendered !== "" && performance.now() < restsUntilMs)) return;
     rendered = picture;
+    restAfterPicture();
     const { domElement: shown } = renderer;
     const [across, down] = [width, height].map((px) => Math.round(px * devicePixelRatio));
     if (shown.width !== across || shown.height !== down) renderer.setSize(across, down, false);
@@ -185,8 +205,8 @@ class Model {
 
   /** @private */
   addLights() {
-    const sky = new this.three.HemisphereLight(0xffffff, 0x505050, 0.75);
-    const sun = new this.three.DirectionalLight(0xffffff, 0.45);
+    const sky = new this.three.HemisphereLight(0xffffff, 0x606060, 0.75);
+    const sun = new this.three.DirectionalLight(0xffffff, 0.3);
     sky.position.set(0, 0, 1);
     sun.position.set(2, -3, 2);
     this.scene.add(sky, sun);

@@ -38,5 +38,5 @@ export function toolView(jogger, chain) {
     setText(where, tool ? `${AXES.map((axis) => fixed(tool.position[axis], 3)).join(", ")} m` : "");
     pad.update();
   };
-  return { element: panel("tool", `Tool of ${name}`, [where], pad.element), update };
+  return { element: panel("tool", `Tool: ${name}`, [where], pad.element), update };
 }
