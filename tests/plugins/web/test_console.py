@@ -350,7 +350,7 @@ def test_the_page_asks_for_the_token(visit, start_web):
 @pytest.fixture
 def rover(visit, start_web):
     """The engine and the page of a base that turns."""
-    web = start_web('[robots.rover]\nplugin = "player"\nsimulate = true\n')
+    web = start_web('[robots.rover]\nplugin = "player"\nsimulate = true\nsilence_timeout_s = 20\n')
     page = visit(web.url, "rover")
     expect(card(page, "rover")).to_contain_text("Ready")
     return web, page

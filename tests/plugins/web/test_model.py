@@ -86,7 +86,7 @@ URDF = """<robot name="crane">
 CORNERS = """async ([{ name, description, state }, positions]) => {
   const { modelOf } = await import("./model.js");
   const connection = { fetch: (path) => fetch(path) };
-  const model = modelOf({ name, description, connection, status: { state }, hello: { client: -1 } });
+  const model = modelOf({ name, description, connection, status: { state }, hello: {} });
   while (model.progress) await new Promise((resolve) => setTimeout(resolve, 20));
   return model.pose(positions).map(({ x, y, z }) => [x, y, z]);
 }"""
