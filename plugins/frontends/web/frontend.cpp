@@ -52,10 +52,12 @@ class Web final : public Frontend {
         {Field::text("address",
                      "The IP address to listen on. Any but loopback needs a token, or "
                      "allow_unauthenticated")
-             .defaults_to("127.0.0.1"),
+             .defaults_to("127.0.0.1")
+             .host(),
          Field::integer("port", "The TCP port; 0 finds a free one")
              .range(0, 65535)
-             .defaults_to(8080),
+             .defaults_to(8080)
+             .listening_port(),
          Field::text("token", "A secret that every client must send; empty for none")
              .defaults_to("")
              .secret(),
