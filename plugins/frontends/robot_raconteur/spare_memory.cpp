@@ -4,24 +4,33 @@
 #include <sys/mman.h>
 
 #include <algorithm>
+#include <cerrno>
 
 namespace tactus::raconteur {
 namespace {
 
 constexpr std::size_t long_trajectory_waypoints = 2000;
-// The library and the engine let go of a trajectory a little after they have answered.
-constexpr std::chrono::seconds time_to_be_freed{2};
+// The library and the engine let go of a trajectory a little after they have answered. Besides, a
+// shorter pause is likely to be one between two motions of a program.
+constexpr std::chrono::seconds quiet_time{2};
+
+/// A robot that brakes has no owner.
+bool is_in_motion(const RobotState& state) {
+  const std::vector<double>& velocities = state.joint_velocity_command;
+  return state.owner != 0 ||
+         std::any_of(velocities.begin(), velocities.end(), [](double v) { return v != 0; });
+}
 
 bool new_pages_are_locked() {
   void* const page = mmap(nullptr, 1, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (page == MAP_FAILED) return false;
-  const bool locked = madvise(page, 1, MADV_DONTNEED) != 0;
+  const bool locked = madvise(page, 1, MADV_DONTNEED) != 0 && errno == EINVAL;
   munmap(page, 1);
   return locked;
 }
 
 // The kernel takes no locked page back, so the engine's lock is lifted meanwhile. Pages that are in
-// use stay where they are.
+// use stay where they are, but a page fault on the loop thread would have to wait.
 void give_back_memory(Engine& engine) {
   const bool locked = new_pages_are_locked();
   if (locked) munlockall();
@@ -34,14 +43,13 @@ void give_back_memory(Engine& engine) {
 }  // namespace
 
 void SpareMemory::note_trajectory(std::size_t waypoints) {
-  if (waypoints >= long_trajectory_waypoints) due_ = Clock::now() + time_to_be_freed;
+  if (waypoints >= long_trajectory_waypoints) due_ = Clock::now() + quiet_time;
 }
 
 void SpareMemory::observe(const RobotState& state) {
-  moving_[state.robot] = state.owner != 0;
+  if (due_.load() != never && is_in_motion(state)) due_ = Clock::now() + quiet_time;
   Clock::time_point due = due_;
   if (due == never || Clock::now() < due) return;
-  if (std::find(moving_.begin(), moving_.end(), true) != moving_.end()) return;
   const bool is_busy = giving_back_.valid() &&
                        giving_back_.wait_for(std::chrono::seconds(0)) != std::future_status::ready;
   if (is_busy || !due_.compare_exchange_strong(due, never)) return;

@@ -8,18 +8,17 @@
 #include <chrono>
 #include <cstddef>
 #include <future>
-#include <vector>
 
 namespace tactus::raconteur {
 
 class SpareMemory {
  public:
-  explicit SpareMemory(Engine& engine) : engine_(engine), moving_(engine.robots().size()) {}
+  explicit SpareMemory(Engine& engine) : engine_(engine) {}
 
   /// From any thread, when a trajectory has been unpacked and when it has ended.
   void note_trajectory(std::size_t waypoints);
 
-  /// With every state. Gives the memory back soon after a long trajectory, once nothing moves.
+  /// With every state. After a long trajectory, gives the memory back once every robot has rested.
   void observe(const RobotState& state);
 
  private:
@@ -28,7 +27,6 @@ class SpareMemory {
 
   Engine& engine_;
   std::atomic<Clock::time_point> due_{never};
-  std::vector<bool> moving_;  // by robot
   std::future<void> giving_back_;
 };
 
