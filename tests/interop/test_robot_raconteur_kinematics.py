@@ -82,7 +82,8 @@ def test_a_file_is_served_as_the_companion_reads_it(programs, node, settings, na
     limits = "\n    joint_limits:"
     text = text.replace(f"continuous{limits}", f"revolute{limits}\n      lower: -3\n      upper: 3")
     (programs.folder / "arm.yml").write_text(text)
-    config = '[robots.arm]\nplugin = "sim_arm"\nrobot_info = "arm.yml"'
+    config = '[loop]\nrate_hz = 5\nwait = "sleep"\n'  # which a stall of the machine does not halt
+    config += '[robots.arm]\nplugin = "sim_arm"\nrobot_info = "arm.yml"'
     robot = Robot.start(programs, node, config, "arm", settings)
     served = robot.service.robot_info
     read = InfoParser(node).ParseInfoString(text, "com.robotraconteur.robotics.robot.RobotInfo")

@@ -17,7 +17,7 @@ from harness.raconteur import COMPLETE, POSITION, READY, TRAJECTORY, Robot, stat
 # A stall of three periods ends every motion, so a slow loop suits a slow engine.
 CONFIG = """
 [loop]
-rate_hz = 20
+rate_hz = 5
 wait = "sleep"
 
 [robots.arm]

@@ -1,5 +1,7 @@
 """A client that goes while its jog is under way."""
 
+import contextlib
+
 import pytest
 import RobotRaconteur as RR
 
@@ -16,7 +18,8 @@ class Cell:
 
     def __init__(self, programs, node, settings=""):
         self.arm = SimulatedRobot("arm", programs.folder, None)
-        config = '[loop]\nrate_hz = 50\nwait = "sleep"\n' + self.arm.table("sim_arm", JOINT)
+        # A stall of three periods ends every motion, so a slow loop suits a loaded machine.
+        config = '[loop]\nrate_hz = 5\nwait = "sleep"\n' + self.arm.table("sim_arm", JOINT)
         self.stays = Robot.start(programs, node, config, "arm", settings)
         self.stays.wait_for(READY)
         self.stays.set_mode(JOG)
@@ -25,7 +28,16 @@ class Cell:
         return self.stays.another_client()
 
     def wait_for_motion(self):
-        wait_until(lambda: self.arm.truth.now()["velocity"]["j"] > 0)
+        wait_until(lambda: self.arm.truth.now()["velocity"]["j"] > 0.01)
+
+    def wait_until_unowned(self, position):
+        def accepts_a_jog():
+            with contextlib.suppress(RR.InvalidOperationException):
+                self.stays.service.jog_freespace([position], [1], True)
+                return True
+            return False
+
+        wait_until(accepts_a_jog, "the robot to be free for another client")
 
     def resting_position(self):
         return self.arm.truth.wait_for_rest({"j": 1e-6})["position"]["j"]
@@ -51,17 +63,24 @@ def test_a_jog_to_a_position_finishes_and_can_still_be_halted(programs, node):
     hasty.service.jog_freespace([1], [1], False)
     hasty.disconnect()
     wait_until(lambda: cell.arm.truth.now()["position"]["j"] == pytest.approx(1, abs=1e-3))
+    cell.wait_until_unowned(1)
     cell.resting_position()
+    finished = cell.stays.engine.log().count("the jog goes on")
 
     interrupted = cell.client()
     interrupted.service.async_jog_freespace([900], [1], True, lambda _: None, 200)
     cell.wait_for_motion()
     interrupted.disconnect()
-    cell.stays.engine.wait_for_log("the jog goes on")
+    wait_until(lambda: cell.stays.engine.log().count("the jog goes on") > finished)
+    with pytest.raises(RR.InvalidOperationException):
+        cell.stays.service.jog_freespace([0], [1], False)
     left_at = cell.arm.truth.now()["position"]["j"]
     wait_until(lambda: cell.arm.truth.now()["position"]["j"] > left_at + 0.5)
     cell.stays.service.halt()
-    assert cell.resting_position() < 100
+    halted_at = cell.resting_position()
+    assert halted_at < 100
+    cell.stays.set_mode(JOG)
+    cell.wait_until_unowned(halted_at)
 
 
 def test_no_other_motion_outlives_its_client(programs, node):

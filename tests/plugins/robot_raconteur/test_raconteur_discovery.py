@@ -13,6 +13,8 @@ from harness.raconteur import HALT, JOG, Robot
 from harness.raconteur_users import quick_hash, user
 
 ARM = '[robots.arm]\nplugin = "sim_arm"\n'
+# A stall of three periods ends every motion, so a slow loop suits a loaded machine.
+PATIENT_ARM = f'[loop]\nrate_hz = 5\nwait = "sleep"\n{ARM}'
 ROBOT = "com.robotraconteur.robotics.robot.Robot"
 LOCAL_URL = "rr+local:///?nodename=tactus&service=arm"
 SEEKER = f"""
@@ -87,9 +89,9 @@ def test_an_unwritable_home_is_a_warning(programs, node, tmp_path):
 
 
 def test_the_same_user_discovers_each_robot_once_and_nothing_is_left(programs, local_node):
-    config = f'{ARM}[robots.other]\nplugin = "sim_arm"\n'
+    config = f'{PATIENT_ARM}[robots.other]\nplugin = "sim_arm"\n'
     alias = Robot.start(programs, local_node, config, "robot")
-    assert found_locally(local_node) == ["arm", "other"]
+    assert wait_until(lambda: found_locally(local_node), timeout_s=60) == ["arm", "other"]
 
     arm = local_node.ConnectService(LOCAL_URL)
     arm.command_mode = JOG
@@ -117,7 +119,7 @@ def test_a_subscription_by_id_outlives_a_killed_engine(programs, local_node):
 
 
 def test_a_killed_local_client_loses_its_motion(programs, node):
-    arm = Robot.start(programs, node, ARM, "arm")
+    arm = Robot.start(programs, node, PATIENT_ARM, "arm")
     arm.set_mode(JOG)
     code = f"""
 import RobotRaconteur as RR
@@ -128,7 +130,7 @@ node.RequestTimeout = 200
 node.ConnectService({LOCAL_URL!r}).jog_joint([0.01] * 6, 200, True)
 """
     client = programs.start(sys.executable, "-c", code)
-    wait_until(lambda: arm.state().joint_velocity[0] > 0)
+    wait_until(lambda: arm.state().joint_velocity[0] > 0, "the client's motion", timeout_s=60)
     client.stop(signal.SIGKILL)
     wait_until(lambda: arm.state().joint_velocity[0] == 0)
 
@@ -185,8 +187,9 @@ def test_a_late_client_need_not_wait_for_the_next_announcement(programs):
     for number, end in enumerate(("near", "far"), 1):
         network.run("ip", "link", "set", end, "addrgenmode", "none", "up")
         network.run("ip", "address", "add", f"fe80::{number}/64", "dev", end, "nodad")
-    start_in(
+    engine = start_in(
         network, programs, 'address = "0.0.0.0"\ndiscovery = true\nallow_unauthenticated = true'
     )
     for _ in range(2):  # the first may hear the announcement at the start; the next is 55 s later
-        network.start(sys.executable, "-c", SEEKER).wait_for_log("found ['arm']", timeout_s=30)
+        network.start(sys.executable, "-c", SEEKER).wait_for_log("found ['arm']", timeout_s=40)
+    assert engine.stop() == 0
