@@ -2,12 +2,11 @@
 
 #include <experimental__reynard_the_robot_stubskel.h>
 
+#include <tactus/support/raconteur_client.hpp>
+
 #include <boost/locale/encoding_utf.hpp>
-#include <list>
 #include <mutex>
 #include <utility>
-
-#include "node_thread.hpp"
 
 namespace tactus::reynard {
 namespace {
@@ -18,69 +17,11 @@ using namespace std::chrono_literals;
 using Clock = std::chrono::steady_clock;
 using Array = rr::RRArrayPtr<double>;
 using Error = rr::RobotRaconteurExceptionPtr;
+using support::Reply;
 using Stub = service::Reynard_stub;
 using StateWire = rr::WireConnectionPtr<service::ReynardStatePtr>;
 
 constexpr auto shortest_connect_timeout = 3s;
-constexpr auto closing_timeout = 1s;
-constexpr auto shutdown_timeout = 500ms;
-constexpr std::size_t max_closing_nodes = 16;  // each holds a thread and a few descriptors
-
-/// The handler of an asynchronous call, or of several that are answered as one. Its copies share
-/// the answer, which may come after the caller has given up.
-template <typename Result = std::nullptr_t>
-class Reply {
- public:
-  explicit Reply(std::string attempt, int calls = 1) {
-    answer_->attempt = std::move(attempt);
-    answer_->calls_left = calls;
-  }
-
-  /// Only once.
-  Call<Result> call() const { return answer_->promise.get_future(); }
-
-  void operator()(const Error& error) const { (*this)(Result{}, error); }
-  void operator()(const Result& result, const Error& error) const {
-    take(error, [&](Result& whole) { whole = result; });
-  }
-
-  /// Makes the calls. Whatever that throws is the answer.
-  template <typename Calls>
-  void begin(const Calls& calls) const {
-    try {
-      calls();
-    } catch (const rr::RobotRaconteurException& error) {
-      (*this)(boost::make_shared<rr::RobotRaconteurException>(error));
-    } catch (const std::exception& error) {
-      (*this)(boost::make_shared<rr::ConnectionException>(error.what()));
-    }
-  }
-
-  /// `fill` adds one call's part to the result, or throws.
-  void take(const Error& error, const std::function<void(Result&)>& fill) const {
-    Answer& answer = *answer_;
-    const std::scoped_lock lock(answer.mutex);
-    if (answer.calls_left == 0) return;  // the library follows some errors with an empty result
-    try {
-      if (error) throw std::runtime_error(answer.attempt + ": " + error->Message);
-      fill(answer.result);
-      if (--answer.calls_left == 0) answer.promise.set_value(answer.result);
-    } catch (const std::runtime_error&) {
-      answer.calls_left = 0;
-      answer.promise.set_exception(std::current_exception());
-    }
-  }
-
- private:
-  struct Answer {
-    std::mutex mutex;
-    std::string attempt;
-    int calls_left = 0;
-    Result result{};
-    std::promise<Result> promise;
-  };
-  std::shared_ptr<Answer> answer_ = std::make_shared<Answer>();
-};
 
 template <std::size_t Length>
 std::array<double, Length> numbers_of(const Array& array) {
@@ -182,100 +123,55 @@ void subscribe(Stub& reynard, const std::shared_ptr<Inbox>& inbox, const Reply<>
 }  // namespace
 
 std::optional<std::string> url_problem(const std::string& url) {
-  const std::string expected = "a URL such as rr+tcp://127.0.0.1:29200?service=reynard";
-  try {
-    const rr::ParseConnectionURLResult parts = rr::ParseConnectionURL(url);
-    const bool over_tcp = parts.scheme == "rr+tcp" || parts.scheme == "rr+ws";
-    const bool has_port = parts.port >= 1 && parts.port <= 65535;
-    if (over_tcp && has_port && !parts.host.empty() && !parts.service.empty()) return std::nullopt;
-    return "expected " + expected + ", with a port from 1 to 65535, but found '" + url + "'";
-  } catch (const std::exception&) {
-    return "expected " + expected + ", but found '" + url + "'";
-  }
+  return support::raconteur_url_problem(url, "rr+tcp://127.0.0.1:29200?service=reynard");
 }
 
 struct Link::Parts {
+  Parts(std::string address, Clock::duration patience, std::function<bool()> closing)
+      : url(std::move(address)), timeout(patience), client("Reynard", std::move(closing)) {}
+
   std::string url;
   Clock::duration timeout;
-  std::function<bool()> closing;
-  Clock::time_point closed_at = Clock::time_point::max();
-
-  // Each connection has a node of its own, so that nothing that befalls one can affect the next.
-  std::optional<NodeThread> node;
-  boost::weak_ptr<Stub> reynard;  // locked only on the node's thread
+  support::RaconteurClient client;
+  boost::weak_ptr<Stub> reynard;
   std::shared_ptr<Inbox> inbox;
-  std::list<std::shared_future<void>> closing_nodes;
 
-  template <typename Result>
-  Result await(Call<Result> call, const std::string& attempt, Clock::time_point until) {
-    do {
-      if (closing()) closed_at = std::min(closed_at, Clock::now() + closing_timeout);
-      if (call.wait_for(10ms) == std::future_status::ready) return call.get();
-    } while (Clock::now() < std::min(until, closed_at));
-    throw std::runtime_error(attempt + ": Reynard does not answer");
-  }
-
-  /// Runs calls(stub, reply) on the node's thread.
   template <typename Result, typename Calls>
   Call<Result> call(const Reply<Result>& reply, const Calls& calls) {
-    if (!node) throw std::logic_error("the link is not connected");
-    Call<Result> answer = reply.call();
-    node->post([weak = reynard, reply, calls](rr::RobotRaconteurNode& /*node*/) {
-      reply.begin([&] {
-        const boost::shared_ptr<Stub> stub = weak.lock();
-        if (!stub) throw rr::ConnectionException("Connection closed");
-        calls(*stub, reply);
-      });
-    });
-    return answer;
+    return client.call(reynard, reply, calls);
   }
 };
 
 Link::Link(std::string url, std::chrono::nanoseconds timeout, std::function<bool()> closing)
-    : parts_(std::make_unique<Parts>()) {
-  parts_->url = std::move(url);
-  parts_->timeout = timeout;
-  parts_->closing = std::move(closing);
-}
+    : parts_(std::make_unique<Parts>(std::move(url), timeout, std::move(closing))) {}
 
-Link::~Link() {
-  disconnect();
-  const auto deadline = Clock::now() + shutdown_timeout;
-  for (const auto& ended : parts_->closing_nodes) ended.wait_until(deadline);
-}
+Link::~Link() = default;
 
 void Link::connect() {
   const std::string attempt = "cannot connect to " + parts_->url;
   const auto timeout = std::max<Clock::duration>(parts_->timeout, shortest_connect_timeout);
   const auto deadline = Clock::now() + timeout;
 
-  parts_->closing_nodes.remove_if(
-      [](const auto& ended) { return ended.wait_for(0s) == std::future_status::ready; });
-  if (parts_->closing_nodes.size() >= max_closing_nodes) {
-    throw std::runtime_error(attempt + ": too many earlier attempts still hang in the library");
-  }
+  parts_->client.open(attempt);
   parts_->inbox = std::make_shared<Inbox>();
 
-  const Reply<boost::weak_ptr<Stub>> found(attempt);
-  auto reynard = found.call();
-  parts_->node.emplace().post([found, url = parts_->url, timeout](rr::RobotRaconteurNode& node) {
-    found.begin([&] { find_reynard(node, url, timeout, found); });
-  });
-  parts_->reynard = parts_->await(std::move(reynard), attempt, deadline);
+  const auto find = [url = parts_->url, timeout](rr::RobotRaconteurNode& node, const auto& reply) {
+    find_reynard(node, url, timeout, reply);
+  };
+  parts_->reynard = parts_->client.await(
+      parts_->client.call(Reply<boost::weak_ptr<Stub>>(attempt), find), attempt, deadline);
 
   const auto subscribe_inbox = [inbox = parts_->inbox](Stub& stub, const auto& reply) {
     subscribe(stub, inbox, reply);
   };
-  parts_->await(parts_->call(Reply<>(attempt), subscribe_inbox), attempt, deadline);
+  parts_->client.await(parts_->call(Reply<>(attempt), subscribe_inbox), attempt, deadline);
 }
 
-void Link::stop() { parts_->await(drive(at_rest), "drive_robot", Clock::now() + parts_->timeout); }
-
-void Link::disconnect() {
-  if (!parts_->node) return;
-  parts_->closing_nodes.push_back(parts_->node->ended());
-  parts_->node.reset();
+void Link::stop() {
+  parts_->client.await(drive(at_rest), "drive_robot", Clock::now() + parts_->timeout);
 }
+
+void Link::disconnect() { parts_->client.close(); }
 
 std::optional<State> Link::take_state() {
   const service::ReynardStatePtr state = parts_->inbox->take_state();

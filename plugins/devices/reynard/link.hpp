@@ -1,9 +1,10 @@
 // The client of Reynard's service, with no discovery. It outlasts a library that hangs.
 #pragma once
 
+#include <tactus/support/call.hpp>
+
 #include <chrono>
 #include <functional>
-#include <future>
 #include <memory>
 #include <optional>
 #include <string>
@@ -16,14 +17,8 @@ namespace tactus::reynard {
 /// What is wrong with a URL, if anything. Contacts nobody.
 std::optional<std::string> url_problem(const std::string& url);
 
-/// Reynard's answer to come. get() throws std::runtime_error if the call failed.
-template <typename Result = std::nullptr_t>
-using Call = std::future<Result>;
-
-template <typename Result>
-bool is_answered(const Call<Result>& call) {
-  return call.valid() && call.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
-}
+using support::Call;
+using support::is_answered;
 
 /// For one thread.
 class Link {

@@ -9,7 +9,7 @@
 #include <thread>
 #include <utility>
 
-namespace tactus::reynard {
+namespace tactus::support {
 
 /// Nothing here waits for the library. No object of the node may be kept outside its thread.
 class NodeThread {
@@ -82,4 +82,4 @@ class NodeThread {
   std::shared_future<void> ended_;
 };
 
-}  // namespace tactus::reynard
+}  // namespace tactus::support
