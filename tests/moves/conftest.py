@@ -1,7 +1,5 @@
 """Every device, ideal and imperfect, side by side in one engine, each with a thread of its own."""
 
-import threading
-import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,24 +7,10 @@ import pytest
 
 from harness.ports import free_port
 from harness.simulated import IMPERFECT, SimulatedRobot
+from harness.stalls import StallWatch
 
 SETTINGS = {"robomaster": 'modules = ["gimbal"]'}
-STALL_S = 0.1  # with a gap of 0.3 s, this is near to what counts as a lost link
 ATTEMPTS = 3
-
-
-class StallWatch(threading.Thread):
-    """Counts the times that the machine kept a thread waiting for longer than STALL_S."""
-
-    def __init__(self):
-        super().__init__(daemon=True)
-        self.stalls, self.ended = 0, threading.Event()
-
-    def run(self):
-        before = time.monotonic()
-        while not self.ended.wait(0.02):
-            self.stalls += time.monotonic() - before > 0.02 + STALL_S
-            before = time.monotonic()
 
 
 def attempt(move, robot, watch):
