@@ -20,7 +20,7 @@ if(TACTUS_SYSROOT)  # the generator needs the sysroot's loader
 endif()
 if(NOT RobotRaconteurCompanion_FOUND)
   message(WARNING
-    "Robot Raconteur was not found, so two plugins are left out: the frontend robot_raconteur and "
-    "the device reynard. To get them, install librobotraconteur-dev and "
+    "Robot Raconteur was not found, so three plugins are left out: the frontend robot_raconteur and "
+    "the devices reynard and remote_robot. To get them, install librobotraconteur-dev and "
     "librobotraconteur-companion-dev, or see the sysroot in docs/installing.md.")
 endif()
