@@ -118,8 +118,9 @@ def test_signals_an_error_and_its_reset_are_passed_on(cell):
     remote.wait_for(raconteur.READY)
 
 
-def test_the_engines_exit_leaves_it_halted_and_disabled(cell):
-    front, remote = homed(cell)
+def test_the_engines_exit_leaves_it_halted(cell):
+    front, remote = cell
+    despite_stalls(lambda: homed(cell)[0].set_going())()
     front.engine.stop()
-    assert not remote.has(raconteur.ENABLED)
+    front.assert_stays()
     assert remote.service.command_mode in (raconteur.HALT, -1)

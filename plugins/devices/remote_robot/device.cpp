@@ -150,9 +150,7 @@ class RemoteRobot final : public BlockingDevice {
       if (!connection_->stream.flows() && !connection_->requests.is_homing()) return;
       throw std::runtime_error("the link is lost, so that is left to the remote's own timeout");
     }
-    Target last = target();
-    if (!stopping()) last.drive = Drive::stop;  // only at the engine's exit is off a disable
-    connection_->interlocks.leave(last, state, connection_->requests.is_homing());
+    connection_->interlocks.leave(state, connection_->requests.is_homing());
   }
 
   void disconnect() override {

@@ -167,15 +167,11 @@ std::string Interlocks::trouble_of(const State& state, Clock::time_point now) {
              : "the remote robot is disabled; reset_errors enables it again";
 }
 
-void Interlocks::leave(const Target& target, const State& state, bool is_homing) {
+void Interlocks::leave(const State& state, bool is_homing) {
   const bool held = stream_.let_go(state);
   if (stop_call_.valid()) link_.await(std::move(stop_call_), settings_.timeout);
   if (held || is_homing) link_.await(link_.halt(), settings_.timeout);
-  const bool was_disabled =
-      target.drive == Drive::off && memory_.power == Power::on && stream_.interruption().empty();
-  if (!owes_disable_ && !was_disabled) return;
-  memory_.power = Power::off;
-  link_.await(link_.disable(), settings_.timeout);
+  if (owes_disable_) link_.await(link_.disable(), settings_.timeout);
 }
 
 }  // namespace tactus::remote

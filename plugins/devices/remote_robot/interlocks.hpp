@@ -27,8 +27,9 @@ class Interlocks {
   void follow(const Target& target, const State& state, Clock::time_point now);
   /// Gives the measurement its status. False: hold it back, since the reason is on its way.
   bool judge(const State& state, Measurement& measurement, Clock::time_point now);
-  /// As the link is given up. Waits for the remote.
-  void leave(const Target& target, const State& state, bool is_homing);
+  /// As the link is given up. Waits for the remote. It does not disable it, since a restart of the
+  /// plugin looks just like the engine's exit.
+  void leave(const State& state, bool is_homing);
 
   /// Nothing is on its way to the remote, or about to be.
   bool is_settled() const;

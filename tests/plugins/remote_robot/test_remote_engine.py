@@ -188,6 +188,17 @@ def test_only_a_client_enables_the_remote(cell):
 
 
 @despite_stalls
+def test_a_restart_at_rest_neither_disables_nor_latches_the_remote(cell):
+    front, back = prepared(cell, "arm")
+    front.must("jog_freespace", position=goal_near(back), wait=True)
+    wait_until(lambda: "valid_position_command" not in back.flags(), "the stream to end")
+    front.must("restart")
+    back.assert_stays()
+    assert "ready" in back.flags()
+    front.wait_for("ready")
+
+
+@despite_stalls
 def test_homing_is_the_remotes(cell):
     front, back = prepared(cell, "arm")
     front.must("jog_freespace", position=[0.1] * 6, wait=True)
