@@ -19,6 +19,7 @@ bundle_libraries() {
   for file in "$tree"/bin/* "$tree"/lib/tactus/plugins/*.so; do
     needed=$(libraries_of "$loader" "$file")
     while read -r library; do
+      [[ ! $library -ef $runtime/${library##*/} ]] || continue # installed with its plugin
       [[ $library == "$libraries"/* ]] || die "$file needs $library, which is not in the sysroot"
       [[ -e $runtime/${library##*/} ]] || cp -L "$library" "$runtime"
     done <<<"$needed"
@@ -67,7 +68,8 @@ bundle_notices() {
 The libraries in lib/tactus/runtime, and the loader bin/.loader, are unmodified files from Debian.
 This folder has the copyright notice of every Debian package that the build drew on, and in
 common-licenses the licences to which they refer. Each package's source is in Debian's archive,
-under the version given here. The file ruckig is the licence of Ruckig, which comes from PyPI.
+under the version given here. The exceptions come from PyPI: libmujoco, whose licences are in the
+folder mujoco, and Ruckig, whose licence is the file ruckig.
 
 TEXT
 }

@@ -7,6 +7,7 @@ export TACTUS_CACHE=$cache
 # shellcheck disable=SC2034  # used by the scripts that source this file
 venv=$cache/venv
 toml_headers=$cache/tomlplusplus
+mujoco_folder=$cache/mujoco-4.2.0
 
 say() { printf '\033[1m==> %s\033[0m\n' "$*" >&2; }
 
@@ -59,13 +60,13 @@ configure() {
   local preset=$1 folder=$2 sysroot packages missing options
   sysroot=$(sysroot_in_use)
   mapfile -t packages < <(packages_of build libraries && echo librobotraconteur-companion-dev)
-  missing=$(missing_among "${packages[@]}")
+  missing=$(missing_among "${packages[@]}" && { [[ -d $mujoco_folder ]] || echo mujoco; })
   if ! grep -qsxF "TACTUS_SYSROOT:PATH=$sysroot" "$folder/CMakeCache.txt"; then
     rm -rf "$folder"/{CMakeCache.txt,CMakeFiles} # as --fresh does, from CMake 3.24 on
   elif [[ -f $folder/build.ninja ]] && cmp -s - "$folder/missing_packages.txt" <<<"$missing"; then
     return 0
   fi
-  options=(-DTACTUS_SYSROOT:PATH="$sysroot")
+  options=(-DTACTUS_SYSROOT:PATH="$sysroot" -DTACTUS_MUJOCO_FOLDER:PATH="$mujoco_folder")
   if [[ -z $sysroot && -d $toml_headers ]]; then options+=(-Dtomlplusplus_DIR="$toml_headers"); fi
   say "Configuring $preset"
   rm -f "$folder/missing_packages.txt"

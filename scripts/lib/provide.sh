@@ -38,8 +38,20 @@ fetch_toml_headers() (
   mv -T "$work/third_party/tomlplusplus" "$toml_headers"
 )
 
+# Debian's is too old. The wheel holds the library and its headers.
+fetch_mujoco() {
+  say "Installing MuJoCo from PyPI into $mujoco_folder"
+  rm -rf "$mujoco_folder.partial"
+  /usr/bin/python3 -m pip install --quiet --disable-pip-version-check --no-deps --no-compile \
+    --only-binary :all: --target "$mujoco_folder.partial" "mujoco-core==${mujoco_folder##*-}"
+  mv -T "$mujoco_folder.partial" "$mujoco_folder"
+}
+
 # provide_libraries PART...: with the packages of those parts, or of `all`.
 provide_libraries() {
+  if [[ " $* " =~ \ (all|mujoco)\  && ! -d $mujoco_folder ]]; then
+    optional "MuJoCo could not be installed, so the device mujoco is left out" fetch_mujoco
+  fi
   if wants_sysroot && [[ ! -d $(sysroot_path) ]]; then
     optional "the private sysroot could not be made" make_sysroot "$(sysroot_path)"
     [[ -d $(sysroot_path) ]] || explain_no_sysroot

@@ -19,6 +19,8 @@ class Machine:
         self.state, self.checkout = folder / "state", folder / "my checkout"
         self.cache = folder / "cache"
         self.state.mkdir()
+        self.mujoco = self.cache / "mujoco-4.2.0"
+        self.mujoco.mkdir(parents=True)  # or each set-up would wait for pip to fail
         for name in ["scripts", ".ci", "config"]:
             shutil.copytree(ROOT / name, self.checkout / name)
         shutil.copytree(STAND_INS / "project", self.checkout, dirs_exist_ok=True)

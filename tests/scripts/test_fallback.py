@@ -2,6 +2,7 @@
 
 import io
 import tarfile
+import zipfile
 import tomllib
 
 import pytest
@@ -162,3 +163,22 @@ def test_toml_headers_come_from_pip_where_apt_has_none(machine, tmp_path):
     assert f"={headers}\n" in (machine.checkout / "build/CMakeCache.txt").read_text()
     machine.run("scripts/run")
     assert not any(call.startswith("apt-get") for call in machine.calls)
+
+
+def test_mujoco_is_fetched_only_for_a_config_that_needs_it(machine, tmp_path):
+    machine.mujoco.rmdir()
+    assert "MuJoCo" not in machine.run("scripts/run").stderr
+    said = machine.run("scripts/run", "config/physics.toml", status=1).stderr
+    assert "MuJoCo could not be installed" in said
+    assert "cannot be built here: mujoco." in said
+
+    with zipfile.ZipFile(tmp_path / "mujoco_core-4.2.0-py3-none-any.whl", "w") as wheel:
+        info = "mujoco_core-4.2.0.dist-info"
+        wheel.writestr(
+            f"{info}/METADATA", "Metadata-Version: 2.1\nName: mujoco-core\nVersion: 4.2.0"
+        )
+        wheel.writestr(f"{info}/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true")
+        wheel.writestr(f"{info}/RECORD", "")
+    machine.run("scripts/setup", "retry", PIP_FIND_LINKS=str(tmp_path))
+    machine.run("scripts/run", "config/physics.toml")
+    assert "mujoco" in machine.built

@@ -15,12 +15,12 @@ def ros_packages(machine):
     return {name for name in machine.installed if "ros" in name or "gencpp" in name}
 
 
-def test_the_demo_is_the_default_and_needs_all_but_the_recorder(machine):
+def test_the_demo_is_the_default_and_needs_all_but_the_recorder_and_mujoco(machine):
     machine.run("scripts/run", "--duration", "2")
     assert machine.calls[-1] == f"tactus run {machine.checkout}/config/demo.toml --duration 2"
     for_demo = machine.built
     machine.run("scripts/build")
-    assert machine.built == for_demo | {"recorder"}
+    assert machine.built == for_demo | {"recorder", "mujoco"}
     assert machine.calls == []  # nothing is missing, so apt is left alone
 
 

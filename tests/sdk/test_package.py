@@ -37,6 +37,23 @@ for name in {names}:
     print(name, "moved")
 """
 
+WEIGH_THE_FOREARM = """
+import json, urllib.request
+efforts = []
+while not efforts:
+    with urllib.request.urlopen("http://127.0.0.1:8080/api/robots/arm/state") as reply:
+        efforts = json.load(reply)["joint_effort"]
+print(efforts[2])
+"""
+
+REPORT_ON_A_URDF = """
+#include <cstdio>
+#include <cstdlib>
+
+static const auto arm = tactus::support::read_urdf(std::getenv("URDF")).description;
+static const int said = std::printf("%s ends at %s\\n", arm.model.c_str(), arm.chains[0].name.c_str());
+"""
+
 
 def sysroot():
     return re.search(
@@ -121,6 +138,26 @@ def follow_the_tutorial(machine):
     assert engine.stop() == 0
 
 
+def run_the_physics(machine, installed):
+    config = f"{installed}/share/tactus/config/physics.toml"
+    engine = machine.engine(f"tactus run {shlex.quote(config)}")
+    assert float(machine.python(WEIGH_THE_FOREARM)) == pytest.approx(-4.30, abs=0.01)
+    assert engine.stop() == 0
+
+
+def read_a_urdf_in_a_new_device(machine, installed):
+    """Adds the manual's lines to the tutorial's device, which then reports on a file."""
+    folder = machine.home / "my_robot"
+    with (folder / "CMakeLists.txt").open("a") as file:
+        file.write(code_blocks("urdf.md", "cmake")[0])
+        file.write("\ntarget_sources(my_robot PRIVATE urdf.cpp)\n")
+    (folder / "urdf.cpp").write_text(code_blocks("urdf.md", "cpp")[0] + REPORT_ON_A_URDF)
+    machine.run("cmake --build build", "my_robot")
+    urdf = shlex.quote(f"{installed}/share/tactus/config/small_arm.urdf")
+    report = machine.run(f"URDF={urdf} tactus plugins build/my_robot.so", "my_robot")
+    assert "Small arm ends at tool0" in report
+
+
 def test_the_tarball(dist, machine):
     machine.run(f"cp {dist}/*.tar.gz .")
     drive_the_demo(machine, machine.engine(code_blocks("installing.md", "sh")[1]))
@@ -128,6 +165,8 @@ def test_the_tarball(dist, machine):
     machine.run("mv tactus-*/ moved")
     machine.path = f"{machine.home}/moved/bin:{machine.path}"
     follow_the_tutorial(machine)
+    read_a_urdf_in_a_new_device(machine, machine.home / "moved")
+    run_the_physics(machine, machine.home / "moved")
 
     # These encodings need the C library's modules, and the machine's own are hidden.
     for encoding in "utf-16", "utf-32", "cp1252":
@@ -146,6 +185,7 @@ def test_the_deb(dist, machine):
     run_demo = code_blocks("installing.md", "sh")[2].splitlines()[-1]
     drive_the_demo(machine, machine.engine(run_demo))
     follow_the_tutorial(machine)
+    run_the_physics(machine, "/opt/tactus")
     assert (machine.home / "root/usr/lib/systemd/system/tactus.service").is_file()
     assert machine.run(f"{dpkg} --remove tactus >/dev/null; find root -path '*tactus*'") == ""
 
@@ -156,6 +196,8 @@ def test_bundled_libraries_come_with_their_notices(dist):
     assert ("lib/tactus/runtime/libc.so.6" in names) == bool(sysroot())
     for notice in "libc6", "libstdc++6", "librobotraconteurcore1", "common-licenses/LGPL-2.1":
         assert (f"share/tactus/notices/{notice}" in names) == bool(sysroot())
+    for notice in "LICENSE", "LICENSES_THIRD_PARTY.md":
+        assert f"share/tactus/notices/mujoco/{notice}" in names
 
 
 def test_ruckig_comes_with_its_licence_unless_it_is_the_systems(dist):

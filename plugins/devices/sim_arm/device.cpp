@@ -1,5 +1,6 @@
 // A simulated arm. While it is ideal, what is written in one cycle is read back in the next.
 #include <tactus/device.hpp>
+#include <tactus/support/witness.hpp>
 
 #include <algorithm>
 #include <array>
@@ -9,7 +10,6 @@
 
 #include "imperfect_arm.hpp"
 #include "model.hpp"
-#include "witness.hpp"
 
 namespace tactus::sim_arm {
 namespace {
@@ -94,7 +94,7 @@ class SimArm final : public Device {
     }
   }
 
-  std::optional<Witness> witness_;
+  std::optional<support::Witness> witness_;
   Host host_;
   Description model_;
   support::Imperfections imperfections_;

@@ -2,18 +2,15 @@
 #pragma once
 
 #include <tactus/device.hpp>
+#include <tactus/support/arm_state.hpp>
 #include <tactus/support/imperfect_body.hpp>
 #include <tactus/support/imperfect_link.hpp>
 
-#include <array>
 #include <vector>
 
 namespace tactus::sim_arm {
 
-struct ArmState {
-  std::array<double, max_joints> position{};
-  std::array<double, max_joints> velocity{};
-};
+using support::ArmState;
 
 /// Only the constructor allocates.
 class ImperfectArm {

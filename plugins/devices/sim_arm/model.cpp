@@ -5,15 +5,11 @@
 #include <cmath>
 
 #include <tactus/support/robot_info.hpp>
+#include <tactus/support/takes_setting.hpp>
 #include <tactus/support/urdf.hpp>
 
 namespace tactus::sim_arm {
 namespace {
-
-Takes takes_from(const std::string& name) {
-  if (name == "position") return Takes::position;
-  return name == "velocity" ? Takes::velocity : Takes::both;
-}
 
 Vector vector_from(const Value& value) {
   const std::vector<double> xyz = value.numbers();
@@ -118,9 +114,7 @@ std::vector<Field> model_settings() {
     return Field::numbers(name, meaning).of_length(3).range(-1e3, 1e3).defaults_to(xyz);
   };
   return support::ModelOptions::after({
-      Field::text("takes", "Which set-points the joints follow")
-          .one_of({"both", "position", "velocity"})
-          .defaults_to("both"),
+      support::takes_setting(),
       Field::path("robot_info", "A Robot Raconteur robot info YAML file that describes the arm")
           .optional(),
       Field::records("joints", "Joints in place of the built-in six, from the base outwards",
@@ -152,7 +146,7 @@ Description model_from(const Value& settings, const Host& host) {
   Description arm = chosen_arm(settings, host);
   if (arm.manufacturer.empty()) arm.manufacturer = "Tactus";
   if (arm.model.empty()) arm.model = "Simulated arm";
-  for (Joint& joint : arm.joints) joint.takes = takes_from(settings["takes"].text());
+  for (Joint& joint : arm.joints) joint.takes = support::takes_from(settings);
   return arm;
 }
 
