@@ -2,8 +2,8 @@
 
 import io
 import tarfile
-import zipfile
 import tomllib
+import zipfile
 
 import pytest
 

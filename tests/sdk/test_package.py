@@ -51,7 +51,8 @@ REPORT_ON_A_URDF = """
 #include <cstdlib>
 
 static const auto arm = tactus::support::read_urdf(std::getenv("URDF")).description;
-static const int said = std::printf("%s ends at %s\\n", arm.model.c_str(), arm.chains[0].name.c_str());
+static const int said =
+    std::printf("%s ends at %s\\n", arm.model.c_str(), arm.chains[0].name.c_str());
 """
 
 
