@@ -10,6 +10,7 @@ namespace tactus::physics {
 namespace {
 
 constexpr int trial_steps = 10;
+constexpr double standstill = 1e-9;  // rad/s or m/s
 constexpr double harmless_overlap_m = 0.002;
 
 double thread_time_s() {
@@ -47,7 +48,7 @@ void Simulation::go_home() {
   });
   measure();
   target_ = state_;
-  effort_ = effort_for({});
+  effort_ = effort_for({}, {});
   for (JointServo& servo : servos_) servo.forget();
 }
 
@@ -131,7 +132,7 @@ void Simulation::tune(std::size_t joint) noexcept {
 // A brake bears the robot's weight, however weak the motor. It slips under any other load beyond
 // the effort limit, so a moving joint stops as quickly as it can and stays where it has stopped.
 void Simulation::brake() noexcept {
-  const ByJoint weight = effort_for({});
+  const ByJoint weight = effort_for({}, {});
   for (std::size_t i = 0; i < servos_.size(); ++i) {
     const double error = target_.position[i] - state_.position[i];
     effort_[i] = weight[i] + servos_[i].effort(error, -state_.velocity[i], 0);
@@ -160,7 +161,7 @@ void Simulation::follow(const Setpoint& setpoint) noexcept {
                                  joint.acceleration);
     ++i;
   }
-  const ByJoint expected = effort_for(acceleration);
+  const ByJoint expected = effort_for(target_.velocity, acceleration);
   for (std::size_t i = 0; i < servos_.size(); ++i) {
     const double due = target_.position[i] - target_.velocity[i] * period_s;
     const double due_velocity = target_.velocity[i] - acceleration[i] * period_s;
@@ -169,14 +170,18 @@ void Simulation::follow(const Setpoint& setpoint) noexcept {
   }
 }
 
-/// Inverse dynamics, without contacts and friction.
-ByJoint Simulation::effort_for(const ByJoint& acceleration) noexcept {
+/// Inverse dynamics, without contacts. The velocity says which way friction acts.
+ByJoint Simulation::effort_for(const ByJoint& velocity, const ByJoint& acceleration) noexcept {
   std::ranges::fill(motion_, 0);
   for (const Axis& axis : model_.axes)
     motion_[axis.dof] = axis.multiplier * acceleration[axis.joint];
   mj_mulM(m_, data_.get(), force_.data(), motion_.data());
   for (const Axis& axis : model_.axes) {
     force_[axis.dof] += data_->qfrc_bias[axis.dof] - data_->qfrc_passive[axis.dof];
+    const double sliding = axis.multiplier * velocity[axis.joint];
+    if (std::abs(sliding) > standstill) {
+      force_[axis.dof] += std::copysign(m_->dof_frictionloss[axis.dof], sliding);
+    }
   }
   ByJoint effort{};
   model_.gather(force_.data(), effort.data());

@@ -43,7 +43,7 @@ class Simulation {
   void tune(std::size_t joint) noexcept;
   void brake() noexcept;
   void follow(const Setpoint& setpoint) noexcept;
-  ByJoint effort_for(const ByJoint& acceleration) noexcept;
+  ByJoint effort_for(const ByJoint& velocity, const ByJoint& acceleration) noexcept;
   const char* trouble() const noexcept;
   void step_back(const char* reason) noexcept;
   void measure() noexcept;

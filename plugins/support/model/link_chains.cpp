@@ -6,6 +6,8 @@
 #include <array>
 #include <stdexcept>
 #include <string_view>
+#include <tuple>
+#include <utility>
 
 #include <tactus/support/inertia.hpp>
 #include <tactus/support/name_list.hpp>
@@ -58,7 +60,7 @@ class ChainFinder {
     return *tip;
   }
 
-  /// Tool frames first, and then the longer branches.
+  /// Tool frames first, then the longer branches, and then the earlier ones.
   std::vector<std::size_t> branch_tips() const {
     std::vector<std::size_t> tips;
     for (std::size_t i = 0; i < links_.size(); ++i) {
@@ -66,8 +68,9 @@ class ChainFinder {
       const std::size_t tip = tip_fixed_to(i);
       if (is_tool_frame(links_[tip]) || !carries_joints(i)) tips.push_back(tip);
     }
-    std::ranges::stable_sort(tips, std::greater{}, [&](std::size_t tip) {
-      return std::pair(is_tool_frame(links_[tip]), places_[tip].moving.size());
+    std::ranges::sort(tips, std::greater{}, [&](std::size_t tip) {
+      return std::tuple(is_tool_frame(links_[tip]), places_[tip].moving.size(),
+                        links_.size() - tip);
     });
     return tips;
   }

@@ -35,8 +35,9 @@ constexpr const char* small_arm = "../../../config/small_arm.urdf";
 constexpr const char* table_and_post = "../../../config/small_arm_scene.xml";
 
 struct Bench {
-  explicit Bench(const ModelSettings& settings, Takes takes = Takes::both)
-      : simulation(taking(takes, load_model(settings))) {
+  explicit Bench(const ModelSettings& settings) : Bench(load_model(settings), Takes::both) {}
+
+  Bench(Model model, Takes takes) : simulation(taking(takes, std::move(model))) {
     read();
     goal = position;
   }
@@ -144,12 +145,20 @@ TEST_P(EachModel, HoldsStillAndMeasuresItsWeightWhateverTheDrive) {
 
 TEST_P(EachModel, FollowsEachKindOfSetpoint) {
   for (const Takes takes : {Takes::both, Takes::position, Takes::velocity}) {
-    Bench bench({GetParam()}, takes);
+    Bench bench(load_model({GetParam()}), takes);
     for (std::size_t joint = 0; joint < bench.robot.joints.size(); ++joint) {
       EXPECT_LT(bench.accelerate(joint, -3, 80), 2e-4);
       EXPECT_LT(bench.accelerate(joint, 3, 80), 2e-4);
     }
   }
+}
+
+TEST(Mujoco, FrictionCausesNoLag) {
+  Model model = load_model({small_arm});
+  std::fill_n(model.physics->dof_frictionloss, 6, 2.0);
+  Bench bench(std::move(model), Takes::both);
+  EXPECT_LT(bench.accelerate(5, 3, 300), 1e-3);
+  EXPECT_GT(bench.effort[5], 2);
 }
 
 TEST(Mujoco, APushDeflectsASpringByEffortOverStiffness) {
