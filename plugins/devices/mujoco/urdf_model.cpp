@@ -121,6 +121,7 @@ class UrdfBuilder {
     assign(joint.axis, link.axis);
     joint.damping[0] = physics.damping;
     joint.frictionloss = physics.friction;
+    harden(joint.solref_friction, joint.solimp_friction);
 
     const std::string& leader = file_.description.joints[link.joint].name;
     if (leader == link.joint_name) return;
@@ -130,8 +131,13 @@ class UrdfBuilder {
     mjs_setString(mimic.name1, in_robot(link.joint_name).c_str());
     mjs_setString(mimic.name2, in_robot(leader).c_str());
     std::ranges::copy(std::array{link.offset, link.multiplier, 0.0, 0.0, 0.0}, mimic.data);
-    mimic.solref[0] = 2 * settings_.period_s;  // as stiff as MuJoCo allows
-    mimic.solimp[0] = mimic.solimp[1] = mjMAXIMP;
+    harden(mimic.solref, mimic.solimp);
+  }
+
+  /// MuJoCo's constraints are soft by default, so friction would creep and a mimic would lag.
+  void harden(mjtNum* reference, mjtNum* impedance) const {
+    reference[0] = 2 * settings_.period_s;
+    impedance[0] = impedance[1] = mjMAXIMP;
   }
 
   void add_geom(mjsBody& body, const Shape& shape) {

@@ -153,12 +153,14 @@ TEST_P(EachModel, FollowsEachKindOfSetpoint) {
   }
 }
 
-TEST(Mujoco, FrictionCausesNoLag) {
-  Model model = load_model({small_arm});
-  std::fill_n(model.physics->dof_frictionloss, 6, 2.0);
-  Bench bench(std::move(model), Takes::both);
-  EXPECT_LT(bench.accelerate(5, 3, 300), 1e-3);
-  EXPECT_GT(bench.effort[5], 2);
+TEST(Mujoco, FrictionHoldsAgainstALesserEffortAndCausesNoLag) {
+  Bench bench({"rusty_wheel.urdf"});
+  const ByJoint torque{1.5};
+  for (int i = 0; i < 1000; ++i) bench.cycle(TACTUS_DRIVE_FOLLOW, torque.data());
+  EXPECT_LT(bench.position[0], 1e-4);
+  EXPECT_LT(bench.accelerate(0, 4, 250), 1e-3);
+  bench.accelerate(0, 0, 500);
+  EXPECT_NEAR(bench.effort[0], 2 + 0.5 * 1, 0.01);
 }
 
 TEST(Mujoco, APushDeflectsASpringByEffortOverStiffness) {
@@ -249,6 +251,14 @@ TEST(Mujoco, InstabilityIsAFaultFromWhichItRecovers) {
   bench.run(100, TACTUS_DRIVE_STOP);
   EXPECT_EQ(bench.feedback.status, TACTUS_STATUS_OK);
   EXPECT_LT(bench.distance_from(bench.goal), 1e-5);
+}
+
+TEST(Mujoco, AFatalErrorEndsOnlyTheAttempt) {
+  Guard::install();
+  Guard guard;
+  EXPECT_FALSE(guard.attempt([] { mju_error("no way on\nmore detail"); }));
+  EXPECT_STREQ(guard.error(), "no way on");
+  EXPECT_TRUE(guard.attempt([] { mju_warning("this passes"); }));
 }
 
 TEST(Mujoco, RunningOutOfMemoryIsAFault) {
