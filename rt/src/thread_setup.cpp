@@ -17,6 +17,9 @@
 #include <span>
 #include <system_error>
 
+// The call that the ELF ABI makes for such a variable. `place` is its module and its offset.
+extern "C" void* __tls_get_addr(const std::size_t* place);  // NOLINT(bugprone-reserved-identifier)
+
 namespace tactus::rt {
 namespace {
 
@@ -90,10 +93,26 @@ std::optional<Shortfall> lock_memory() {
   return std::nullopt;
 }
 
+void allocate_thread_locals() {
+  std::vector<std::size_t> modules;
+  dl_iterate_phdr(
+      [](dl_phdr_info* library, std::size_t /*size*/, void* found) {
+        if (library->dlpi_tls_modid != 0 && library->dlpi_tls_data == nullptr)
+          static_cast<std::vector<std::size_t>*>(found)->push_back(library->dlpi_tls_modid);
+        return 0;
+      },
+      &modules);
+  for (const std::size_t module : modules) {
+    const std::array<std::size_t, 2> place{module, 0};
+    __tls_get_addr(place.data());
+  }
+}
+
 ThreadStatus make_this_thread_realtime(int priority, std::optional<int> cpu) {
   ThreadStatus status;
   prctl(PR_SET_TIMERSLACK, 1);
   touch_stack();
+  allocate_thread_locals();
 
   const sched_param parameters{.sched_priority = priority};
   status.realtime =

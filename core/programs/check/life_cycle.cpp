@@ -1,6 +1,7 @@
 #include "core/programs/check/life_cycle.hpp"
 
 #include <tactus/detail/device_adapter.hpp>
+#include <tactus/rt/thread_setup.hpp>
 
 #include <optional>
 #include <stdexcept>
@@ -101,6 +102,7 @@ class LifeCycle {
 
   std::string load_plugin() {
     plugin_ = load(options_.path);
+    rt::allocate_thread_locals();  // as the loop does
     return plugin_.info.name + ": " + plugin_.info.summary;
   }
 

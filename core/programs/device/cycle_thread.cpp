@@ -4,6 +4,7 @@
 #include <sys/prctl.h>
 
 #include <tactus/rt/clock.hpp>
+#include <tactus/rt/thread_setup.hpp>
 
 namespace tactus::device {
 namespace {
@@ -29,6 +30,7 @@ CycleThread::CycleThread(core::DeviceEnd& end, std::int64_t period_ns, int prior
 void CycleThread::run() {
   prctl(PR_SET_NAME, "tactus-cycle");
   prctl(PR_SET_TIMERSLACK, 1);
+  rt::allocate_thread_locals();
   while (!ending_) {
     const std::int64_t began_ns = MonotonicClock::now_ns();
     end_.read(began_ns);

@@ -102,10 +102,7 @@ class Mujoco final : public Device {
     host_.publish_signal(push_signal, std::vector<double>(joints.size()));
   }
 
-  void read(Feedback& feedback) override {
-    if (!std::exchange(has_run_, true)) Guard::prepare_this_thread();
-    simulation_.read(feedback);
-  }
+  void read(Feedback& feedback) override { simulation_.read(feedback); }
 
   void write(const Setpoint& setpoint) override {
     simulation_.write(setpoint, push_.read());
@@ -124,7 +121,6 @@ class Mujoco final : public Device {
   Host host_;
   Simulation simulation_;
   std::string truth_file_;
-  bool has_run_ = false;
 };
 
 }  // namespace

@@ -25,11 +25,6 @@ std::string on_one_line(std::string text) {
 
 void Guard::install() { mju_setLogHandler(handle); }
 
-void Guard::prepare_this_thread() noexcept {
-  mju_warningText(mjWARN_BADQPOS, 0);  // which writes to a thread-local buffer
-  leave();
-}
-
 // Warnings need no handling: the compiler keeps its own, and a step counts them in mjData.
 void Guard::handle(const mjLogMessage* message) {
   if (message->level != mjLOG_ERROR) return;

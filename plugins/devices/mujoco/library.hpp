@@ -26,9 +26,6 @@ class Guard {
  public:
   /// Once, before any other use of MuJoCo.
   static void install();
-  /// A thread's first use of a library's thread-local variables makes the C library allocate them.
-  /// This gets that over with, or it would happen at the first contact.
-  static void prepare_this_thread() noexcept;
 
   /// False if MuJoCo gave up. It is then left by a jump, so `calls` must own nothing.
   template <typename Calls>

@@ -3,6 +3,8 @@
 
 #include <tactus/links.hpp>
 
+#include <tactus/rt/thread_setup.hpp>
+
 #include <gmock/gmock.h>
 
 #include <cmath>
@@ -279,7 +281,7 @@ TEST(Mujoco, NeitherContactsNorFailuresAllocateOrPrint) {
   testing::internal::CaptureStdout();
   testing::internal::CaptureStderr();
   std::thread([&] {
-    Guard::prepare_this_thread();
+    rt::allocate_thread_locals();
     const int before = allocations;
     arm.accelerate(0, 2, 1300);
     const double stopped_at = arm.position[0];

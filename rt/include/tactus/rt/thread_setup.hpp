@@ -28,6 +28,10 @@ double safe_cpu_share(std::size_t cpu_count, std::optional<double> throttle_shar
 /// Locks every page that has been touched, or ever is, and faults in all the code that is loaded.
 std::optional<Shortfall> lock_memory();
 
+/// The C library would otherwise allocate a loaded library's thread-local variables at their first
+/// use on this thread, which may be in the middle of a motion.
+void allocate_thread_locals();
+
 /// Priority 0 asks for none. Threads and children started from this one do not inherit it.
 ThreadStatus make_this_thread_realtime(int priority, std::optional<int> cpu);
 
