@@ -30,7 +30,8 @@ Takes takes_of(const Profile& profile, const std::string& command) {
 
 std::vector<Field> Settings::fields() {
   return {
-      Field::text("url", "The Robot service, such as rr+tcp://127.0.0.1:58653?service=robot"),
+      Field::text("url", "The Robot service, such as rr+tcp://127.0.0.1:58653?service=robot")
+          .identifying(),
       Field::text("user", "The name to log in with").optional(),
       Field::text("password", "That user's password").optional().secret(),
       Field::path("robot_info",

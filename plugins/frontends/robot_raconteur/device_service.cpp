@@ -133,6 +133,24 @@ void DeviceService::async_get_signal_ages_s(Reply<const Ages&> reply, Timeout) {
   reply(ages, nullptr);
 }
 
+void DeviceService::async_signal_element_names(const std::string& signal,
+                                               Reply<const List<rr::RRArray<char>>&> reply,
+                                               Timeout) {
+  const std::vector<Signal>& signals = gateway_.description().signals;
+  const auto index = index_of(signals, signal);
+  if (!index) throw rr::InvalidArgumentException("there is no signal '" + signal + "'");
+  const auto text = [](const std::string& name) { return rr::stringToRRArray(name); };
+  reply(list_of(signals[*index].element_names, text), nullptr);
+}
+
+void DeviceService::async_get_frontend_troubles(Reply<const Texts&> reply, Timeout) {
+  const Texts troubles = rr::AllocateEmptyRRMap<std::string, rr::RRArray<char>>();
+  for (const auto& [name, trouble] : gateway_.engine().frontend_health()) {
+    if (!trouble.empty()) troubles->insert({name, rr::stringToRRArray(trouble)});
+  }
+  reply(troubles, nullptr);
+}
+
 void DeviceService::async_get_speed_override(Reply<double> reply, Timeout) {
   reply(gateway_.state().speed_override, nullptr);
 }

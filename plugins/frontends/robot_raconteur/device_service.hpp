@@ -17,6 +17,7 @@ class DeviceService final : public tactus_engine::Device_default_impl,
   using Trajectory = standard::robotics::trajectory::JointTrajectoryPtr;
   using Statuses = rr::GeneratorPtr<standard::robotics::trajectory::TrajectoryStatusPtr, void>;
   using Ages = rr::RRMapPtr<std::string, rr::RRArray<double>>;
+  using Texts = rr::RRMapPtr<std::string, rr::RRArray<char>>;
 
  public:
   explicit DeviceService(const Gateway& gateway) : gateway_(gateway) {}
@@ -29,6 +30,9 @@ class DeviceService final : public tactus_engine::Device_default_impl,
   void async_emergency_stop(Done done, Timeout) override;
   void async_restart(Reply<const std::string&> reply, Timeout) override;
   void async_get_signal_ages_s(Reply<const Ages&> reply, Timeout) override;
+  void async_signal_element_names(const std::string& signal,
+                                  Reply<const List<rr::RRArray<char>>&> reply, Timeout) override;
+  void async_get_frontend_troubles(Reply<const Texts&> reply, Timeout) override;
 
   // Motion.
 

@@ -61,8 +61,12 @@ std::vector<User> users_from(const Value& given) {
 std::vector<Field> setting_fields() {
   return {
       Field::text("address", "The IP address to listen on; 0.0.0.0 is every interface")
-          .defaults_to("127.0.0.1"),
-      Field::integer("port", "The TCP port; 0 is a free one").range(0, 65535).defaults_to(58653),
+          .defaults_to("127.0.0.1")
+          .host(),
+      Field::integer("port", "The TCP port; 0 is a free one")
+          .range(0, 65535)
+          .defaults_to(58653)
+          .listening_port(),
       Field::text("node_name", "The node's name, by which clients can find it")
           .defaults_to("tactus"),
       Field::boolean("discovery", "Announce the node on the network; not on a loopback address")

@@ -7,7 +7,7 @@ import pytest
 import RobotRaconteur as RR
 
 from harness.processes import wait_until
-from harness.raconteur import plain
+from harness.raconteur import Robot, plain
 
 SAMPLES = {
     "flag": (True, "bool"),
@@ -56,6 +56,13 @@ def test_a_signal_ages_until_it_gets_a_new_value(arm):
 
     wait_until(lambda: arm.device.signal_ages_s["digital_in"] > 0.3)
     wait_until(is_refreshed)
+
+
+def test_element_names_and_troubles_are_served(programs, node):
+    config = '[robots.ep]\nplugin = "robomaster"\nsimulate = true\n'
+    device = Robot.start(programs, node, config, "ep").device
+    assert device.signal_element_names("chassis_status")[:2] == ["still", "uphill"]
+    assert (device.signal_element_names("battery"), device.frontend_troubles) == ([], {})
 
 
 def test_what_has_no_value_yet_says_so(rig):

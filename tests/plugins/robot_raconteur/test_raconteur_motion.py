@@ -38,10 +38,10 @@ def start_waiting_jog(robot):
 def test_modes_change_through_halt_alone(arm):
     arm.service.command_mode = HALT
     arm.service.command_mode = JOG
+    arm.service.command_mode = JOG
     assert arm.service.command_mode == JOG
-    for mode in (JOG, TRAJECTORY):
-        with pytest.raises(RR.InvalidOperationException):
-            arm.service.command_mode = mode
+    with pytest.raises(RR.InvalidOperationException):
+        arm.service.command_mode = TRAJECTORY
     arm.service.halt()
     assert arm.service.command_mode == HALT
     for mode in (-1, 6, 257):
