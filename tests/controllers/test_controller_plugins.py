@@ -5,11 +5,13 @@ import re
 import signal
 
 import pytest
+import RobotRaconteur as RR
 from mcap.reader import make_reader
 
 from harness import web
 from harness.ports import free_port
 from harness.processes import BUILD, ROOT, tactus, wait_until
+from harness.raconteur import Robot
 
 PLUGINS = BUILD / "tests" / "engine_plugins"
 FAULTY = PLUGINS / "faulty_controller.so"
@@ -126,3 +128,14 @@ def test_check_plugin_finds(habit, finding):
     result = tactus("check-plugin", FAULTY, "--set", f"habit={habit}", "--seconds", "0.21")
     assert result.returncode == 1
     assert re.search(f"^FAIL +update +{finding}", result.stdout, re.MULTILINE), result.stdout
+
+
+def test_a_controller_is_started_and_tuned_over_robot_raconteur(programs, node):
+    arm = Robot.start(programs, node, f'{ARMS}{FOLLOW}leader = "other"\n', "arm")
+    assert arm.device.controllers == ["law"]
+    arm.device.setf_controller_param("law", "scale", RR.VarValue(0.5, "double"))
+    assert arm.device.getf_controller_param("law", "scale").data[0] == 0.5
+    arm.device.start_controller("law")
+    assert (arm.device.running_controller, arm.service.command_mode) == ("law", 3)
+    arm.service.halt()
+    assert arm.device.running_controller == ""

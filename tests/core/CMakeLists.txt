@@ -8,6 +8,12 @@ tactus_add_test(core_test
   SHARDS 2)
 set_target_properties(core_test PROPERTIES UNITY_BUILD ${TACTUS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 add_dependencies(core_test follow impedance sim_arm tactus-device)
+if(NOT TACTUS_SANITIZE)  # which cannot see into MuJoCo
+  target_sources(core_test PRIVATE physics_test.cpp)
+  if(TARGET mujoco)
+    add_dependencies(core_test mujoco)
+  endif()
+endif()
 
 set(test_plugins "${PROJECT_BINARY_DIR}/tests/engine_plugins")
 foreach(source IN ITEMS future_abi.c no_entry.c unruly.cpp)

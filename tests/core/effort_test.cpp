@@ -113,6 +113,23 @@ TEST(Effort, AnEmergencyStopSendsNone) {
   EXPECT_FALSE(rig.plant.setpoint.by_effort);
 }
 
+// On this rig RealtimeSanitizer watches it too.
+TEST(Impedance, PullsBackAndDoesNotSnapWhenItIsStiffened) {
+  Description arm = with_effort(test_arm());
+  arm.chains[0].inertias.assign(3, {.mass_kg = 1, .izz = 1});
+  Rig rig(arm,
+          "[controllers.spring]\nplugin = 'impedance'\nrobot = 'robot'\nstiffness = [2, 0, "
+          "0]\ndamping = 0");
+  ASSERT_THAT(rig.call(command::StartController{"spring"}), is_done());
+  rig.plant.position = {0.1, 0.5};
+  rig.step(3);
+  EXPECT_THAT(rig.state().joint_effort_command, is_near({-0.2, 0, 0}, 1e-4));
+  ASSERT_THAT(rig.call(command::SetControllerParameter{"spring", "stiffness", Numbers(3, 10)}),
+              is_done());
+  rig.step(3);
+  EXPECT_THAT(rig.state().joint_effort_command, is_near({-0.2, 0, 0}, 1e-3));
+}
+
 TEST(HostileController, NeverTakesAJointOutOfItsRangeOrPastItsSpeed) {
   for (unsigned seed = 0; seed < 6; ++seed) {
     SCOPED_TRACE("seed " + std::to_string(seed));

@@ -19,12 +19,7 @@ class Teleoperation : public Rig {
           leader = 'robot'
           )" + settings) {}
 
-  Result tell_follower(Command command) {
-    const auto future = std::make_shared<std::optional<Result>>();
-    engine().submit(1, client, std::move(command),
-                    [future](const Result& result) { *future = result; });
-    return await(future);
-  }
+  Result tell_follower(Command command) { return await(submit_to(1, std::move(command))); }
   Result start() { return tell_follower(command::StartController{"copy"}); }
   RobotState follower() { return engine().state(1); }
 };

@@ -296,9 +296,9 @@ Completion filling(const Rig::Future& future) {
 
 }  // namespace
 
-Rig::Future Rig::submit(Command command, ClientId from) {
+Rig::Future Rig::submit_to(std::size_t robot, Command command, ClientId from) {
   auto future = std::make_shared<std::optional<Result>>();
-  engine().submit(0, from != 0 ? from : client, std::move(command), filling(future));
+  engine().submit(robot, from != 0 ? from : client, std::move(command), filling(future));
   return future;
 }
 

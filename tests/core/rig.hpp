@@ -98,7 +98,11 @@ class Rig {
   int step_until(const std::function<bool()>& condition);
   Result await(const Future& future);
 
-  Future submit(Command command, ClientId from = 0);
+  Future submit(Command command, ClientId from = 0) {
+    return submit_to(0, std::move(command), from);
+  }
+  /// For another robot of the config.
+  Future submit_to(std::size_t robot, Command command, ClientId from = 0);
   Result call(Command command, ClientId from = 0) {
     return await(submit(std::move(command), from));
   }
