@@ -241,7 +241,7 @@ void Rig::check_setpoint(const Target& previous) {
   // A blocked joint's set-point drops back to it.
   const bool continuous = plant.gain != 0 && plant.obstacle == unlimited &&
                           now.drive == Drive::follow && previous.drive == Drive::follow &&
-                          !after_stall_ && !now.by_effort;
+                          !after_stall_ && !now.by_effort && !previous.by_effort;
   after_stall_ = false;
   const OperationalMode mode = assembly_->services.devices[0]->shared().operational_mode.get();
   for (std::size_t i = 0; const Joint& joint : engine().robots()[0].description.joints) {
