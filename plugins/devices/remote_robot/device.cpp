@@ -118,7 +118,9 @@ class RemoteRobot final : public BlockingDevice {
     // We stop only what we move, so with somebody else's motion nothing has reached the robot.
     const bool is_moved_by_others = state.moves && !state.is_halted();
     if (stream.flows()) {
-      acknowledged_ns_ = std::max(acknowledged_ns_, stream.delivered_ns());
+      // A remote also answers the commands that it drops.
+      if (state.follows_stream())
+        acknowledged_ns_ = std::max(acknowledged_ns_, stream.delivered_ns());
     } else if (interlocks.is_settled() && !requests.is_homing() && !is_moved_by_others) {
       acknowledged_ns_ = std::max(acknowledged_ns_, target.issued_ns);
     }

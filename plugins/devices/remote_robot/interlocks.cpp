@@ -72,7 +72,9 @@ void Interlocks::take_drive(const Target& target, const State& state, Clock::tim
     return;
   }
   if (drive_passed_on_) return;
-  ++exchanges_in_drive_;
+  // Only a loop that runs can mean an off. One that is slow to see a new link must disable nothing.
+  const bool is_new = std::exchange(issued_ns_, target.issued_ns) != target.issued_ns;
+  if (is_new || drive_ == Drive::stop) ++exchanges_in_drive_;
   const bool lasts = exchanges_in_drive_ >= fewest_lasting_exchanges &&
                      exchanges_in_drive_ * settings_.period >= lasting_drive;
   const bool moving = stream_.flows() || state.moves || before == Drive::action;

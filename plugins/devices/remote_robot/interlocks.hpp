@@ -50,6 +50,7 @@ class Interlocks {
 
   Drive drive_ = Drive::off;
   int exchanges_in_drive_ = 0;
+  std::int64_t issued_ns_ = 0;
   bool drive_passed_on_ = false;
   std::optional<std::uint32_t> reset_count_;
   bool owes_reset_ = false;

@@ -6,6 +6,9 @@
 
 #include <tactus/support/raconteur_client.hpp>
 
+#include <boost/asio/steady_timer.hpp>
+
+#include <algorithm>
 #include <atomic>
 #include <mutex>
 #include <utility>
@@ -26,6 +29,8 @@ using ActionStatus = standard::action::ActionStatusCode::ActionStatusCode;
 
 constexpr std::size_t max_unread_states = 256;
 constexpr double max_downsample = 1000;
+// A public driver looks at its wire once per cycle, and no more after a halt. This is ten cycles.
+constexpr std::chrono::milliseconds zero_velocity_time{100};
 
 Clock::time_point deadline_in(Seconds timeout) {
   return Clock::now() + std::chrono::duration_cast<Clock::duration>(timeout);
@@ -128,6 +133,18 @@ void halt_robot(AsyncRobot& remote, bool is_engine, const Done& done) {
   remote.async_set_command_mode(robot::RobotCommandMode::halt, done);
 }
 
+void halt_driver_later(Node& node, const boost::weak_ptr<Robot>& remote, const Reply<>& reply) {
+  const auto timer = std::make_shared<boost::asio::steady_timer>(
+      node.GetThreadPool()->get_io_context(), zero_velocity_time);
+  timer->async_wait([timer, remote, reply](const boost::system::error_code& /*never cancelled*/) {
+    reply.begin([&] {
+      const boost::shared_ptr<Robot> stub = remote.lock();
+      if (!stub) throw rr::ConnectionException("Connection closed");
+      halt_robot(*stub, false, reply);
+    });
+  });
+}
+
 /// Halt, homing mode, home() and its generator, and halt again, each on the answer to the last.
 class Homing : public std::enable_shared_from_this<Homing> {
  public:
@@ -147,7 +164,8 @@ class Homing : public std::enable_shared_from_this<Homing> {
 
  private:
   void go_on(const Error& error, void (Homing::*step)()) {
-    if (error || *cancelled_) return end(error);
+    if (error) return end(error);
+    if (*cancelled_) return end(boost::make_shared<rr::OperationAbortedException>("it was halted"));
     reply_.begin([&] { (this->*step)(); });
   }
 
@@ -221,6 +239,8 @@ struct Link::Parts {
   bool is_engine = false;
   std::shared_ptr<Inbox> inbox;
   std::shared_ptr<std::atomic<bool>> homing_cancelled = std::make_shared<std::atomic<bool>>();
+  Clock::time_point velocity_sent_at;  // to a driver that is no engine
+  Clock::time_point zero_velocity_until;
   // A driver may remember the last one that it took, even from an earlier process.
   std::uint64_t seqno = static_cast<std::uint64_t>(
       std::chrono::system_clock::now().time_since_epoch() / std::chrono::milliseconds(1));
@@ -292,6 +312,10 @@ std::deque<State> Link::take_states() { return parts_->inbox->take(); }
 
 // A poke is answered, and takes the wire from no other client, as a connection would.
 Call<> Link::command(CommandMode mode, std::vector<double> values, std::uint64_t state_seqno) {
+  if (mode == CommandMode::velocity_command && !is_engine()) {
+    parts_->velocity_sent_at = Clock::now();
+    if (Clock::now() < parts_->zero_velocity_until) std::fill(values.begin(), values.end(), 0);
+  }
   const auto poke = [mode, values = std::move(values), state_seqno, seqno = ++parts_->seqno](
                         Robot& remote, const auto& reply) {
     const robot::RobotJointCommandPtr command(new robot::RobotJointCommand());
@@ -316,6 +340,13 @@ Call<> Link::set_mode(CommandMode mode) {
 
 Call<> Link::halt() {
   *parts_->homing_cancelled = true;
+  if (Clock::now() < parts_->velocity_sent_at + zero_velocity_time) {
+    parts_->zero_velocity_until = Clock::now() + 2 * zero_velocity_time;  // to well past the halt
+    return parts_->client.call(Reply<>("halt"),
+                               [remote = parts_->remote](Node& node, const Reply<>& reply) {
+                                 halt_driver_later(node, remote, reply);
+                               });
+  }
   return parts_->call("halt", [is_engine = is_engine()](AsyncRobot& remote, const auto& reply) {
     halt_robot(remote, is_engine, reply);
   });

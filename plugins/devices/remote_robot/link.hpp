@@ -53,6 +53,8 @@ class Link {
   /// are followed.
   Call<> command(CommandMode mode, std::vector<double> values, std::uint64_t state_seqno);
   Call<> set_mode(CommandMode mode);
+  /// A public driver that is being sent velocities is first left time to apply a zero, and any
+  /// velocity sent meanwhile is zero.
   Call<> halt();
   /// Only of an engine.
   Call<> emergency_stop();

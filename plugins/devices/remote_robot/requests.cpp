@@ -24,7 +24,7 @@ void Requests::add(Request& request, const State& state) {
     writes_.push_back({std::move(request), {}});
   } else if (request.moves()) {
     next_homing_ = std::move(request);
-  } else if (state.is_halted() && !link_.is_engine()) {
+  } else if (state.mode == CommandMode::invalid_state && !link_.is_engine()) {
     request.done();  // a driver may refuse to halt a robot that is not ready
   } else {
     halts_.push_back({std::move(request), link_.halt()});
@@ -36,7 +36,7 @@ void Requests::advance(const Target& target, const State& state, bool may_begin,
   for (; !halts_.empty() && is_answered(halts_.front().call); halts_.pop_front()) {
     halts_.front().finish();
   }
-  advance_homing(target, state, may_begin);
+  advance_homing(target, state, may_begin, now);
   advance_writes();
   if (writes_.empty() && !state.is_offline()) read_signals(now);
 }
@@ -71,13 +71,18 @@ void Requests::advance_writes() {
   }
 }
 
-void Requests::advance_homing(const Target& target, const State& state, bool may_begin) {
+void Requests::advance_homing(const Target& target, const State& state, bool may_begin,
+                              Clock::time_point now) {
   if (homing_.request && !target.permits(*homing_.request)) {
     link_.halt();
     std::exchange(homing_.request, std::nullopt)->fail("a stop came first");
   }
-  // The engine takes the robot back from where the states show it.
-  if (is_answered(homing_.call) && (!state.moves || !homing_.request)) homing_.finish();
+  // The engine takes the robot back from where the states show it, and they can lag the answer.
+  if (is_answered(homing_.call)) {
+    homing_answered_at_ = std::min(homing_answered_at_, now);
+    const bool shows_end = state.arrived > homing_answered_at_ && !state.moves;
+    if (shows_end || !homing_.request) homing_.finish();
+  }
 
   if (!next_homing_) return;
   if (!target.permits(*next_homing_)) {
@@ -87,6 +92,7 @@ void Requests::advance_homing(const Target& target, const State& state, bool may
     const bool halts_first = stream_.let_go(state) || state.mode == CommandMode::homing;
     if (halts_first || state.is_halted()) {
       homing_ = {std::exchange(next_homing_, std::nullopt), link_.home(halts_first)};
+      homing_answered_at_ = Clock::time_point::max();
     } else {
       std::exchange(next_homing_, std::nullopt)
           ->fail("somebody else has put the remote robot in another mode; halt it first");

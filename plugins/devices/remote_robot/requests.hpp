@@ -31,7 +31,8 @@ class Requests {
   };
 
   void advance_writes();
-  void advance_homing(const Target& target, const State& state, bool may_begin);
+  void advance_homing(const Target& target, const State& state, bool may_begin,
+                      Clock::time_point now);
   void read_signals(Clock::time_point now);
 
   Link& link_;
@@ -40,6 +41,7 @@ class Requests {
   std::deque<Pending> writes_;  // one at a time, since a service may take calls in any order
   std::deque<Pending> halts_;
   Pending homing_;
+  Clock::time_point homing_answered_at_;
   std::optional<Request> next_homing_;
 
   std::size_t signal_ = 0;

@@ -140,7 +140,10 @@ void Stream::rest(const Target& target, const State& state, bool is_to_move) {
 // round trip's travel to make up.
 void Stream::take_mode(const State& state) {
   if (!state.has_any(flag::ready) || (!by_position() && !speed_ratio_)) return;
-  if (state.mode == mode_) {
+  if (state.mode == mode_ && state.follows_stream()) {
+    // A public driver would take their commands and ours in turn.
+    interrupt("somebody else is streaming to the remote robot");
+  } else if (state.mode == mode_) {
     hold_ = Hold::seen;
   } else if (state.mode == CommandMode::halt) {
     mode_call_ = link_.set_mode(mode_);
