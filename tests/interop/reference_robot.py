@@ -1,5 +1,6 @@
 """An ideal arm on robotraconteur-abstract-robot, at that class's own 100 Hz and with its own rules
-for modes and sequence numbers. It starts disabled and not homed, and writes a truth file.
+for modes and sequence numbers. It starts disabled and not homed, and writes a truth file. It keeps
+the last velocity that it was given, as a real robot may, until a reset.
 
 Usage: reference_robot.py ROBOT_INFO PORT TRUTH_FILE
 """
@@ -9,6 +10,7 @@ import signal
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import RobotRaconteur as RR
@@ -20,10 +22,29 @@ RRN = RR.RobotRaconteurNode.s
 COMPLETE = 3
 
 
+class VelocityWire:
+    """The base class reads `stat_seqno` from a velocity command."""
+
+    def __init__(self, wire):
+        self._wire = wire
+
+    def TryGetInValue(self):
+        found, sent, *rest = self._wire.TryGetInValue()
+        if found:
+            sent = SimpleNamespace(
+                seqno=sent.seqno,
+                stat_seqno=sent.state_seqno,
+                command=sent.command,
+                units=sent.units,
+            )
+        return found, sent, *rest
+
+
 class Arm(AbstractRobot):
     def __init__(self, info, truth):
         super().__init__(info, len(info.joint_info))
         self._truth = truth
+        self._true_velocity, self._stepped_at = np.zeros(self._joint_count), time.monotonic()
         self._signals = {"lamp": [0.0], "break_down": [0.0], "deaf": [0.0]}
         self._command_mode = self._robot_command_mode["invalid_state"]  # as before a first contact
         self._move_to(np.full(self._joint_count, 0.05))
@@ -36,6 +57,9 @@ class Arm(AbstractRobot):
     def _run_timestep(self, now):
         self._last_joint_state = self._last_robot_state = self._last_endpoint_state = now
         self._ready = self._enabled and self._homed and not self._error
+        before, self._stepped_at = self._stepped_at, time.monotonic()
+        if np.any(self._true_velocity):
+            self._move_to(self._true_position + self._true_velocity * (self._stepped_at - before))
         self._joint_position = self._true_position
         self._endpoint_pose = np.zeros(1, self._pose_dtype)
         self._endpoint_vel = np.zeros(1, self._spatial_velocity_dtype)
@@ -43,6 +67,8 @@ class Arm(AbstractRobot):
 
     def _fill_robot_command(self, now):
         command = super()._fill_robot_command(now)
+        if command[2] is not None:  # the base class counts a velocity on the position wire
+            self._wire_position_command_last_seqno = 0
         if not self._signals["deaf"][0]:
             return command
         self._wire_position_command_sent = False  # as when commands come too late
@@ -51,6 +77,8 @@ class Arm(AbstractRobot):
     def _send_robot_command(self, now, position, velocity):
         if position is not None:
             self._move_to(position)
+        if velocity is not None:
+            self._true_velocity = np.array(velocity)
 
     def _send_enable(self, handler):
         self._enabled = True
@@ -61,7 +89,7 @@ class Arm(AbstractRobot):
         handler(None)
 
     def _send_reset_errors(self, handler):
-        self._error = False
+        self._error, self._true_velocity = False, np.zeros(self._joint_count)
         handler(None)
 
     def home(self):
@@ -71,7 +99,7 @@ class Arm(AbstractRobot):
         yield COMPLETE
 
     def async_getf_signal(self, name, handler):
-        handler(self._signals[name], None)
+        handler(self._true_velocity if name == "velocity" else self._signals[name], None)
 
     def async_setf_signal(self, name, values, handler):
         self._signals[name] = values
@@ -89,6 +117,7 @@ def main():
         )
         arm = Arm(info, truth)
         RRN.RegisterService("robot", f"{standard}.Robot", arm)
+        arm.velocity_command = VelocityWire(arm.velocity_command)
         arm._start_robot()
         setup.tcp_transport.StartServer(int(sys.argv[2]), True)
         print("serving", flush=True)

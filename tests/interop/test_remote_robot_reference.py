@@ -1,5 +1,6 @@
 """remote_robot against the Python base class of the public Robot Raconteur drivers."""
 
+import subprocess
 import sys
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import pytest
 
 from harness import raconteur
 from harness.ports import free_port
-from harness.processes import wait_until
+from harness.processes import BUILD, wait_until
 from plugins.remote_robot.cell import PATIENT, despite_stalls, start_front
 
 INFO = """
@@ -15,9 +16,9 @@ device_info:
   device: reference
   model: Two links
   device_origin_pose:
-    pose: {orientation: {w: 1, x: 0, y: 0, z: 0}, position: {x: 0.5, y: 0, z: 0}}
+    pose: {orientation: {w: 0.6, x: 0, y: 0, z: 0.8}, position: {x: 0.5, y: 1.5, z: 2.5}}
 robot_type: serial
-robot_capabilities: [position_command, homing_command, software_enable]
+robot_capabilities: [position_command, velocity_command, homing_command, software_enable]
 joint_info:
   - joint_identifier: shoulder
     joint_type: revolute
@@ -29,6 +30,10 @@ chains:
     joint_numbers: [0, 1]
     H: [&up {x: 0, y: 0, z: 1}, *up]
     P: [{x: 0, y: 0, z: 0}, &link {x: 0.3, y: 0, z: 0}, *link]
+    link_identifiers: [upper_arm, forearm]
+    link_inertias:
+      - {m: 2, com: {x: 0.1, y: 0.2, z: 0.3}, ixx: 4, ixy: 5, ixz: 6, iyy: 7, iyz: 8, izz: 9}
+      - {m: 1, com: {x: 0, y: 0, z: 0}, ixx: 1, ixy: 0, ixz: 0, iyy: 1, iyz: 0, izz: 1}
     flange_identifier: tool0
     flange_pose: {orientation: {w: 1, x: 0, y: 0, z: 0}, position: {x: 0, y: 0, z: 0}}
 """
@@ -62,6 +67,20 @@ def homed(cell):
     return front, remote
 
 
+def test_its_origin_names_and_inertias_arrive(cell):
+    command = [BUILD / "tests" / "print_remote_profile", raconteur.url(cell[1].port, "robot")]
+    printed = subprocess.run(command, capture_output=True, text=True, timeout=60, check=True)
+    assert printed.stdout.splitlines() == [
+        "device reference",
+        "origin 0.6 0 0 0.8 0.5 1.5 2.5",
+        "flange tool0",
+        "link upper_arm",
+        "link forearm",
+        "inertia 2 0.1 0.2 0.3 4 5 6 7 8 9",
+        "inertia 1 0 0 0 1 0 0 1 0 1",
+    ]
+
+
 @despite_stalls
 def test_it_is_enabled_homed_and_moved(cell):
     front, remote = homed(cell)
@@ -92,7 +111,7 @@ def test_it_is_halted_before_missed_commands_add_up_to_a_leap(cell):
         stuck_at = front.true_position()
     finally:
         remote.service.setf_signal("deaf", [0.0])
-    assert "would leap" in front.engine.log()
+    front.engine.wait_for_log("would leap")
     front.assert_stays()
     assert front.true_position() == stuck_at
 
@@ -107,6 +126,28 @@ def test_an_emergency_stop_halts_it(cell):
 
 
 @despite_stalls
+def test_a_velocity_stream_is_zero_before_a_halt(cell, module_programs):
+    _, remote = homed(cell)
+    remote.service.command_mode = raconteur.HALT
+    settings = {"robot": PATIENT + 'command = "velocity"'}
+    (front,) = start_front(module_programs, remote.port, settings).values()
+
+    def is_left_at_rest(stop):
+        front.prepare("jog")
+        front.set_going()
+        stop()
+        wait_until(lambda: remote.service.command_mode == raconteur.HALT, "the halt")
+        return not any(remote.service.getf_signal("velocity"))
+
+    try:
+        # On a busy machine the driver may drop the zero for coming late, so there are more tries.
+        for stop in (lambda: front.must("emergency_stop"), lambda: front.act("halt_remote")):
+            assert any(is_left_at_rest(stop) for _ in range(4))
+    finally:
+        front.engine.stop()
+
+
+@despite_stalls
 def test_signals_an_error_and_its_reset_are_passed_on(cell):
     front, remote = homed(cell)
     remote.service.setf_signal("lamp", [1.0])
@@ -114,7 +155,7 @@ def test_signals_an_error_and_its_reset_are_passed_on(cell):
     front.must("write_signal", name="break_down", values=[1])
     front.wait_for("error")
     assert "the remote robot reports an error" in front.problems()
-    front.must("reset_errors")
+    front.reset_errors()
     remote.wait_for(raconteur.READY)
 
 

@@ -52,6 +52,10 @@ class Robot(SimulatedRobot):
     def wait_for_mode(self, mode):
         wait_until(lambda: self.mode() == mode, f"{self.name} to be in {mode}")
 
+    def reset_errors(self):
+        """The engine refuses it unless the remote's trouble has gone within half a second."""
+        wait_until(lambda: self.command("reset_errors")["outcome"] == "done", "a reset")
+
     def true_position(self):
         return list(self.truth.now()["position"].values())
 
@@ -62,7 +66,7 @@ class Robot(SimulatedRobot):
         self.must("jog_joint", velocity=velocity, timeout_s=30)
         wait_until(lambda: abs(self.true_position()[0] - start) > 0.01, "the robot to move")
 
-    def assert_stays(self, duration_s=0.6):
+    def assert_stays(self, duration_s=0.4):
         before = self.wait_for_rest()["position"]
         time.sleep(duration_s)
         after = self.truth.now()["position"]

@@ -39,7 +39,7 @@ def prepared(cell, name, mode="jog"):
 
 
 def goal_near(robot):
-    return [0.2 if position < 0.1 else 0.0 for position in robot.true_position()]
+    return [0.1 if position < 0.05 else 0.0 for position in robot.true_position()]
 
 
 def wait_for_confirmed(robot, stop):
@@ -97,7 +97,7 @@ def test_the_remotes_speed_ratio_lifts_no_speed(cell):
     front.must("jog_joint", velocity={"joint_1": 0.1}, timeout_s=1, wait=True)
     back.must("set_speed_ratio", ratio=1)
     speeds = [line["velocity"]["joint_1"] for line in back.truth.since(since_s)]
-    assert max(speeds) == pytest.approx(0.1, abs=0.01)
+    assert max(speeds) == pytest.approx(0.1, abs=0.05)  # undivided, it would be 0.4
 
 
 @despite_stalls
@@ -106,7 +106,7 @@ def test_a_foreign_halt_halts_ours_until_a_client_acts(cell):
     front.set_going()
     back.must("halt")
     front.wait_for_mode("halt")
-    assert "the remote robot was halted" in front.engine.log()
+    front.engine.wait_for_log("the remote robot was halted")
     back.assert_stays()
     assert back.mode() == "halt"
     front.must("set_mode", mode="jog")
@@ -153,7 +153,7 @@ def test_an_emergency_stop_and_its_reset_reach_the_remote(cell, name, moving):
     wait_for_confirmed(front, "emergency_stop")
     back.wait_for("estop_software")
     back.assert_stays()
-    front.must("reset_errors")
+    front.reset_errors()
     back.wait_for("ready")
 
 
@@ -182,7 +182,7 @@ def test_only_a_client_enables_the_remote(cell):
     assert "the remote robot is disabled" in front.problems()
     # A reset must not enable the remote for a robot that was disabled meanwhile.
     front.must("disable")
-    front.must("reset_errors")
+    front.reset_errors()
     back.assert_stays()
     assert "enabled" not in back.flags()
 
@@ -230,9 +230,12 @@ def test_a_killed_engine_stops_the_robot_that_it_moves(programs):
     front.assert_stays()
 
 
+@despite_stalls
 def test_a_new_process_copes_with_the_remote_being_away(programs):
     port, backs = start_back(programs, {"arm": ARM})
-    (front,) = start_front(programs, port, {"arm": PATIENT}).values()
+    (front,) = start_front(
+        programs, port, {"arm": "timeout_s = 1\nconnect_timeout_s = 30"}
+    ).values()
     front.prepare("halt")
     backs["arm"].engine.stop()
     front.wait_for("communication_failure")

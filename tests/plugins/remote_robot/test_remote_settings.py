@@ -6,7 +6,7 @@ import pytest
 
 from harness.ports import free_port
 from harness.processes import ROOT, wait_until
-from plugins.remote_robot.cell import PATIENT, remote_table, start_back, start_front
+from plugins.remote_robot.cell import PATIENT, despite_stalls, remote_table, start_back, start_front
 
 SCARA = ROOT / "config" / "scara.yml"
 
@@ -57,6 +57,7 @@ def test_with_a_file_it_starts_offline_and_a_mismatch_is_a_fault(programs, tmp_p
         assert "enabled" not in backs[name].flags()
 
 
+@despite_stalls
 def test_it_logs_in_and_keeps_the_password_secret(programs, check):
     digest = hashlib.pbkdf2_hmac("sha256", b"open sesame", bytes(16), 1000).hex()
     hashed = f"pbkdf2_sha256$1000${bytes(16).hex()}${digest}"
