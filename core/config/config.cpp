@@ -34,6 +34,16 @@ Value without(const Document& document, const std::string& prefix, const Value& 
   return rest;
 }
 
+/// A plugin that reads a robot's model has a setting that can go beyond it.
+std::string way_to_loosen(const PluginSection& robot, const std::string& joint, const char* limit,
+                          double value) {
+  const auto overrides = index_of(robot.fields, "overrides");
+  if (!overrides || !index_of(robot.fields[*overrides].fields, limit)) return "";
+  return fmt::format(
+      "; to change a URDF's or MJCF's own, write overrides = [{{ joint = {}, {} = {} }}]",
+      quote(joint), limit, value);
+}
+
 Value table_in(const Value& parent, std::string_view name) {
   const Value* table = parent.find(name);
   return table != nullptr ? *table : Value::record();
@@ -206,8 +216,8 @@ void Config::tighten_limits(const PluginSection& robot, std::vector<Joint>& join
       limit = given[setting].number();
       if (limit < lowest || limit > highest) {
         document.fail(key + "." + setting,
-                      fmt::format("found {}, expected {} to {}: a config can only tighten limits",
-                                  limit, lowest, highest));
+                      fmt::format("found {}, expected {} to {}: `limits` can only tighten{}", limit,
+                                  lowest, highest, way_to_loosen(robot, name, setting, limit)));
       }
     };
     tighten("lower", joint.lower, joint.lower, joint.upper);
