@@ -18,6 +18,11 @@ bool is_file(const fs::path& path) {
   return fs::is_regular_file(path, ignored);
 }
 
+MeshFinder::Result result_for(const fs::path& path) {
+  if (is_file(path)) return {fs::canonical(path), true};
+  return {path.lexically_normal(), false};
+}
+
 std::vector<fs::path> entries_of(const char* variable) {
   const char* value = std::getenv(variable);
   std::istringstream list(value != nullptr ? value : "");
@@ -63,26 +68,22 @@ MeshFinder::MeshFinder(const fs::path& urdf, std::string package_path)
     : folder_(fs::weakly_canonical(fs::absolute(urdf).parent_path())),
       package_path_(std::move(package_path)) {}
 
-std::optional<std::string> MeshFinder::find(const std::string& name) {
+MeshFinder::Result MeshFinder::find(const std::string& name) {
   constexpr std::string_view package_scheme = "package://";
   constexpr std::string_view file_scheme = "file://";
-  std::vector<fs::path> folders{folder_};
-  std::string rest = name;
-  if (name.starts_with(package_scheme)) {
-    const std::size_t begin = name.find_first_not_of('/', package_scheme.size());
-    const std::size_t slash = name.find('/', begin);
-    if (slash == std::string::npos) return std::nullopt;
-    const std::string package = name.substr(begin, slash - begin);
-    if (!packages_.contains(package)) packages_[package] = folders_of(package);
-    folders = packages_[package];
-    rest = "." + name.substr(slash);
-  } else if (name.starts_with(file_scheme)) {
-    rest = name.substr(file_scheme.size());
-  }
+  if (name.starts_with(file_scheme)) return result_for(folder_ / name.substr(file_scheme.size()));
+  if (!name.starts_with(package_scheme)) return result_for(folder_ / name);
+
+  const fs::path rest = fs::path(name.substr(package_scheme.size())).relative_path();
+  if (!rest.has_parent_path()) return result_for(folder_ / rest);  // some CAD exports name none
+  const std::string package = *rest.begin();
+  if (!packages_.contains(package)) packages_[package] = folders_of(package);
+  const std::vector<fs::path>& folders = packages_[package];
+  const fs::path inside = "." + rest.string().substr(package.size());
   for (const fs::path& folder : folders) {
-    if (is_file(folder / rest)) return fs::canonical(folder / rest).string();
+    if (is_file(folder / inside)) return result_for(folder / inside);
   }
-  return std::nullopt;
+  return result_for(folders.empty() ? folder_ / rest : fs::absolute(folders.front()) / inside);
 }
 
 std::vector<fs::path> MeshFinder::folders_of(const std::string& package) const {
@@ -95,6 +96,10 @@ std::vector<fs::path> MeshFinder::folders_of(const std::string& package) const {
   for (fs::path above = folder_; above.has_filename(); above = above.parent_path()) {
     found.push_back(is_package(above, package) ? above : above / package);
   }
+  std::erase_if(found, [](const fs::path& folder) {
+    std::error_code ignored;
+    return !fs::is_directory(folder, ignored);
+  });
   return found;
 }
 

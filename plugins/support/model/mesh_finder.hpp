@@ -3,7 +3,6 @@
 
 #include <filesystem>
 #include <map>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,10 +10,14 @@ namespace tactus::support {
 
 class MeshFinder {
  public:
+  struct Result {
+    std::string path;  // absolute; if there is no such file, where it was likeliest to be
+    bool exists = false;
+  };
+
   MeshFinder(const std::filesystem::path& urdf, std::string package_path);
 
-  /// The absolute path of a file that exists.
-  std::optional<std::string> find(const std::string& name);
+  Result find(const std::string& name);
 
  private:
   /// Every folder that may be the package, the likeliest first.

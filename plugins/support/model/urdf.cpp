@@ -51,7 +51,10 @@ class UrdfReader {
       : text_(without_declared_encoding(read_text_file(path))),
         document_(text_, path),
         joints_(document_.joints()),
-        meshes_(path, options.package_path) {
+        meshes_(path, options.package_path),
+        has_visuals_(std::ranges::any_of(document_.model().links_, [](const auto& named) {
+          return !named.second->visual_array.empty();
+        })) {
     robot().model = robot().device_name = document_.model().getName();
     robot().urdf = text_;
     for (const urdf::Joint* joint : joints_) add_joint(*joint);
@@ -61,11 +64,10 @@ class UrdfReader {
     override_joints(robot().joints, options, path);
     for (const Joint& joint : robot().joints) check_range(joint);
     add_link(*document_.model().getRoot(), no_index);
-    if (!has_visuals_) draw_collisions();
     if (!missing_meshes_.empty()) {
       file_.warnings.push_back(first_missing_where_ + "cannot find " +
                                name_list(missing_meshes_, 1) +
-                               ", and leaves out what is missing; a package is looked for in "
+                               ", which cannot be drawn; a package is looked for in "
                                "`package_path`, AMENT_PREFIX_PATH and ROS_PACKAGE_PATH");
     }
   }
@@ -120,11 +122,7 @@ class UrdfReader {
           moved({mass->mass, {}, mass->ixx, mass->ixy, mass->ixz, mass->iyy, mass->iyz, mass->izz},
                 pose_of(mass->origin));
     }
-    add_visuals(link, given);
-    for (const auto& collision : given.collision_array) {
-      const auto shape = shape_of(*collision->geometry, collision->origin, physics.missing_meshes);
-      if (shape) physics.collisions.push_back(*shape);
-    }
+    add_shapes(link, physics, given);
     const auto index = static_cast<std::int32_t>(robot().links.size());
     robot().links.push_back(std::move(link));
     file_.physics.push_back(std::move(physics));
@@ -163,17 +161,20 @@ class UrdfReader {
     link.joint = static_cast<std::int32_t>(*index_of(robot().joints, leader->name));
   }
 
-  void add_visuals(Link& link, const urdf::Link& given) {
+  void add_shapes(Link& link, LinkPhysics& physics, const urdf::Link& given) {
+    if (missing_meshes_.empty()) first_missing_where_ = document_.where(given);
     for (const auto& visual : given.visual_array) {
-      has_visuals_ = true;
-      if (missing_meshes_.empty()) first_missing_where_ = document_.where(given);
-      auto shape = shape_of(*visual->geometry, visual->origin, missing_meshes_);
-      if (!shape) continue;
+      Shape& shape = link.shapes.emplace_back(shape_of(*visual, missing_meshes_));
       if (visual->material && !is_unset(*visual->material)) {
         const urdf::Color& colour = visual->material->color;
-        shape->colour = {colour.r, colour.g, colour.b, colour.a};
+        shape.colour = {colour.r, colour.g, colour.b, colour.a};
       }
-      link.shapes.push_back(*shape);
+    }
+    for (const auto& collision : given.collision_array) {
+      const std::size_t missing_before = physics.missing_meshes.size();
+      const Shape shape = shape_of(*collision, physics.missing_meshes);
+      if (physics.missing_meshes.size() == missing_before) physics.collisions.push_back(shape);
+      if (!has_visuals_) link.shapes.push_back(shape_of(*collision, missing_meshes_));
     }
   }
 
@@ -183,15 +184,11 @@ class UrdfReader {
     return !material.texture_filename.empty() && colour.r + colour.g + colour.b == 0;
   }
 
-  void draw_collisions() {
-    for (std::size_t i = 0; i < robot().links.size(); ++i) {
-      robot().links[i].shapes = file_.physics[i].collisions;
-    }
-  }
-
-  std::optional<Shape> shape_of(const urdf::Geometry& given, const urdf::Pose& origin,
-                                std::vector<std::string>& missing) {
-    const Pose pose = pose_of(origin);
+  /// Of a visual or a collision. A mesh that cannot be found is added to `missing`.
+  template <typename Element>
+  Shape shape_of(const Element& element, std::vector<std::string>& missing) {
+    const urdf::Geometry& given = *element.geometry;
+    const Pose pose = pose_of(element.origin);
     if (given.type == urdf::Geometry::BOX) {
       return Shape{Shape::Kind::box, pose, vector_of(static_cast<const urdf::Box&>(given).dim)};
     }
@@ -204,25 +201,23 @@ class UrdfReader {
       const double width = 2 * cylinder.radius;
       return Shape{Shape::Kind::cylinder, pose, {width, width, cylinder.length}};
     }
-    if (given.type != urdf::Geometry::MESH) {
+    if (given.type != urdf::Geometry::MESH) {  // a newer urdfdom knows further kinds
       missing.emplace_back("a box, cylinder, sphere or mesh for one of its shapes");
-      return std::nullopt;
+      return Shape{Shape::Kind::box, pose};
     }
     const auto& mesh = static_cast<const urdf::Mesh&>(given);
-    if (const auto path = meshes_.find(mesh.filename)) {
-      return Shape{Shape::Kind::mesh, pose, vector_of(mesh.scale), *path};
-    }
-    missing.push_back(mesh.filename);
-    return std::nullopt;
+    const MeshFinder::Result file = meshes_.find(mesh.filename);
+    if (!file.exists) missing.push_back(mesh.filename);
+    return Shape{Shape::Kind::mesh, pose, vector_of(mesh.scale), file.path};
   }
 
   std::string text_;
   UrdfDocument document_;
   std::vector<const urdf::Joint*> joints_;
   MeshFinder meshes_;
+  bool has_visuals_;  // if not, its collisions are drawn
   UrdfFile file_;
-  bool has_visuals_ = false;
-  std::vector<std::string> missing_meshes_;  // of visuals
+  std::vector<std::string> missing_meshes_;  // of what is drawn
   std::string first_missing_where_;
 };
 

@@ -3,6 +3,7 @@
 #include <tactus/description.hpp>
 
 #include <algorithm>
+#include <cstring>
 #include <stdexcept>
 #include <string_view>
 
@@ -139,9 +140,11 @@ UrdfDocument::UrdfDocument(const std::string& text, std::string path) : path_(st
   Element* robot = xml_.RootElement();
   if (robot == nullptr) throw std::runtime_error(path_ + ": it has no <robot> element");
   if (std::string_view(robot->Name()) != "robot") fail(*robot, "a URDF begins with <robot>");
+  refuse_entities();
   refuse_xacro(*robot, false);
   links_ = named("link");
   joints_ = named("joint");
+  named("material");  // urdfdom refuses two of one name too, but gives no line
   if (links_.empty() || links_.size() > max_links) {
     fail(*robot, "found " + std::to_string(links_.size()) + " links, expected 1 to " +
                      std::to_string(max_links));
@@ -171,6 +174,17 @@ std::string UrdfDocument::where(const Element& element) const {
 
 void UrdfDocument::fail(const Element& element, const std::string& problem) const {
   throw std::runtime_error(where(element) + problem);
+}
+
+// The parser expands none, so a part that an entity brings in would be lost without a word.
+void UrdfDocument::refuse_entities() const {
+  for (const auto* node = xml_.FirstChild(); node != nullptr; node = node->NextSibling()) {
+    if (node->ToUnknown() == nullptr || std::strstr(node->Value(), "!ENTITY") == nullptr) continue;
+    throw std::runtime_error(
+        path_ + ":" + std::to_string(node->GetLineNum()) +
+        ": its XML entities must be expanded first: xmllint --noent --dropdtd '" + path_ +
+        "' -o expanded.urdf");
+  }
 }
 
 // Expanded files often keep xacro's namespace, and $(find ...) in the elements of other programs.

@@ -31,6 +31,7 @@ class UrdfDocument {
   std::string where(const Element& element) const;
   [[noreturn]] void fail(const Element& element, const std::string& problem) const;
 
+  void refuse_entities() const;
   void refuse_xacro(const Element& element, bool in_model) const;
   ByName named(const char* kind) const;
   void check_tree() const;

@@ -89,6 +89,10 @@ def test_shapes_and_colours(read_urdf):
 def test_a_file_without_visuals_is_drawn_by_its_collisions(read_urdf, save):
     ball = '<collision><geometry><sphere radius="2"/></geometry></collision>'
     assert read_urdf(save(robot(joint("a", link=ball))))["shape"] == {"a": [4, 4, 4, 0, 0]}
+    path = save(robot(joint("a", link=mesh("gone.stl").replace("visual", "collision"))))
+    read = read_urdf(path)
+    assert list(read["shape"]) == [str(path.with_name("gone.stl"))]
+    assert "link 'a': cannot find 'gone.stl'" in next(iter(read["warning"]))
 
 
 @pytest.mark.parametrize(
@@ -96,6 +100,7 @@ def test_a_file_without_visuals_is_drawn_by_its_collisions(read_urdf, save):
     [
         ("meshes/a.stl", "work/here/urdf/meshes/a.stl", {}),
         ("file://{}/a.stl", "a.stl", {}),
+        ("package:///a.stl", "work/here/urdf/a.stl", {}),
         ("package://here/a.stl", "work/here/a.stl", {}),
         ("package://beside/a.stl", "work/beside/a.stl", {}),
         ("package://far/a.stl", "ros/src/group/far/a.stl", {"ROS_PACKAGE_PATH": ":{}/ros/"}),
@@ -109,7 +114,8 @@ def test_where_meshes_are_found(read_urdf, save, tmp_path, name, place, variable
     variables = {key: value.format(tmp_path, tmp_path) for key, value in variables.items()}
     missing = read_urdf(path, **variables)
     assert "arm.urdf:2: link 'a': cannot find" in next(iter(missing["warning"]))
-    assert missing["shape"] == {}
+    (expected_at,) = missing["shape"]
+    assert expected_at.startswith(f"{tmp_path}/") and expected_at.endswith("/a.stl")
     found = save("", place)
     assert read_urdf(path, **variables)["shape"] == {str(found): [1, 2, 3, 0, 0]}
 
@@ -140,6 +146,11 @@ MISTAKES = [
     (robot(joint("a", link=NEGATIVE + "</inertial>")), ":2: link 'a': has a negative mass"),
     (robot(joint("a", inside=LIMIT + '<axis xyz="0 0 0"/>')), "its axis is all zeros"),
     (robot(joint("a"), joint("a")), ":3: link 'a': line 2 has the same name"),
+    (robot('<material name="m"/>\n' * 2), ":3: material 'm': line 2 has the same name"),
+    (
+        '<!DOCTYPE r [<!ENTITY a SYSTEM "a.xml">]>' + robot(joint("a"), "&a;"),
+        ":1: its XML entities",
+    ),
     (robot(joint("a", "bas")), ":2: joint 'to_a': its parent 'bas' is not a link"),
     (robot(joint("a"), '<link name="b"/>'), ":3: link 'b': no joint connects it"),
     (robot(joint("a", "b"), joint("b", "a")), "is in a loop"),
@@ -191,6 +202,7 @@ def test_the_config_sets_any_limit_and_chooses_the_tips(programs, save):
         ('overrides = [{ joint = "to_b" }]', "those that can be commanded are 'to_a'"),
         ('overrides = [{ joint = "to_a", home = 2 }]', "outside its range"),
         ('overrides = [{ joint = "to_a", lower = 2 }]', "needs lower below upper"),
+        ("limits.to_a.acceleration = 20", 'overrides = [{ joint = "to_a", acceleration = 20 }]'),
         ('robot_info = "arm.yml"', "give only one of"),
     ],
 )
