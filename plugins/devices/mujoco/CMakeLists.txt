@@ -7,7 +7,7 @@ if(NOT TACTUS_MUJOCO_FOLDER OR NOT mujoco_library)
 endif()
 
 add_library(mujoco_simulation STATIC library.cpp mjcf_model.cpp model.cpp ratings.cpp
-                                     simulation.cpp urdf_model.cpp)
+                                     simulation.cpp stl_corners.cpp urdf_model.cpp)
 target_include_directories(mujoco_simulation INTERFACE .)
 target_include_directories(mujoco_simulation SYSTEM PUBLIC "${TACTUS_MUJOCO_FOLDER}/mujoco/include")
 target_link_libraries(mujoco_simulation PUBLIC tactus_support tactus::urdf "${mujoco_library}")

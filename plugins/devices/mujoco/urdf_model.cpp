@@ -3,14 +3,13 @@
 #include <tactus/text_file.hpp>
 
 #include <algorithm>
-#include <bit>
 #include <cctype>
 #include <filesystem>
-#include <fstream>
 
 #include <tactus/support/name_list.hpp>
 
 #include "model.hpp"
+#include "stl_corners.hpp"
 
 namespace tactus::physics {
 namespace {
@@ -50,23 +49,6 @@ void set_inertia(mjsBody& body, const Link& link) {
   body.explicitinertial = true;
 }
 
-/// The corners in an STL file that is text, which MuJoCo does not read. None for a binary one.
-std::vector<float> corners_in_text_stl(const std::string& path) {
-  std::ifstream file(path, std::ios::binary);
-  std::array<char, 84> head{};
-  file.read(head.data(), head.size());
-  const auto triangles = std::bit_cast<std::array<std::uint32_t, 21>>(head).back();
-  std::vector<float> corners;
-  if (std::filesystem::file_size(path) == head.size() + std::uintmax_t{50} * triangles) return {};
-  file.clear();
-  file.seekg(0);
-  for (std::string word; file >> word;) {
-    if (float x = 0, y = 0, z = 0; word == "vertex" && file >> x >> y >> z)
-      corners.insert(corners.end(), {x, y, z});
-  }
-  return corners;
-}
-
 class UrdfBuilder {
  public:
   UrdfBuilder(const support::UrdfFile& file, const ModelSettings& settings)
@@ -82,11 +64,13 @@ class UrdfBuilder {
 
   Model build() {
     Model model{{file_.description, file_.warnings}};
-    if (!without_contact_.empty()) {
+    const auto warn_of = [&](const std::vector<std::string>& meshes, const char* why) {
+      if (meshes.empty()) return;
       model.warnings.push_back(settings_.path + ": nothing will touch " +
-                               support::name_list(without_contact_, 3) +
-                               ": a collision mesh must be an STL or OBJ file of up to 64 MiB");
-    }
+                               support::name_list(meshes, 3) + why);
+    };
+    warn_of(missing_meshes_, ", which cannot be found; `package_path` says where packages are");
+    warn_of(unreadable_meshes_, ": a collision mesh must be an STL or OBJ file of up to 64 MiB");
     const std::string scene = settings_.scene.empty() ? "" : " in " + settings_.scene;
     model.physics = compile(*spec_, settings_.path + scene, model.warnings);
     for (Link& link : model.description.links) {
@@ -110,8 +94,8 @@ class UrdfBuilder {
     set_inertia(body, link);
     if (link.joint != no_index) add_joint(body, link, physics);
     for (const Shape& shape : physics.collisions) add_geom(body, shape);
-    without_contact_.insert(without_contact_.end(), physics.missing_meshes.begin(),
-                            physics.missing_meshes.end());
+    missing_meshes_.insert(missing_meshes_.end(), physics.missing_meshes.begin(),
+                           physics.missing_meshes.end());
   }
 
   void add_joint(mjsBody& body, const Link& link, const support::LinkPhysics& physics) {
@@ -175,7 +159,7 @@ class UrdfBuilder {
     for (char& letter : kind) letter = static_cast<char>(std::tolower(letter));
     if ((kind != ".stl" && kind != ".obj") ||
         std::filesystem::file_size(shape.mesh_path) > max_mesh_bytes) {
-      without_contact_.push_back(shape.mesh_path);
+      unreadable_meshes_.push_back(shape.mesh_path);
       return "";
     }
     mjsMesh& mesh = *mjs_addMesh(spec_.get(), nullptr);
@@ -183,8 +167,7 @@ class UrdfBuilder {
     mjs_setName(mesh.element, name.c_str());
     assign(mesh.scale, shape.size);
     mesh.inertia = mjMESH_INERTIA_CONVEX;  // not used, and this kind forgives holes
-    const auto corners =
-        kind == ".stl" ? corners_in_text_stl(shape.mesh_path) : std::vector<float>{};
+    const auto corners = kind == ".stl" ? stl_corners(shape.mesh_path) : std::vector<float>{};
     if (corners.empty()) {
       mjs_setString(mesh.file, shape.mesh_path.c_str());
     } else {
@@ -217,7 +200,8 @@ class UrdfBuilder {
   const ModelSettings& settings_;
   Owned<mjSpec> spec_;
   std::vector<mjsBody*> bodies_;  // by link
-  std::vector<std::string> without_contact_;
+  std::vector<std::string> missing_meshes_;
+  std::vector<std::string> unreadable_meshes_;
   int mesh_count_ = 0;
 };
 

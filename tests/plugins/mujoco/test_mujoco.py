@@ -1,5 +1,6 @@
 """The device mujoco in a running engine, judged by its truth file."""
 
+import struct
 import time
 
 import pytest
@@ -124,16 +125,30 @@ def test_an_mjcf_saved_on_windows_finds_what_it_includes(programs, encoding):
     assert list(arm.joints) == ["swing", "included"]
 
 
-def test_collision_meshes_that_are_text_count_and_unreadable_ones_are_named(check, tmp_path):
-    corners = ["0 0 -1", "1 0 0", "0 1 0", "0 0 0"]
-    (tmp_path / "a.STL").write_text("solid\n" + "".join(f"vertex {each}\n" for each in corners))
+CORNERS = [(0, 0, -1), (1, 0, 0), (0, 1, 0), (0, 0, 0)]
+
+
+def text_stl():
+    return b"solid\n" + b"".join(b"vertex %d %d %d\n" % each for each in CORNERS)
+
+
+def huge_binary_stl():
+    faces = [struct.pack("<12x9f2x", *sum(CORNERS[i : i + 3], ())) for i in range(2)]
+    return struct.pack("<80sI", b"solid", 200_002) + b"".join(faces) * 100_001
+
+
+@pytest.mark.parametrize("stl", [text_stl, huge_binary_stl])
+def test_any_stl_collides_and_other_meshes_are_named(check, tmp_path, stl):
+    (tmp_path / "a.STL").write_bytes(stl())
     (tmp_path / "b.dae").touch()
     text = SMALL_ARM.replace('<box size="0.2 0.06 0.06"/>', '<mesh filename="a.STL"/>')
     text = text.replace('<box size="0.08 0.05 0.05"/>', '<mesh filename="b.dae"/>')
-    (tmp_path / "model.xml").write_text(text)
+    gone = '<collision><geometry><mesh filename="c.stl"/></geometry></collision></link>'
+    (tmp_path / "model.xml").write_text(text.replace("</link>", gone, 1))
     result = check(CONFIG + f'scene = "{ROOT}/config/small_arm_scene.xml"')
     assert result.returncode == 0, result.stderr
     assert f"nothing will touch '{tmp_path}/b.dae'" in result.stderr
+    assert "nothing will touch 'c.stl', which cannot be found" in result.stderr
     assert "overlap at the start: 'world', 'robot/forearm'" in result.stderr
 
 
