@@ -1,5 +1,7 @@
 #include "description.hpp"
 
+#include <tactus/support/differential_drive.hpp>
+
 #include <cmath>
 #include <stdexcept>
 
@@ -8,6 +10,7 @@ namespace {
 
 using support::radians_per_degree;
 
+constexpr support::DifferentialDrive differential_drive{2 * half_track_m, top_wheel_speed_m_s};
 constexpr double feedback_delay_s = 0.08;  // a tick each way, the robot's own, and the network
 constexpr std::uint16_t sounds_in_p1 = 30;
 constexpr std::uint16_t sounds_in_p2 = 23;
@@ -15,10 +18,7 @@ constexpr std::uint16_t sounds_in_p2 = 23;
 std::vector<Joint> joints(const NeckAngles& neck_speeds_rad_s) {
   // The accelerations are those with which the robot's own controller brakes a wheel.
   constexpr double braking_m_s2 = 0.8;
-  std::vector<Joint> joints{
-      Joint::base(BaseAxis::forward, top_wheel_speed_m_s, braking_m_s2, feedback_delay_s),
-      Joint::base(BaseAxis::turn, top_wheel_speed_m_s / half_track_m, braking_m_s2 / half_track_m,
-                  feedback_delay_s)};
+  std::vector<Joint> joints = differential_drive.joints(braking_m_s2, feedback_delay_s);
   joints[forward_joint].tolerance = 0.005;
   joints[turn_joint].tolerance = 0.02;
   for (std::size_t i = 0; i < neck_joints.size(); ++i) {
@@ -34,11 +34,6 @@ std::vector<Joint> joints(const NeckAngles& neck_speeds_rad_s) {
                       .tolerance = 0.03});
   }
   return joints;
-}
-
-std::vector<SharedLimit> wheel_limits() {
-  return {{"left_wheel", {1, -half_track_m, 0, 0, 0}, top_wheel_speed_m_s},
-          {"right_wheel", {1, half_track_m, 0, 0, 0}, top_wheel_speed_m_s}};
 }
 
 /// A vector of the tilted body, in the level frame of the base.
@@ -124,7 +119,7 @@ Description describe_miro(const NeckAngles& neck_speeds_rad_s) {
           .chains = {head_chain()},
           .signals = signals(),
           .actions = actions(),
-          .shared_limits = wheel_limits()};
+          .shared_limits = differential_drive.wheel_limits(2 + neck_joints.size())};
 }
 
 std::span<double> signal_in(Appearance& appearance, std::string_view name) {

@@ -2,6 +2,8 @@
 
 #include <gmock/gmock.h>
 
+#include <fcntl.h>
+
 #include <system_error>
 
 namespace tactus::support {
@@ -27,6 +29,29 @@ TEST(TcpStream, GivesUpOnAPeerThatDoesNotRead) {
   const TcpListener listener("127.0.0.1", 0);
   TcpStream client("127.0.0.1", listener.port(), 10s);
   EXPECT_THROW(client.send(std::string(64 << 20, 'x'), 10ms), std::system_error);
+}
+
+TEST(TcpStream, SendingToAPeerThatHasGoneThrowsWithoutASignal) {
+  TcpListener listener("127.0.0.1", 0);
+  TcpStream client("127.0.0.1", listener.port(), 10s);
+  EXPECT_EQ(fcntl(client.descriptor(), F_GETFD), FD_CLOEXEC);
+  EXPECT_EQ(listener.accept(10s)->remote_address(), client.local_address());
+  const auto send_on = [&] {
+    for (;;) client.send("anybody there?", 10s);
+  };
+  EXPECT_THROW(send_on(), std::system_error);
+  EXPECT_THAT(send_on, ThrowsMessage<std::system_error>(HasSubstr("Broken pipe")));
+}
+
+TEST(TcpStream, NamesAPeerThatRefuses) {
+  const detail::OpenFile deaf(
+      socket(AF_INET, SOCK_STREAM, 0));  // holds the port, and never listens
+  detail::SocketAddress any_port(*detail::numeric_address("127.0.0.1"), 0);
+  ASSERT_EQ(bind(deaf.descriptor(), any_port.raw(), any_port.size), 0);
+  const std::uint16_t port = detail::SocketAddress::local_end_of(deaf.descriptor()).port();
+  EXPECT_THAT([&] { TcpStream("127.0.0.1", port, 10s); },
+              ThrowsMessage<std::system_error>(
+                  "cannot connect to 127.0.0.1:" + std::to_string(port) + ": Connection refused"));
 }
 
 TEST(TcpListener, NamesAPortInUse) {
