@@ -23,6 +23,7 @@ class Faulty final : public tactus::Controller {
     step.output[0] = 0.5;
     if (step.time_s < 0.2) return;
     if (habit_ == "throws") throw std::runtime_error("the matrix is singular");
+    if (habit_ == "gives_up") tactus::give_up(step, "it is too hard");
     if (habit_ == "allocates") kept_ = std::make_unique<double>();
     if (habit_ == "diverges") step.output[0] = tactus::unlimited;
     if (habit_ == "sleeps") usleep(10'000);

@@ -95,6 +95,18 @@ def test_a_sound_plugin_passes_with_its_worst_times(plugin_with):
     steps = [line.split()[1] for line in result.stdout.splitlines() if line.startswith("ok")]
     assert " ".join(steps) == "load create describe start move feedback read write stop destroy"
     assert len(re.findall(r"mean [\d.]+ us, worst [\d.]+ us", result.stdout)) == 2
+    assert result.stdout.endswith("Passed.\n")
+
+
+@pytest.mark.parametrize(
+    ("plugin", "gaps"), [("sound", ["--move"]), ("offline", ["never reached", "--move"])]
+)
+def test_what_was_not_checked_is_said_last(plugin_with, plugin, gaps):
+    result = check(plugin_with(plugin))
+    assert_passes(result)
+    assert "Passed" not in result.stdout
+    for line, gap in zip(result.stdout.splitlines()[-len(gaps) :], gaps, strict=True):
+        assert re.match(f"Not checked: .*{gap}", line), result.stdout
 
 
 @pytest.mark.parametrize("fault", STILL_FAULTS)

@@ -130,6 +130,7 @@ bool ControllerTrial::watch(Tally& tally, Call call) {
     report_.fail(tally.call(), reason);
   } else {
     Report::note(tally.call(), "it gave up, so nothing later was checked: " + reason);
+    report_.leave_unchecked("the rest of the controller's run, since it gave up early");
   }
   return false;
 }

@@ -153,11 +153,15 @@ void exercise(core::DeviceInstance& device, StandInHost& host, const Options& op
 
   if (probe.status() == Status::offline || probe.status() == Status::estop) {
     Report::note("feedback", "little was checked, since the robot is not ready: " + probe.reason());
+    report.leave_unchecked(probe.has_reached_robot()
+                               ? "the robot at work, since it was offline or in emergency stop"
+                               : "the link and the feedback, since the robot was never reached");
   }
   if (options.move) {
     try_moving(probe, device.description().joints, report);
   } else {
     Report::note("move", "no set-point was to be followed; --move checks that too");
+    report.leave_unchecked("motion, since the robot is moved only with --move");
   }
 
   for (Countdown stopped(stopped_s); stopped.tick();) cycle(Drive::stop);

@@ -61,6 +61,7 @@ class LifeCycle {
       run_controller();
     } else {
       Report::note("load", "this is a frontend, so only its version and settings were checked");
+      report_.leave_unchecked("all that the frontend does, since it was not started");
     }
   }
 

@@ -61,8 +61,13 @@ int conclude(std::optional<int> status, Report& report) {
   const int count = report.failures();
   if (count > 0) {
     std::cout << fmt::format("Failed, with {} problem{}.\n", count, count == 1 ? "" : "s");
+  } else if (report.interrupted) {
+    std::cout << "Interrupted.\n";
+  } else if (report.unchecked().empty()) {
+    std::cout << "Passed.\n";
   } else {
-    std::cout << (report.interrupted ? "Interrupted.\n" : "Passed.\n");
+    std::cout << "No problem was found, but the check is incomplete.\n";
+    for (const char* what : report.unchecked()) std::cout << "Not checked: " << what << ".\n";
   }
   return count > 0 || report.interrupted ? failure : 0;
 }

@@ -52,6 +52,7 @@ void Probe::read() {
   rt::MonotonicClock::sleep_until(deadline_ns_);
   Feedback* feedback = buffers_.prepare_read(rt::MonotonicClock::now_ns());
   watch(reads_, [&] { calls_.read(calls_.device, feedback); });
+  has_reached_robot_ = has_reached_robot_ || status() != Status::offline;
   if (problems_.size() >= max_problems) return;
   check_numbers();
   check_status();
@@ -118,7 +119,8 @@ void Probe::check_status() {
 
 void Probe::report_findings() {
   for (const std::string& problem : problems_) report_.fail("feedback", problem);
-  if (problems_.empty()) Report::pass("feedback", fmt::format("{} cycles", reads_.count()));
+  if (problems_.empty() && has_reached_robot_)
+    Report::pass("feedback", fmt::format("{} cycles", reads_.count()));
   reads_.report_to(report_);
   writes_.report_to(report_);
   report_cycle_cost(reads_.mean_cpu_ns() + writes_.mean_cpu_ns(), "read and write compute",

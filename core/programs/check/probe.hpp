@@ -27,6 +27,7 @@ class Probe {
 
   Status status() const { return static_cast<Status>(buffers_.feedback.status); }
   std::string reason() const;
+  bool has_reached_robot() const { return has_reached_robot_; }
   bool needs_homing() const { return buffers_.feedback.homing_required != 0; }
   core::JointState measured(std::size_t joint) const {
     return {buffers_.position[joint], buffers_.velocity[joint]};
@@ -49,6 +50,7 @@ class Probe {
   core::CallBuffers buffers_;
   std::int64_t deadline_ns_ = 0;
   bool was_stopped_ = false;
+  bool has_reached_robot_ = false;
   Tally reads_{"read"};
   Tally writes_{"write"};
   std::set<std::string> problems_;

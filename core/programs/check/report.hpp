@@ -2,10 +2,12 @@
 
 #include <tactus/rt/clock.hpp>
 
+#include <array>
 #include <atomic>
 #include <cstdint>
 #include <iostream>
 #include <string>
+#include <vector>
 
 #include <spdlog/fmt/fmt.h>
 
@@ -36,6 +38,12 @@ class Report {
   }
   int failures() const { return failures_; }
 
+  /// For the last line. `what` is a literal too.
+  void leave_unchecked(const char* what) { unchecked_.at(unchecked_count_++) = what; }
+  std::vector<const char*> unchecked() const {
+    return {unchecked_.begin(), unchecked_.begin() + unchecked_count_};
+  }
+
   std::atomic<bool> interrupted{false};  // the parent asks the child to stop the robot and end
   std::atomic<bool> finished{false};     // the child ends of its own accord, not by the plugin's
 
@@ -50,6 +58,8 @@ class Report {
   std::atomic<double> timeout_s_{0};
   std::atomic<std::int64_t> deadline_ns_{INT64_MAX};
   std::atomic<int> failures_{0};
+  std::array<const char*, 4> unchecked_{};  // the parent reads these once the child has ended
+  std::size_t unchecked_count_ = 0;
 };
 
 }  // namespace tactus::check
