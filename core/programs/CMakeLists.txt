@@ -13,7 +13,7 @@ add_executable(tactus
 target_link_libraries(tactus PRIVATE tactus_bench tactus_cli11 nlohmann_json::nlohmann_json)
 
 include("${PROJECT_SOURCE_DIR}/cmake/embed_template.cmake")
-foreach(template device_template controller_template)
+foreach(template device_template serial_base_template controller_template)
   tactus_embed_template("${CMAKE_CURRENT_SOURCE_DIR}/cli/${template}" generated/${template}.inc)
 endforeach()
 target_include_directories(tactus PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/generated")

@@ -1,10 +1,7 @@
 """`tactus new-device`, and the ways in which a project finds Tactus short of a package."""
 
 import os
-import pty
 import re
-import threading
-import time
 
 import pytest
 
@@ -22,7 +19,8 @@ def test_the_printed_commands_work_against_the_build_tree(tmp_path):
     # The config's ports are fixed, so it gets a network of its own.
     commands.append(f"unshare -rn sh -c 'ip link set lo up && \"$@\"' - {run} --duration 0.1")
     output = shell("\n".join(commands), tmp_path, CXXFLAGS="-Wall -Wextra -Wpedantic -Werror")
-    assert "100% tests passed, 0 tests failed out of 2" in output
+    assert "100% tests passed, 0 tests failed out of 3" in output
+    assert "Skipped" not in output
     assert "Tactus is running" in output
 
 
@@ -56,21 +54,14 @@ def test_a_c_project_builds_against_an_installation_that_was_moved(tmp_path):
     assert f"{tmp_path}/second/lib/cmake/tactus" in (tmp_path / "build/CMakeCache.txt").read_text()
 
 
-def be_a_turntable(terminal, speeds):
-    angle, then = 0.0, time.monotonic()
-    with open(terminal, "r+b", buffering=0) as line:
-        try:
-            for command in line:
-                now = time.monotonic()
-                angle, then = angle + speeds[-1] * (now - then), now
-                speeds.append(float(command.split()[1]))
-                line.write(f"{angle} {speeds[-1]}\n".encode())
-        except OSError:  # the other end has closed
-            pass
+def test_a_wrong_template_is_refused_with_the_right_ones(tmp_path):
+    result = tactus("new-device", "--template", "serial", "rover", tmp_path / "rover")
+    assert (result.returncode, "pan-tilt or serial-base" in result.stderr) == (2, True)
+    assert os.listdir(tmp_path) == []
 
 
-def test_the_tutorials_blocking_device_builds_from_a_git_url_and_moves(tmp_path):
-    (source,) = code_blocks("writing-a-device.md", "cpp")
+def test_a_device_builds_from_a_git_url(tmp_path):
+    source = code_blocks("writing-a-device.md", "cpp")[0]
     (fetch,) = code_blocks("writing-a-device.md", "cmake")
     (tmp_path / "turntable.cpp").write_text(source)
     (tmp_path / "CMakeLists.txt").write_text(
@@ -87,13 +78,3 @@ def test_the_tutorials_blocking_device_builds_from_a_git_url_and_moves(tmp_path)
         re.findall("Built target (.*)", shell(script, tmp_path, ROOT=str(ROOT)))[-1] == "turntable"
     )
     assert "Boost" not in (tmp_path / "build/CMakeCache.txt").read_text()
-
-    (terminal, port), speeds = pty.openpty(), [0.0]
-    turntable = threading.Thread(target=be_a_turntable, args=(terminal, speeds))
-    turntable.start()
-    setting = f"port={os.ttyname(port)}"
-    result = tactus("check-plugin", tmp_path / "build/turntable.so", "--set", setting, "--move")
-    os.close(port)
-    turntable.join()
-    assert result.returncode == 0, result.stdout
-    assert min(speeds) < speeds[-1] == 0 < max(speeds)

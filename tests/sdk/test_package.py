@@ -110,14 +110,15 @@ def drive_the_demo(machine, engine):
 
 
 def follow_the_tutorial(machine):
-    make, check, run = code_blocks("writing-a-device.md", "sh")
+    make, check, run, _base = code_blocks("writing-a-device.md", "sh")
     (client,) = code_blocks("writing-a-device.md", "python")
     # Unoptimised, in half the time. test_new_device.py builds it as a user gets it.
     assert "100% tests passed" in machine.run(f"export CMAKE_BUILD_TYPE=None\n{make}")
     assert machine.run(check, "my_robot").endswith("Passed.\n")
     engine = machine.engine(run, "my_robot")
-    position = [float(number) for number in machine.python(client).strip("[]\n").split()]
-    assert position == pytest.approx([0.5, -0.25], abs=1e-3)
+    for _ in range(2):  # the second run finds the robot in jog mode
+        position = [float(number) for number in machine.python(client).strip("[]\n").split()]
+        assert position == pytest.approx([0.5, -0.25], abs=1e-3)
     assert engine.stop() == 0
 
 
@@ -135,6 +136,12 @@ def test_the_tarball(dist, machine):
         (machine.home / "saved.toml").write_text(config, encoding=encoding)
         hide = "mount -n -t tmpfs tmpfs /usr/lib/*/gconv" if sysroot() else ""
         assert "[robots.arm]" in machine.run(f"{hide}\ntactus check saved.toml")
+
+
+def test_a_serial_base_builds_from_the_tarball_and_passes_its_test(dist, machine):
+    machine.run(f"tar xf {dist}/*.tar.gz && mv tactus-*/ unpacked")
+    machine.path = f"{machine.home}/unpacked/bin:{machine.path}"
+    assert "100% tests passed" in machine.run(code_blocks("writing-a-device.md", "sh")[3])
 
 
 def test_the_deb(dist, machine):

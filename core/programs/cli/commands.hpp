@@ -22,7 +22,8 @@ struct PluginsOptions {
 };
 int plugins(const PluginsOptions& options);
 
-int new_device(const std::string& name, const std::string& folder);
+int new_device(const std::string& name, const std::string& folder,
+               const std::string& template_name);
 int new_controller(const std::string& name, const std::string& folder);
 
 int check_plugin(check::Options options);

@@ -58,8 +58,10 @@ int dispatch(int argc, char** argv) {
 
   std::string name;
   std::string folder;
+  std::string template_name = "pan-tilt";
   command = add("new-device", "Write a stand-alone project with a working device plugin",
-                [&] { return new_device(name, folder); });
+                [&] { return new_device(name, folder, template_name); });
+  command->add_option("--template", template_name, "pan-tilt (the default) or serial-base");
   command->add_option("NAME", name, "The plugin's name, such as my_robot")->required();
   command->add_option("DIR", folder, "The folder to write it in")->required();
 

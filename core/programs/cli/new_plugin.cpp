@@ -43,6 +43,14 @@ const Template device_template{"device",
 #include "device_template.inc"
                                }};
 
+const Template serial_base_template{"device",
+                                    "Device",
+                                    "a test and a config",
+                                    " --set port=/dev/ttyUSB0",
+                                    {
+#include "serial_base_template.inc"
+                                    }};
+
 const Template controller_template{"controller",
                                    "Controller",
                                    "a config",
@@ -168,8 +176,13 @@ int write_project(const Template& kind, const std::string& name, const std::stri
 
 }  // namespace
 
-int new_device(const std::string& name, const std::string& folder) {
-  return write_project(device_template, name, name, folder);
+int new_device(const std::string& name, const std::string& folder,
+               const std::string& template_name) {
+  if (template_name == "pan-tilt") return write_project(device_template, name, name, folder);
+  if (template_name == "serial-base")
+    return write_project(serial_base_template, name, name, folder);
+  throw ConfigError("--template: found " + core::quote(template_name) +
+                    ", expected pan-tilt or serial-base");
 }
 
 int new_controller(const std::string& name, const std::string& folder) {
