@@ -111,6 +111,12 @@ def test_sound_controllers_pass_check_plugin(arguments):
     assert re.search("^ok +update", result.stdout, re.MULTILINE)
 
 
+def test_check_plugin_does_not_pass_a_controller_that_gave_up():
+    result = tactus("check-plugin", FAULTY, "--set", "habit=gives_up", "--seconds", "0.3")
+    assert (result.returncode, "Passed" in result.stdout) == (0, False), result.stdout
+    assert re.search("^Not checked: .*gave up early", result.stdout, re.MULTILINE)
+
+
 @pytest.mark.parametrize(
     ("habit", "finding"),
     [
@@ -126,9 +132,3 @@ def test_check_plugin_finds(habit, finding):
     result = tactus("check-plugin", FAULTY, "--set", f"habit={habit}", "--seconds", "0.21")
     assert result.returncode == 1
     assert re.search(f"^FAIL +update +{finding}", result.stdout, re.MULTILINE), result.stdout
-
-
-def test_check_plugin_does_not_pass_a_controller_that_gave_up():
-    result = tactus("check-plugin", FAULTY, "--set", "habit=gives_up", "--seconds", "0.3")
-    assert (result.returncode, "Passed" in result.stdout) == (0, False), result.stdout
-    assert re.search("^Not checked: .*gave up early", result.stdout, re.MULTILINE)
