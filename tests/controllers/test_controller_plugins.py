@@ -113,6 +113,12 @@ def test_sound_controllers_pass_check_plugin(arguments):
     assert re.search("^ok +update", result.stdout, re.MULTILINE)
 
 
+def test_check_plugin_does_not_pass_a_controller_that_gave_up():
+    result = tactus("check-plugin", FAULTY, "--set", "habit=gives_up", "--seconds", "0.3")
+    assert (result.returncode, "Passed" in result.stdout) == (0, False), result.stdout
+    assert re.search("^Not checked: .*gave up early", result.stdout, re.MULTILINE)
+
+
 @pytest.mark.parametrize(
     ("habit", "finding"),
     [
