@@ -5,6 +5,7 @@ add_executable(tactus
   cli/bench.cpp
   cli/check.cpp
   cli/check_plugin.cpp
+  cli/hand_over.cpp
   cli/main.cpp
   cli/new_plugin.cpp
   cli/plugins.cpp

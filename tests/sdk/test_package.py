@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import signal
 import subprocess
 import sys
 import tarfile
@@ -11,7 +12,7 @@ import psutil
 import pytest
 
 from harness.manual import code_blocks
-from harness.processes import ROOT, has_ended
+from harness.processes import ROOT, has_ended, wait_until
 
 pytestmark = [pytest.mark.long, pytest.mark.timeout(600)]
 
@@ -135,6 +136,25 @@ def test_the_tarball(dist, machine):
         (machine.home / "saved.toml").write_text(config, encoding=encoding)
         hide = "mount -n -t tmpfs tmpfs /usr/lib/*/gconv" if sysroot() else ""
         assert "[robots.arm]" in machine.run(f"{hide}\ntactus check saved.toml")
+
+
+def test_a_killed_recording_is_repaired_and_exported(dist, machine):
+    machine.run(f"tar -xf {dist}/*.tar.gz && mv tactus-*/ unpacked")
+    machine.path = f"{machine.home}/unpacked/bin:{machine.path}"
+    (machine.home / "record.toml").write_text(
+        '[loop]\nwait = "sleep"\n[robots.arm]\nplugin = "sim_arm"\n[frontends.recorder]\n'
+    )
+    export = "tactus recording export run.mcap --robot arm"
+    engine = machine.engine("tactus run record.toml")
+    wait_until(lambda: machine.run(export).count("\n") > 10, "some rows", 60, longest_pause_s=0.5)
+    engine.stop(signal.SIGKILL)
+    table = machine.run(export)
+    assert "joint_2.position" in table.partition("\n")[0].split(",")
+    assert machine.run("tactus recording repair run.mcap").startswith("completed run.mcap")
+    info = machine.run("tactus recording info run.mcap")
+    assert re.search(r"^Condition +complete$", info, re.M)
+    assert re.search(r"^[1-9]\d* +/arm/tf$", info, re.M)
+    assert machine.run(export) == table
 
 
 def test_the_deb(dist, machine):

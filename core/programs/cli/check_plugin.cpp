@@ -1,9 +1,4 @@
-#include <unistd.h>
-
-#include <cerrno>
 #include <filesystem>
-#include <stdexcept>
-#include <system_error>
 
 #include "core/config/document.hpp"
 #include "core/loader/catalog.hpp"
@@ -21,15 +16,7 @@ int check_plugin(check::Options options) {
     }
     options.path = installed.at(options.path);
   }
-  std::string program = core::program_directory() / "tactus-check-plugin";
-  if (!std::filesystem::exists(program))
-    throw std::runtime_error(program + " is missing: in a checkout, run scripts/build");
-  std::vector<std::string> words = options.to_arguments();
-  std::vector<char*> arguments{program.data()};
-  for (std::string& word : words) arguments.push_back(word.data());
-  arguments.push_back(nullptr);
-  execv(program.c_str(), arguments.data());
-  throw std::system_error(errno, std::generic_category(), "cannot run " + program);
+  hand_over_to("tactus-check-plugin", options.to_arguments());
 }
 
 }  // namespace tactus::cli

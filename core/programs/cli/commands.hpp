@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "core/programs/check/options.hpp"
 
@@ -26,6 +27,9 @@ int new_device(const std::string& name, const std::string& folder);
 int new_controller(const std::string& name, const std::string& folder);
 
 int check_plugin(check::Options options);
+
+/// Replaces this process with a program that is installed beside it.
+[[noreturn]] void hand_over_to(const std::string& name, std::vector<std::string> words);
 
 struct BenchOptions {
   std::optional<double> rate_hz;

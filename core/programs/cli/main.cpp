@@ -82,6 +82,10 @@ int dispatch(int argc, char** argv) {
   command->add_option("--timeout", check_options.timeout_s, "Seconds after which a step has hung")
       ->check(between(0.1, 1e6));
 
+  command = add("recording", "Describe, repair or export a recording",
+                [&]() -> int { hand_over_to("tactus-recording", {argv + 2, argv + argc}); });
+  command->prefix_command()->set_help_flag();  // that program reads all the rest, --help too
+
   BenchOptions bench_options;
   command = add("bench", "Measure the loop's jitter, with robots moving",
                 [&] { return bench(bench_options); });

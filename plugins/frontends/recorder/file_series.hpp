@@ -20,13 +20,19 @@ struct Rotation {
 class FileSeries {
  public:
   /// Creates the first file, and its folder if need be.
-  FileSeries(std::filesystem::path path, mcap::Preamble preamble, Rotation rotation);
+  FileSeries(const std::filesystem::path& path, mcap::Preamble preamble, Rotation rotation);
 
-  const std::filesystem::path& current_path() const { return file_->path(); }
+  std::filesystem::path current_path() const;
+  /// After a salvage, it begins a new file.
   void append(const mcap::Chunk& chunk);
-  void finish() { file_->finish(); }
-  /// After a failure: finishes the file if that is still possible. It is readable either way.
-  void salvage() noexcept;
+  void finish() {
+    if (file_) file_->finish();
+  }
+  /// After a failure: closes the file, finished if that is still possible. It is readable either
+  /// way. A file with no messages is deleted.
+  void salvage();
+  /// Whether a new file could grow large enough to be worth beginning.
+  bool has_room() const;
 
  private:
   struct Finished {
@@ -34,15 +40,14 @@ class FileSeries {
     std::filesystem::file_time_type written_at;
   };
 
-  std::filesystem::path path_of(std::uint64_t number) const;
-  std::uint64_t last_number_in_use() const;
   void open_next();
-  void rotate();
+  void close_current();
+  void keep_to_the_cap();
 
   std::filesystem::path path_;
   mcap::Preamble preamble_;
   Rotation rotation_;
-  std::uint64_t number_ = 0;
+  std::uint64_t number_ = 0;  // of the newest file
   std::optional<mcap::File> file_;
   std::deque<Finished> finished_;  // oldest first
 };

@@ -20,10 +20,26 @@ const Json integer = of_type("integer");
 const Json number = of_type("number");
 const Json text = of_type("string");
 const Json numbers = array_of(number);
+const Json vector = object({{"x", number}, {"y", number}, {"z", number}});
+const Json quaternion = object({{"w", number}, {"x", number}, {"y", number}, {"z", number}});
+const Json timestamp = object({{"sec", integer}, {"nsec", integer}});
+
+Json joint_states_schema() {
+  const Json joint =
+      object({{"name", text}, {"position", number}, {"velocity", number}, {"effort", number}});
+  return object({{"timestamp", timestamp}, {"joints", array_of(joint)}});
+}
+
+Json transforms_schema() {
+  const Json transform = object({{"timestamp", timestamp},
+                                 {"parent_frame_id", text},
+                                 {"child_frame_id", text},
+                                 {"translation", vector},
+                                 {"rotation", quaternion}});
+  return object({{"transforms", array_of(transform)}});
+}
 
 Json state_schema() {
-  const Json vector = object({{"x", number}, {"y", number}, {"z", number}});
-  const Json quaternion = object({{"w", number}, {"x", number}, {"y", number}, {"z", number}});
   return object({
       {"seqno", integer},
       {"time_ns", integer},
@@ -77,6 +93,8 @@ void add_topics(Layout& layout, const std::vector<RobotInfo>& robots) {
   const auto gap = add_schema(
       layout, "tactus.Gap",
       object({{"lost", text}, {"count", integer}, {"robot", text}, {"first_seqno", integer}}));
+  const auto joint_states = add_schema(layout, "foxglove.JointStates", joint_states_schema());
+  const auto transforms = add_schema(layout, "foxglove.FrameTransforms", transforms_schema());
 
   layout.gaps = add_channel(layout, "/gaps", gap);
   for (const RobotInfo& robot : robots) {
@@ -86,6 +104,8 @@ void add_topics(Layout& layout, const std::vector<RobotInfo>& robots) {
     channels.commands = add_channel(layout, prefix + "/commands", command);
     channels.results = add_channel(layout, prefix + "/results", result);
     channels.events = add_channel(layout, prefix + "/events", event);
+    channels.joint_states = add_channel(layout, prefix + "/joint_states", joint_states);
+    channels.transforms = add_channel(layout, prefix + "/tf", transforms);
     for (const Signal& declared : robot.description.signals) {
       channels.signals.push_back(add_channel(layout, prefix + "/signals/" + declared.name, signal));
     }
@@ -100,6 +120,7 @@ Layout layout_for(const EngineInfo& engine, const std::vector<RobotInfo>& robots
                                  {{"format_version", std::to_string(format_version)},
                                   {"rate_hz", dump(engine.rate_hz)},
                                   {"every_nth_cycle", std::to_string(every_nth_cycle)},
+                                  {"started_at_ns", std::to_string(engine.started_at_ns)},
                                   {"unix_offset_ns", std::to_string(engine.unix_offset_ns)}}};
   mcap::Metadata descriptions{"tactus.robots"};
   for (const RobotInfo& robot : robots) {

@@ -18,6 +18,8 @@ struct RobotChannels {
   mcap::ChannelId commands = 0;
   mcap::ChannelId results = 0;
   mcap::ChannelId events = 0;
+  mcap::ChannelId joint_states = 0;
+  mcap::ChannelId transforms = 0;
   std::vector<mcap::ChannelId> signals;
 };
 

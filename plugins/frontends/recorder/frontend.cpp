@@ -5,8 +5,11 @@
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <thread>
+#include <utility>
 
 #include "file_series.hpp"
+#include "repair.hpp"
 #include "spooler.hpp"
 #include "transcriber.hpp"
 
@@ -68,30 +71,72 @@ class Recorder final : public Frontend {
   void start() override {
     auto files = std::make_unique<FileSeries>(path_, transcriber_.preamble(), rotation_);
     first_file_ = files->current_path();
-    spooler_.emplace(std::move(files), [this](const std::string& reason) {
-      engine_.log(LogLevel::error, "the recording has stopped, and the robots go on: " + reason);
-    });
+    complete_earlier_files();
+    spooler_.emplace(std::move(files),
+                     Spooler::Listener{[this](const auto& reason) { on_stopped(reason); },
+                                       [this](const auto& file) { on_resumed(file); }});
   }
 
   std::vector<std::string> addresses() const override { return {first_file_}; }
 
   void on_state(const RobotState& state) override {
-    if (spooler_->has_failed()) return;
+    if (state.robot == 0) paused_ = spooler_->has_failed();
+    if (paused_) {
+      resuming_ = true;
+      return;
+    }
     transcriber_.add_state(state);
-    if (state.robot != 0) return;
+    if (state.robot + 1 < engine_.robots().size()) return;
+    if (std::exchange(resuming_, false)) account_for_pause(state.time_ns);
     const Clock::time_point now = Clock::now();
     sample_signals(now);
     warn_of_gaps(now);
   }
 
   void on_notice(const Notice& notice) override {
-    if (!spooler_->has_failed()) transcriber_.add_notice(notice);
+    if (!paused_) {
+      transcriber_.add_notice(notice);
+    } else {
+      notices_missed_ += notice.kind == Notice::Kind::gap ? notice.data.integer() : 1;
+    }
   }
 
-  void stop() override { spooler_.reset(); }
+  void stop() override {
+    spooler_.reset();
+    repairs_ = {};
+  }
 
  private:
   using Clock = std::chrono::steady_clock;
+
+  void on_stopped(const std::string& reason) {
+    engine_.report_trouble("the recording has stopped: " + reason);
+    engine_.log(LogLevel::error,
+                "the recording has stopped until there is room, and the robots go on: " + reason);
+  }
+
+  void on_resumed(const std::filesystem::path& file) {
+    engine_.report_trouble("");
+    engine_.log(LogLevel::info, "the recording goes on in " + file.string());
+    complete_earlier_files();
+  }
+
+  // On a thread of its own, since a large file takes seconds to read.
+  void complete_earlier_files() {
+    repairs_ = {};
+    repairs_ = std::jthread([this](const std::stop_token& stop) {
+      repair_series(path_, stop,
+                    [this](LogLevel level, const std::string& line) { engine_.log(level, line); });
+    });
+  }
+
+  // The transcriber has seen for itself which states are missing.
+  void account_for_pause(std::int64_t time_ns) {
+    if (const std::int64_t count = std::exchange(notices_missed_, 0)) {
+      transcriber_.add_notice({.kind = Notice::Kind::gap, .time_ns = time_ns, .data = count});
+    }
+    gaps_warned_of_ = transcriber_.gap_count();
+  }
 
   // The engine keeps only a signal's newest value, so it is read once in each batch of states.
   void sample_signals(Clock::time_point now) {
@@ -122,11 +167,15 @@ class Recorder final : public Frontend {
   std::filesystem::path path_;
   Rotation rotation_;
   Transcriber transcriber_;
+  std::jthread repairs_;
   std::optional<Spooler> spooler_;
   std::string first_file_;
   Clock::time_point next_sample_;
   Clock::time_point next_warning_;
   std::uint64_t gaps_warned_of_ = 0;
+  bool paused_ = false;  // for whole cycles, while the spooler cannot write
+  bool resuming_ = false;
+  std::int64_t notices_missed_ = 0;
 };
 
 }  // namespace

@@ -1,8 +1,8 @@
 #include "mcap.hpp"
 
 #include <fcntl.h>
+#include <sys/file.h>
 #include <unistd.h>
-#include <zlib.h>
 #include <zstd.h>
 
 #include <algorithm>
@@ -13,33 +13,12 @@
 #include <system_error>
 #include <utility>
 
+#include "mcap_records.hpp"
+
 namespace tactus::recorder::mcap {
 namespace {
 
-enum class Opcode : std::uint8_t {
-  header = 0x01,
-  footer = 0x02,
-  schema = 0x03,
-  channel = 0x04,
-  message = 0x05,
-  chunk = 0x06,
-  message_index = 0x07,
-  chunk_index = 0x08,
-  statistics = 0x0B,
-  metadata = 0x0C,
-  metadata_index = 0x0D,
-  summary_offset = 0x0E,
-  data_end = 0x0F,
-};
-
-constexpr std::string_view magic = "\x89MCAP0\r\n";
-constexpr std::string_view compression = "zstd";
 constexpr int compression_level = 1;
-
-constexpr std::size_t prefix_size = 9;  // of every record: its opcode and its length
-constexpr std::size_t data_end_size = prefix_size + 4;
-constexpr std::size_t footer_size = prefix_size + 20;
-constexpr std::size_t ending_size = data_end_size + footer_size + magic.size();
 constexpr std::size_t summary_offset_size = prefix_size + 17;
 constexpr std::size_t summary_groups = 5;
 
@@ -73,11 +52,6 @@ std::string record(Opcode opcode, const auto&... fields) {
   return encode(opcode, std::uint64_t{content.size()}, Raw{content});
 }
 
-std::uint32_t crc_of(std::string_view bytes, std::uint32_t so_far = 0) {
-  return static_cast<std::uint32_t>(
-      crc32_z(so_far, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
-}
-
 std::string compress(std::string_view bytes) {
   std::string packed(ZSTD_compressBound(bytes.size()), '\0');
   const std::size_t size =
@@ -106,14 +80,9 @@ std::string ending(std::uint32_t data_crc, std::string_view summary = {},
   return record(Opcode::data_end, data_crc) + encode(Raw{checked}, crc_of(checked), Raw{magic});
 }
 
-[[noreturn]] void fail(const char* verb, const std::filesystem::path& path) {
-  const int error = errno;
-  throw std::system_error(error, std::generic_category(), verb + (' ' + path.string()));
-}
-
 }  // namespace
 
-Chunk::Chunk(const std::vector<Message>& messages) {
+Chunk::Chunk(const std::vector<Message>& messages, std::string packed) {
   std::string records;
   std::map<ChannelId, std::string> entries;
   for (const Message& message : messages) {
@@ -124,7 +93,7 @@ Chunk::Chunk(const std::vector<Message>& messages) {
     start_ns = std::min(start_ns, message.unix_time_ns);
     end_ns = std::max(end_ns, message.unix_time_ns);
   }
-  const std::string packed = compress(records);
+  if (packed.empty()) packed = compress(records);
   uncompressed_size = records.size();
   compressed_size = packed.size();
   bytes = record(Opcode::chunk, start_ns, end_ns, uncompressed_size, crc_of(records), compression,
@@ -137,19 +106,23 @@ Chunk::Chunk(const std::vector<Message>& messages) {
 }
 
 File::File(std::filesystem::path path, const Preamble& preamble)
-    : path_(std::move(path)),
-      descriptor_(open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666)) {
-  if (descriptor_ < 0) fail("cannot create", path_);
+    : file_(std::move(path), O_WRONLY | O_CREAT | O_EXCL) {
+  flock(file_.descriptor(), LOCK_EX);  // where there are no locks, a repair cannot get one either
   try {
-    write_preamble(preamble);
+    append_data(index_preamble(preamble));
   } catch (...) {
-    close(descriptor_);
-    unlink(path_.c_str());
+    unlink(file_.path().c_str());
     throw;
   }
 }
 
-File::~File() { close(descriptor_); }
+File::File(OpenFile existing, const Preamble& preamble) : file_(std::move(existing)) {
+  const std::string bytes = index_preamble(preamble);
+  if (file_.read_at(0, bytes.size()) != bytes) {
+    throw std::runtime_error(path().string() + " is damaged before its first message");
+  }
+  count_data(bytes);
+}
 
 std::uint64_t File::final_size_with(const Chunk& chunk) const {
   const std::size_t summary_size = schemas_.size() + channels_.size() + metadata_indexes_.size() +
@@ -161,6 +134,20 @@ std::uint64_t File::final_size_with(const Chunk& chunk) const {
 void File::append(const Chunk& chunk) {
   const std::uint64_t offset = data_size_;
   append_data(chunk.bytes);
+  index_chunk(chunk, offset);
+}
+
+void File::adopt(const Chunk& chunk) {
+  index_chunk(chunk, data_size_);
+  count_data(chunk.bytes);
+}
+
+void File::drop_tail() {
+  file_.truncate(data_size_);
+  file_.write_at(data_size_, ending(data_crc_));
+}
+
+void File::index_chunk(const Chunk& chunk, std::uint64_t offset) {
   chunk_indexes_ += chunk_index(chunk, offset);
   ++chunk_count_;
   for (const auto& [channel, index] : chunk.indexes) {
@@ -187,10 +174,10 @@ void File::finish() {
     summary += records;
   }
   replace_ending(ending(data_crc_, summary + offsets, start, start + summary.size()));
-  if (fdatasync(descriptor_) != 0) fail("cannot write", path_);
+  file_.sync();
 }
 
-void File::write_preamble(const Preamble& preamble) {
+std::string File::index_preamble(const Preamble& preamble) {
   if (preamble.channels.size() > UINT16_MAX) {
     throw std::length_error("a recording holds 65535 topics at most");
   }
@@ -214,13 +201,16 @@ void File::write_preamble(const Preamble& preamble) {
     ++metadata_count_;
     bytes += whole;
   }
-  append_data(bytes + schemas_ + channels_);
+  return bytes + schemas_ + channels_;
 }
 
 void File::append_data(const std::string& records) {
-  const std::uint32_t crc = crc_of(records, data_crc_);
-  replace_ending(records + ending(crc));
-  data_crc_ = crc;
+  replace_ending(records + ending(crc_of(records, data_crc_)));
+  count_data(records);
+}
+
+void File::count_data(std::string_view records) {
+  data_crc_ = crc_of(records, data_crc_);
   data_size_ += records.size();
 }
 
@@ -228,22 +218,11 @@ void File::append_data(const std::string& records) {
 void File::replace_ending(std::string_view bytes) {
   const std::uint64_t old_size = data_size_ + ending_size;
   try {
-    write_at(old_size, bytes.substr(ending_size));
-    write_at(data_size_, bytes.substr(0, ending_size));
+    file_.write_at(old_size, bytes.substr(ending_size));
+    file_.write_at(data_size_, bytes.substr(0, ending_size));
   } catch (const std::system_error&) {
-    std::ignore = ftruncate(descriptor_, static_cast<off_t>(old_size));
+    std::ignore = ftruncate(file_.descriptor(), static_cast<off_t>(old_size));
     throw;
-  }
-}
-
-void File::write_at(std::uint64_t offset, std::string_view bytes) {
-  while (!bytes.empty()) {
-    const ssize_t count =
-        pwrite(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
-    if (count < 0 && errno == EINTR) continue;
-    if (count <= 0) fail("cannot write", path_);
-    bytes.remove_prefix(static_cast<std::size_t>(count));
-    offset += static_cast<std::uint64_t>(count);
   }
 }
 

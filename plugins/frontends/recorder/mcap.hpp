@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "open_file.hpp"
+
 namespace tactus::recorder::mcap {
 
 /// A place in Preamble::channels.
@@ -50,7 +52,8 @@ struct Chunk {
     std::uint64_t message_count = 0;
   };
 
-  explicit Chunk(const std::vector<Message>& messages);
+  /// A reader passes the messages' compressed form, which it already has.
+  explicit Chunk(const std::vector<Message>& messages, std::string packed = {});
 
   std::string bytes;  // the Chunk record, and then a Message Index record for each channel
   std::uint64_t record_size = 0;
@@ -66,13 +69,13 @@ struct Chunk {
 /// Failures throw std::system_error.
 class File {
  public:
-  /// Fails with std::errc::file_exists rather than touch anything that has this name.
+  /// Fails with std::errc::file_exists rather than touch anything that has this name. The file is
+  /// locked with flock while it is open, which keeps a repair away.
   File(std::filesystem::path path, const Preamble& preamble);
-  File(const File&) = delete;
-  File& operator=(const File&) = delete;
-  ~File();
+  /// Takes over an unfinished file, and writes nothing yet. Each of its chunks is then adopted.
+  File(OpenFile existing, const Preamble& preamble);
 
-  const std::filesystem::path& path() const { return path_; }
+  const std::filesystem::path& path() const { return file_.path(); }
   bool has_chunks() const { return chunk_count_ > 0; }
   /// How large the finished file would be, were this its last chunk.
   std::uint64_t final_size_with(const Chunk& chunk) const;
@@ -81,15 +84,21 @@ class File {
   /// Adds the summary, by which readers seek, and waits for the disk. Nothing may follow.
   void finish();
 
+  /// Counts a chunk that is already in the file.
+  void adopt(const Chunk& chunk);
+  /// Puts a footer in the place of all that follows the last chunk.
+  void drop_tail();
+
  private:
-  void write_preamble(const Preamble& preamble);
+  /// Returns its bytes.
+  std::string index_preamble(const Preamble& preamble);
+  void index_chunk(const Chunk& chunk, std::uint64_t offset);
   void append_data(const std::string& records);
+  void count_data(std::string_view records);
   void replace_ending(std::string_view bytes);
-  void write_at(std::uint64_t offset, std::string_view bytes);
   std::string statistics() const;
 
-  std::filesystem::path path_;
-  int descriptor_ = -1;
+  OpenFile file_;
   std::uint64_t data_size_ = 0;  // where the ending begins
   std::uint32_t data_crc_ = 0;
 

@@ -6,6 +6,7 @@
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <thread>
 #include <vector>
@@ -17,8 +18,14 @@ namespace tactus::recorder {
 
 class Spooler {
  public:
-  /// `on_failure` is called at most once, on the spooler's thread, which then writes no more.
-  Spooler(std::unique_ptr<FileSeries> files, std::function<void(const std::string&)> on_failure);
+  /// Both are called on the spooler's thread, in turns.
+  struct Listener {
+    std::function<void(const std::string& reason)> stopped;
+    std::function<void(const std::filesystem::path& file)> resumed;
+  };
+
+  /// After a failed write it keeps what it was given, and writes that once there is room again.
+  Spooler(std::unique_ptr<FileSeries> files, Listener listener);
   Spooler(const Spooler&) = delete;
   Spooler& operator=(const Spooler&) = delete;
   /// Writes what is waiting, and finishes the file.
@@ -26,14 +33,18 @@ class Spooler {
 
   /// Waits if the disk is far behind. The engine then drops states, which shows as a gap.
   void add(mcap::Message message);
+  /// While it has, nothing more should be added.
   bool has_failed() const;
 
  private:
   void run();
-  bool write_next_chunk();
+  void write_waiting(bool is_last);
+  /// Returns whether that is news.
+  bool set_failed(bool failed);
 
   std::unique_ptr<FileSeries> files_;
-  std::function<void(const std::string&)> on_failure_;
+  Listener listener_;
+  std::optional<mcap::Chunk> unwritten_;
 
   mutable std::mutex mutex_;  // guards what follows
   std::condition_variable changed_;

@@ -5,10 +5,13 @@
 #include <tuple>
 #include <utility>
 
+#include "foxglove.hpp"
+
 namespace tactus::recorder {
 namespace {
 
 constexpr std::int64_t signal_repeat_ns = 1'000'000'000;
+constexpr std::int64_t view_period_ns = 40'000'000;
 
 /// What must not be lost to downsampling, however briefly it holds.
 auto condition_of(const RobotState& state) {
@@ -42,6 +45,8 @@ struct Transcriber::Track {
 
   std::string name;
   std::vector<Sample> signals;
+  FoxgloveView view;
+  std::int64_t next_view_ns = 0;
   std::uint64_t seqno = 0;  // of the last state delivered; zero before the first
   decltype(condition_of({})) condition{};
   Json state{};  // kept, because refilling its members is far cheaper than making them
@@ -57,7 +62,8 @@ Transcriber::Transcriber(const EngineInfo& engine, const std::vector<RobotInfo>&
       controllers_(controllers),
       sequences_(layout_.preamble.channels.size()) {
   for (const RobotInfo& robot : robots) {
-    tracks_.push_back({robot.name, std::vector<Track::Sample>(robot.description.signals.size())});
+    tracks_.push_back({robot.name, std::vector<Track::Sample>(robot.description.signals.size()),
+                       FoxgloveView(robot)});
   }
 }
 
@@ -84,7 +90,17 @@ void Transcriber::add_state(const RobotState& state) {
             ? ""
             : controllers_.at(static_cast<std::size_t>(state.controller)).name;
     emit(layout_.robots[state.robot].state, state.time_ns, track.state);
+    add_view(track, state);
   }
+}
+
+void Transcriber::add_view(Track& track, const RobotState& state) {
+  if (state.time_ns < track.next_view_ns || !track.view.can_show(state)) return;
+  track.next_view_ns = state.time_ns + view_period_ns;
+  const RobotChannels& channels = layout_.robots[state.robot];
+  const std::int64_t unix_time_ns = state.time_ns + unix_offset_ns_;
+  emit(channels.joint_states, state.time_ns, track.view.joint_states(state, unix_time_ns));
+  emit(channels.transforms, state.time_ns, track.view.transforms(state, unix_time_ns));
 }
 
 void Transcriber::add_notice(const Notice& notice) {

@@ -36,6 +36,7 @@ class Transcriber {
  private:
   struct Track;
 
+  void add_view(Track& track, const RobotState& state);
   void emit(mcap::ChannelId channel, std::int64_t time_ns, const Json& json);
 
   Layout layout_;

@@ -4,9 +4,11 @@
 #include <gtest/gtest.h>
 
 #include <chrono>
-#include <cstdlib>
 #include <fstream>
 #include <set>
+
+#include "folder_test.hpp"
+#include "series_names.hpp"
 
 namespace tactus::recorder {
 namespace {
@@ -14,15 +16,8 @@ namespace {
 namespace fs = std::filesystem;
 using testing::ElementsAre;
 
-class FileSeriesTest : public testing::Test {
+class FileSeriesTest : public FolderTest {
  protected:
-  void SetUp() override {
-    std::string pattern = fs::temp_directory_path() / "tactus-recorder-XXXXXX";
-    ASSERT_NE(mkdtemp(pattern.data()), nullptr);
-    folder = pattern;
-  }
-  void TearDown() override { fs::remove_all(folder); }
-
   void create(const std::string& name) const { std::ofstream(folder / name) << "mine"; }
   bool is_untouched(const std::string& name) const { return fs::file_size(folder / name) == 4; }
 
@@ -32,7 +27,6 @@ class FileSeriesTest : public testing::Test {
     return found;
   }
 
-  fs::path folder;
   mcap::Preamble preamble{"test", {{"Any", "{}"}}, {{"/any", 0}}, {{"about", {{"a", "b"}}}}};
   mcap::Chunk chunk{{{0, 1, 1000, "{}"}, {0, 2, 2000, "{}"}}};
 };
@@ -86,6 +80,24 @@ TEST_F(FileSeriesTest, TheCapSparesAFileThatWasReplacedAndIgnoresOneThatWasMoved
   for (int i = 0; i < 2; ++i) files.append(chunk);
   EXPECT_THAT(names(), ElementsAre("run.0003.mcap", "run.0004.mcap", "run.0005.mcap", "run.mcap",
                                    "saved.mcap"));
+}
+
+TEST_F(FileSeriesTest, AfterASalvageANewFileBeginsAndNoEmptyOneStays) {
+  FileSeries files(folder / "run.mcap", preamble, {.max_files = 2});
+  files.salvage();
+  EXPECT_THAT(names(), ElementsAre());
+  for (int i = 0; i < 3; ++i) {
+    files.append(chunk);
+    files.salvage();
+  }
+  EXPECT_THAT(names(), ElementsAre("run.0002.mcap", "run.0003.mcap"));
+}
+
+TEST(SeriesNames, ANumberedNameLeadsBackToItsBase) {
+  for (const fs::path base : {"a/run.mcap", "run", "log.2026.mcap"}) {
+    EXPECT_EQ(base_of(numbered_path(base, 12)), base);
+  }
+  EXPECT_EQ(base_of("run.v2.mcap"), "run.v2.mcap");
 }
 
 }  // namespace

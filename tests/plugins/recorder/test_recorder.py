@@ -8,86 +8,33 @@ import signal
 import struct
 import time
 import zlib
-from collections import defaultdict
 from pathlib import Path
 
+import numpy as np
 import pytest
 import zstandard
-from mcap.exceptions import McapError
+from foxglove_schemas_protobuf.FrameTransforms_pb2 import FrameTransforms
+from foxglove_schemas_protobuf.JointStates_pb2 import JointStates
+from general_robotics_toolbox import q2R
+from google.protobuf.json_format import ParseDict
 from mcap.reader import make_reader
-from mcap.records import Channel, Chunk, Message, Metadata, Schema
+from mcap.records import Chunk
 from mcap.stream_reader import StreamReader
 
 from harness.ports import free_port
 from harness.processes import TACTUS, tactus, wait_until
 from harness.raconteur import JOG, TRAJECTORY, VELOCITY, Robot, statuses
+from harness.recordings import (
+    ARMS,
+    VERSION_1,
+    Recording,
+    config,
+    is_consecutive,
+    wait_for_cycles,
+    wait_for_message,
+)
 
-VERSION_1 = Path(__file__).with_name("version_1.mcap")
-ARMS = """[loop]
-rate_hz = 200
-wait = "sleep"
-[robots.left]
-plugin = "sim_arm"
-[robots.right]
-plugin = "sim_arm"
-"""
 STOPPED = "the recording has stopped"
-
-
-class Recording:
-    """A whole file, read from end to end with its checksums checked."""
-
-    def __init__(self, path):
-        self.metadata, self.schemas = {}, {}
-        self.messages, self.times_ns = defaultdict(list), defaultdict(list)
-        schemas, topics = {}, {}
-        with path.open("rb") as file:
-            for record in StreamReader(file, validate_crcs=True).records:
-                match record:
-                    case Metadata():
-                        self.metadata[record.name] = record.metadata
-                    case Schema():
-                        schemas[record.id] = json.loads(record.data)
-                    case Channel():
-                        topics[record.id] = record.topic
-                        self.schemas[record.topic] = schemas[record.schema_id]
-                    case Message():
-                        self.messages[topics[record.channel_id]].append(json.loads(record.data))
-                        self.times_ns[topics[record.channel_id]].append(record.log_time)
-
-    def seqnos(self, robot="left"):
-        return [state["seqno"] for state in self.messages[f"/{robot}/state"]]
-
-    def named(self, topic, name):
-        return [message for message in self.messages[topic] if message["name"] == name]
-
-
-def config(settings=""):
-    return f'{ARMS}[frontends.recorder]\npath = "run.mcap"\n{settings}\n'
-
-
-def is_consecutive(numbers):
-    return len(numbers) > 1 and numbers == list(range(numbers[0], numbers[-1] + 1))
-
-
-def wait_for_message(path, text, count=1):
-    """Reads a file that is still being written, no further than it must."""
-
-    def is_there():
-        time.sleep(0.1)
-        with path.open("rb") as file:
-            records = StreamReader(file).records
-            found = (r for r in records if isinstance(r, Message) and text.encode() in r.data)
-            try:
-                return len(list(itertools.islice(found, count))) == count
-            except (McapError, struct.error, ValueError, zstandard.ZstdError):  # amid a write
-                return False
-
-    wait_until(is_there, f"{count} of {text} in {path.name}", 60)
-
-
-def wait_for_cycles(path, count):
-    wait_for_message(path, '"joint_position"', 2 * count)
 
 
 def record(programs, settings="", cycles=50, name="run.mcap"):
@@ -219,6 +166,51 @@ def test_overrides_poses_and_slowed_trajectories_are_recorded(programs, node, tm
     assert_all_conform(recording)
 
 
+def with_protobuf_times(value):
+    """Foxglove's JSON schemas have {sec, nsec} where its others have a Timestamp."""
+    if isinstance(value, list):
+        return [with_protobuf_times(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if value.keys() == {"sec", "nsec"}:
+        return time.strftime(f"%FT%T.{value['nsec']:09}Z", time.gmtime(value["sec"]))
+    return {name: with_protobuf_times(member) for name, member in value.items()}
+
+
+def test_foxglove_gets_named_joints_and_frames_that_lead_to_the_tcp(programs, node, tmp_path):
+    arm = Robot.start(programs, node, config(), "right")
+    arm.set_mode(JOG)
+    arm.service.jog_freespace([0.1, -0.2, 0.3, 0.2, -0.1, 0.2], [1.0] * 6, True)
+    assert arm.engine.stop() == 0
+    path = tmp_path / "run.mcap"
+    recording = Recording(path)
+    states = dict(
+        zip(recording.times_ns["/right/state"], recording.messages["/right/state"], strict=True)
+    )
+    published = {"/right/joint_states": JointStates, "/right/tf": FrameTransforms}
+    last = {}
+    with path.open("rb") as file:
+        for schema, channel, message in make_reader(file).iter_messages(published):
+            kind = published[channel.topic]
+            assert schema.name == kind.DESCRIPTOR.full_name
+            last[kind] = ParseDict(with_protobuf_times(json.loads(message.data)), kind())
+    assert_all_conform(recording)
+
+    state = states[last[JointStates].timestamp.ToNanoseconds()]
+    assert any(state["joint_position"])
+    assert [(joint.name, joint.position) for joint in last[JointStates].joints] == [
+        (f"joint_{i + 1}", position) for i, position in enumerate(state["joint_position"])
+    ]
+    frames = {"world": (np.eye(3), np.zeros(3))}
+    for frame in last[FrameTransforms].transforms:
+        turn, place = frames[frame.parent_frame_id]
+        q, step = frame.rotation, frame.translation
+        place = place + turn @ [step.x, step.y, step.z]
+        frames[frame.child_frame_id] = (turn @ q2R([q.w, q.x, q.y, q.z]), place)
+    assert "right/base_link" in frames
+    assert place == pytest.approx([state["kin_chain_tcp"][0]["position"][axis] for axis in "xyz"])
+
+
 def test_downsampling_keeps_one_state_in_n(programs):
     recording = Recording(record(programs, "every_nth_cycle = 10", cycles=20))
     assert {b - a for a, b in itertools.pairwise(recording.seqnos()[5:-3])} == {10}
@@ -261,31 +253,49 @@ def test_after_sigkill_all_but_the_last_second_is_readable(programs, tmp_path):
         assert len(list(make_reader(file).iter_messages("/left/state"))) == len(recording.seqnos())
 
 
-def test_a_full_disk_stops_the_recording_and_not_the_robots(programs, node, tmp_path):
+def test_a_full_disk_stops_the_recording_until_there_is_room(programs, node, tmp_path):
     disk, port = tmp_path / "disk", free_port()
     disk.mkdir()
     (tmp_path / "full.toml").write_text(
         f'{ARMS}[frontends.recorder]\npath = "disk/run.mcap"\n'
         f"[frontends.robot_raconteur]\nport = {port}\n"
     )
-    script = 'mount -n -t tmpfs -o size=32k tmpfs disk && exec "$0" run full.toml'
+    script = 'mount -n -t tmpfs -o size=8m tmpfs disk && exec "$0" run full.toml'
     engine = programs.start("unshare", "-rm", "sh", "-c", script, TACTUS, cwd=tmp_path)
     engine.wait_for_log("Tactus is running")
+    disk = Path(f"/proc/{engine.process.pid}/root{disk}")
+    wait_for_cycles(disk / "run.mcap", 2)
+    with pytest.raises(OSError, match="No space"):
+        (disk / "ballast").write_bytes(bytes(9 << 20))
     engine.wait_for_log("No space left on device")
     arm = Robot(node, port, "left")
     arm.set_mode(JOG)
     arm.service.jog_freespace([0.05] * 6, [1.0] * 6, True)
     assert arm.state().joint_position[0] == pytest.approx(0.05, abs=1e-3)
-    assert is_consecutive(
-        Recording(Path(f"/proc/{engine.process.pid}/root{disk}/run.mcap")).seqnos()
-    )
-    assert engine.stop() == 0
+    assert is_consecutive(Recording(disk / "run.mcap").seqnos())
+    assert sorted(os.listdir(disk)) == ["ballast", "run.mcap"]
+
+    (disk / "ballast").unlink()
+    engine.wait_for_log("the recording goes on in")
+    wait_for_message(disk / "run.0002.mcap", '"lost":"notices"')
+    wait_until(lambda: (disk / "run.mcap").read_bytes()[-28:-20] != bytes(8), "its summary")
+    with (disk / "run.mcap").open("rb") as first, (disk / "run.0002.mcap").open("rb") as second:
+        assert engine.stop() == 0  # which ends the mount
+        (tmp_path / "first").write_bytes(first.read())
+        (tmp_path / "second").write_bytes(second.read())
     assert engine.log().count(STOPPED) == 1
+    files = Recording(tmp_path / "first"), Recording(tmp_path / "second")
+    gaps = [gap for file in files for gap in file.messages["/gaps"] if gap.get("robot") == "left"]
+    lost = [gap["first_seqno"] + i for gap in gaps for i in range(gap["count"])]
+    assert lost
+    assert is_consecutive(sorted(files[0].seqnos() + lost + files[1].seqnos()))
 
 
 def test_a_file_size_limit_does_not_kill_the_engine(programs, tmp_path):
     engine = programs.engine(config())
-    resource.prlimit(engine.process.pid, resource.RLIMIT_FSIZE, (40_000, 40_000))
+    wait_for_cycles(tmp_path / "run.mcap", 2)
+    limit = (tmp_path / "run.mcap").stat().st_size + 30_000
+    resource.prlimit(engine.process.pid, resource.RLIMIT_FSIZE, (limit, limit))
     engine.wait_for_log(STOPPED)
     assert engine.stop() == 0
     assert is_consecutive(Recording(tmp_path / "run.mcap").seqnos())

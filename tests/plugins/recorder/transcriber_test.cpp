@@ -24,6 +24,11 @@ class TranscriberTest : public testing::Test {
   void begin(std::uint64_t every_nth_cycle) {
     std::vector<RobotInfo> robots{{"arm", "sim_arm"}, {"rover", "player"}};
     robots[1].description.signals = {{"battery", "Its charge"}};
+    Description& rover = robots[1].description;
+    rover.signals[0].element_names = {"charge"};
+    rover.joints = {Joint::base(BaseAxis::forward, 1, 1, 0)};
+    rover.chains = {{.name = "base", .is_base = true}};
+    rover.origin.position.z = 3;
     transcriber.emplace(
         EngineInfo{"1.2.3", 1000, 0, unix_offset_ns}, robots, every_nth_cycle,
         [this](const mcap::Message& message) {
@@ -104,6 +109,27 @@ TEST_F(TranscriberTest, ASignalIsKeptWhenItChangesAndOnceASecond) {
   }
   EXPECT_THAT(cycles["/rover/signals/battery"], ElementsAre(0, 100, 1100));
   EXPECT_THAT(topics, SizeIs(1));
+}
+
+TEST_F(TranscriberTest, ASignalsElementsAreNamedInTheMetadata) {
+  EXPECT_THAT(transcriber->preamble().metadata.at(1).entries.at("rover"),
+              HasSubstr(R"("element_names":["charge"])"));
+}
+
+TEST_F(TranscriberTest, ABaseIsShownWhereItHasDrivenAndNotInEveryCycle) {
+  deliver(1, 9);  // with no positions
+  for (std::uint64_t seqno = 10; seqno < 100; ++seqno) {
+    transcriber->add_state({.robot = 1,
+                            .seqno = seqno,
+                            .time_ns = static_cast<std::int64_t>(seqno) * ms,
+                            .joint_position = {5},
+                            .joint_velocity = {unlimited},
+                            .kin_chain_tcp = {Pose{{1, 0, 0, 0}, {1, 2, 0}}}});
+  }
+  EXPECT_THAT(cycles["/rover/tf"], ElementsAre(10, 50, 90));
+  EXPECT_THAT(topics["/rover/tf"].at(0), HasSubstr(R"("translation":{"x":1.0,"y":2.0,"z":3.0})"));
+  EXPECT_THAT(topics["/rover/joint_states"].at(0),
+              HasSubstr(R"([{"name":"forward","position":5.0}])"));
 }
 
 }  // namespace

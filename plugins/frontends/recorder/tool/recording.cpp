@@ -1,0 +1,142 @@
+#include "recording.hpp"
+
+#include <algorithm>
+#include <map>
+#include <optional>
+
+#include "format.hpp"
+#include "series_names.hpp"
+
+namespace tactus::recorder {
+namespace {
+
+namespace fs = std::filesystem;
+using Entries = std::map<std::string, std::string>;
+
+constexpr std::size_t max_json_bytes = 16 << 20;
+constexpr std::size_t max_signal_length = 1 << 20;
+
+[[noreturn]] void refuse(const mcap::Reader& reader, const std::string& flaw) {
+  throw mcap::DamagedFile(reader.file().path().string() + " is damaged: " + flaw);
+}
+
+const Entries& entries_of(const mcap::Reader& reader, const std::string& name) {
+  for (const mcap::Metadata& metadata : reader.preamble().metadata) {
+    if (metadata.name == name) return metadata.entries;
+  }
+  refuse(reader, "it lacks the metadata " + name);
+}
+
+std::vector<std::string> names_of(const nlohmann::json& parts) {
+  std::vector<std::string> names;
+  for (const nlohmann::json& part : parts) names.push_back(part.at("name").get<std::string>());
+  return names;
+}
+
+RecordedRobot robot_from(const mcap::Reader& reader, const std::string& name,
+                         const nlohmann::json& about) {
+  const nlohmann::json& description = about.at("description");
+  RecordedRobot robot{name, about.at("plugin").get<std::string>(),
+                      names_of(description.at("joints")), names_of(description.at("chains"))};
+  if (robot.joints.size() > max_joints || robot.chains.size() > max_chains + 1) {
+    refuse(reader, name + " has more joints or chains than a robot can");
+  }
+  for (const nlohmann::json& signal : description.at("signals")) {
+    robot.signals.push_back({signal.at("name").get<std::string>(),
+                             signal.at("length").get<std::size_t>(),
+                             signal.value("element_names", std::vector<std::string>())});
+    if (robot.signals.back().length > max_signal_length) {
+      refuse(reader, "a signal has over " + std::to_string(max_signal_length) + " values");
+    }
+  }
+  return robot;
+}
+
+/// Nothing for a file with other metadata. In the first release, two runs' metadata differs only by
+/// a clock's offset, which can repeat. But each run counts its messages from 1.
+std::optional<bool> begins_anew(const fs::path& path, const Entries& run) {
+  bool is_of_the_run = false;
+  try {
+    mcap::Reader reader(path);
+    is_of_the_run = entries_of(reader, "tactus.recording") == run;
+    if (!is_of_the_run) return std::nullopt;
+    if (run.contains("started_at_ns")) return false;
+    return reader.next() && std::ranges::any_of(reader.messages(), [&](const auto& message) {
+             const auto& preamble = reader.preamble();
+             const auto& schema = preamble.schemas[preamble.channels[message.channel].schema];
+             return message.sequence == 1 && schema.name == "tactus.RobotState";
+           });
+  } catch (const std::runtime_error&) {  // if it is of the run, reading it will say what is wrong
+    return is_of_the_run ? std::optional(false) : std::nullopt;
+  }
+}
+
+Run run_in_series(const fs::path& base, const fs::path& path, const Entries& entries) {
+  Run run;
+  bool has_path = false;
+  std::uint64_t previous = 0;
+  for (const std::uint64_t number : numbers_in_use(base)) {
+    const fs::path file = numbered_path(base, number);
+    const std::optional<bool> begins = begins_anew(file, entries);
+    if (!begins) continue;
+    if (*begins && has_path) break;
+    if (*begins) run = {};
+    if (!run.files.empty() && number > previous + 1) {
+      run.missing.push_back(numbered_path(base, previous + 1));
+    }
+    run.files.push_back(file);
+    has_path = has_path || file.filename() == path.filename();
+    previous = number;
+  }
+  return has_path ? run : Run{{path}};
+}
+
+}  // namespace
+
+std::string recording_entry(const mcap::Reader& reader, const std::string& key) {
+  const Entries& entries = entries_of(reader, "tactus.recording");
+  return entries.contains(key) ? entries.at(key) : "";
+}
+
+std::vector<RecordedRobot> robots_in(const mcap::Reader& reader) {
+  const std::string version = recording_entry(reader, "format_version");
+  if (version != std::to_string(format_version)) {
+    throw mcap::ForeignFile(reader.file().path().string() + " has format version " + version +
+                            ", and this Tactus reads version " + std::to_string(format_version));
+  }
+  std::vector<RecordedRobot> robots;
+  for (const auto& [name, about] : entries_of(reader, "tactus.robots")) {
+    try {
+      robots.push_back(robot_from(reader, name, parse_object(reader, about)));
+    } catch (const nlohmann::json::exception&) {
+      refuse(reader, "the description of " + name + " is incomplete");
+    }
+  }
+  return robots;
+}
+
+nlohmann::json parse_object(const mcap::Reader& reader, std::string_view json) {
+  if (json.size() > max_json_bytes) {
+    refuse(reader, "it holds JSON of over " + std::to_string(max_json_bytes) + " bytes");
+  }
+  auto parsed = nlohmann::json::parse(json, nullptr, false);
+  if (!parsed.is_object()) refuse(reader, "it holds something else in place of a JSON object");
+  return parsed;
+}
+
+// A name such as log.2026.mcap may be a base, or be numbered.
+Run run_of(const fs::path& path) {
+  const mcap::Reader reader(path);
+  const Entries& entries = entries_of(reader, "tactus.recording");
+  const Run as_base = run_in_series(path, path, entries);
+  const fs::path base = base_of(path);
+  return as_base.files.size() > 1 || base == path ? as_base : run_in_series(base, path, entries);
+}
+
+std::string joined(const std::vector<std::string>& names) {
+  std::string list;
+  for (const std::string& name : names) list += (list.empty() ? "" : ", ") + name;
+  return list.empty() ? "none" : list;
+}
+
+}  // namespace tactus::recorder
