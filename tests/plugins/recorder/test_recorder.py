@@ -177,12 +177,20 @@ def with_protobuf_times(value):
     return {name: with_protobuf_times(member) for name, member in value.items()}
 
 
-def test_foxglove_gets_named_joints_and_frames_that_lead_to_the_tcp(programs, node, tmp_path):
-    arm = Robot.start(programs, node, config(), "right")
-    arm.set_mode(JOG)
-    arm.service.jog_freespace([0.1, -0.2, 0.3, 0.2, -0.1, 0.2], [1.0] * 6, True)
-    assert arm.engine.stop() == 0
-    path = tmp_path / "run.mcap"
+BENT_ARM = """[[robots.right.joints]]
+name = "joint_1"
+axis = [0, 0, 1]
+home = 0.5
+[[robots.right.joints]]
+name = "joint_2"
+axis = [0, 1, 0]
+offset_m = [0.3, 0, 0.2]
+home = -0.7
+"""
+
+
+def test_foxglove_gets_named_joints_and_frames_that_lead_to_the_tcp(programs):
+    path = record(programs, BENT_ARM)
     recording = Recording(path)
     states = dict(
         zip(recording.times_ns["/right/state"], recording.messages["/right/state"], strict=True)
@@ -197,7 +205,7 @@ def test_foxglove_gets_named_joints_and_frames_that_lead_to_the_tcp(programs, no
     assert_all_conform(recording)
 
     state = states[last[JointStates].timestamp.ToNanoseconds()]
-    assert any(state["joint_position"])
+    assert state["joint_position"] == [0.5, -0.7]
     assert [(joint.name, joint.position) for joint in last[JointStates].joints] == [
         (f"joint_{i + 1}", position) for i, position in enumerate(state["joint_position"])
     ]
@@ -208,7 +216,10 @@ def test_foxglove_gets_named_joints_and_frames_that_lead_to_the_tcp(programs, no
         place = place + turn @ [step.x, step.y, step.z]
         frames[frame.child_frame_id] = (turn @ q2R([q.w, q.x, q.y, q.z]), place)
     assert "right/base_link" in frames
-    assert place == pytest.approx([state["kin_chain_tcp"][0]["position"][axis] for axis in "xyz"])
+    tcp = state["kin_chain_tcp"][0]
+    turn, place = frames[frame.child_frame_id]
+    assert place == pytest.approx([tcp["position"][axis] for axis in "xyz"])
+    assert turn == pytest.approx(q2R([tcp["orientation"][axis] for axis in "wxyz"]))
 
 
 def test_downsampling_keeps_one_state_in_n(programs):
