@@ -25,3 +25,5 @@ install(DIRECTORY config docs examples DESTINATION share/tactus
         PATTERN __pycache__ EXCLUDE PATTERN recordings EXCLUDE PATTERN *.mcap EXCLUDE)
 install(FILES README.md DESTINATION share/tactus OPTIONAL)
 install(FILES scripts/packaging/tactus.service DESTINATION share/tactus)
+install(FILES scripts/packaging/completion.sh DESTINATION share/bash-completion/completions
+        RENAME tactus)

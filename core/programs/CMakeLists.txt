@@ -38,6 +38,8 @@ add_executable(tactus-device device/cycle_thread.cpp device/hosted_robot.cpp dev
 target_link_libraries(tactus-device PRIVATE tactus_core)
 add_dependencies(tactus tactus-device)
 
+add_subdirectory(client)
+
 set_target_properties(tactus_bench tactus tactus-check-plugin tactus-device PROPERTIES
   UNITY_BUILD ${TACTUS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 tactus_cold(tactus tactus_bench tactus-device)

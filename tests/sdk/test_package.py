@@ -1,5 +1,7 @@
 """A new user with a package and the manual, on a machine with no checkout and no sysroot."""
 
+import json
+import math
 import re
 import shlex
 import subprocess
@@ -147,7 +149,30 @@ def test_the_deb(dist, machine):
     drive_the_demo(machine, machine.engine(run_demo))
     follow_the_tutorial(machine)
     assert (machine.home / "root/usr/lib/systemd/system/tactus.service").is_file()
+    assert (machine.home / "root/usr/share/bash-completion/completions/tactus").is_file()
     assert machine.run(f"{dpkg} --remove tactus >/dev/null; find root -path '*tactus*'") == ""
+
+
+def test_the_readme_moves_a_robot_from_the_terminal(dist, machine):
+    machine.run(f"tar xf {dist}/*.tar.gz && mv tactus-*/ unpacked")
+    machine.path = f"{machine.home}/unpacked/bin:{machine.path}"
+    assert "tactus run CONFIG" in machine.run("! tactus status 2>&1")
+    # With patience for a command that a loaded machine holds up. The file ends in that table.
+    engine = machine.engine(
+        "cp unpacked/share/tactus/config/web.toml .\n"
+        "echo 'silence_timeout_s = 30' >>web.toml\n"
+        "tactus run web.toml"
+    )
+    assert machine.run("tactus disable") == "arm: disabled\n"
+    assert "arm: done" in machine.run(code_blocks("../README.md", "sh")[1])
+    (arm,) = json.loads(machine.run("tactus status --json"))["robots"]
+    assert arm["state"]["joint_position"][0] == pytest.approx(math.pi / 2, abs=1e-3)
+    completion = """source unpacked/share/bash-completion/completions/tactus
+        COMP_LINE='tactus mo' COMP_POINT=9
+        _tactus tactus mo && echo "${COMPREPLY[@]}"
+    """
+    assert machine.run(completion) == "move\n"
+    assert engine.stop() == 0
 
 
 def test_bundled_libraries_come_with_their_notices(dist):

@@ -7,6 +7,7 @@
 #include "core/config/document.hpp"
 #include "core/process/signal_watch.hpp"
 #include "core/programs/cli/commands.hpp"
+#include "core/programs/client/command_line.hpp"
 #include "core/text/log.hpp"
 #include "core/text/secrets.hpp"
 
@@ -43,6 +44,8 @@ int dispatch(int argc, char** argv) {
   command->add_option("CONFIG", run_options.config, "A TOML file")->required();
   command->add_option("--duration", run_options.duration_s, "Stop after this many seconds")
       ->check(between(0, 1e9));
+
+  client::add_commands(app, chosen);
 
   std::string config;
   command = add("check", "Validate a config and print its effective settings; touches no robot",

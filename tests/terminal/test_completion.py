@@ -1,0 +1,57 @@
+"""The bash completion, called as bash calls it."""
+
+import re
+import socket
+
+from harness.manual import shell
+from harness.processes import ROOT, tactus
+
+SCRIPT = """source scripts/packaging/completion.sh
+COMP_POINT=${#COMP_LINE}
+_tactus tactus "${COMP_LINE##*[ =:]}" && printf '%s\\n' "${COMPREPLY[@]}"
+"""
+
+
+def choices(terminal, line):
+    return shell(SCRIPT, ROOT, **terminal.environment, COMP_LINE=line).split()
+
+
+def test_it_offers_all_that_the_help_lists(no_engine):
+    subcommands = re.findall(r"^  ([a-z][\w-]*) {2,}\S", tactus("--help").stdout, re.M)
+    assert {"run", "status", "move"} < set(subcommands)
+    assert sorted(choices(no_engine, "tactus ")) == sorted(subcommands)
+    for name in subcommands:
+        flags = re.findall(r"^ {2,10}(?:-\w, *)?(--[\w-]+)", tactus(name, "--help").stdout, re.M)
+        assert set(choices(no_engine, f"tactus {name} --")) >= {"--help", *flags}
+    assert choices(no_engine, "tactus status --w") == ["--watch"]
+
+
+def test_it_leaves_files_to_bash():
+    assert tactus("complete", "tactus run conf").returncode == 3
+
+
+def test_it_asks_the_engine_for_names(cell, no_engine):
+    assert choices(cell, "tactus halt ") == ["arm", "lift"]
+    assert choices(cell, "tactus halt arm ") == []
+    assert choices(cell, "tactus status --json l") == ["lift"]
+    assert choices(cell, "tactus move lift slow=1 h") == ["height="]
+    assert choices(cell, "tactus move lift height=") == []
+    assert choices(cell, "tactus call arm set_sp") == ["set_speed_override", "set_speed_ratio"]
+    for option in f"--url {cell.url}", f"--url={cell.url}":
+        assert choices(no_engine, f"tactus move {option} lift ") == ["height=", "slow="]
+
+
+def test_it_knows_every_command_of_the_engine(cell):
+    listed = cell.fails("call", "arm", "fly").partition("there are ")[2].strip().split(", ")
+    assert set(choices(cell, "tactus call arm ")) >= set(listed)
+
+
+def test_it_gives_up_quietly(no_engine):
+    assert choices(no_engine, "tactus halt ") == []
+    with socket.create_server(("127.0.0.1", no_engine.port)):
+        assert choices(no_engine, "tactus halt ") == []
+
+
+def test_names_stay_text_on_the_command_line(stand_in):
+    stand_in.answers["/api/robots"] = [{"name": "a;b"}, {"name": "c\x1b[2J"}]
+    assert choices(stand_in, "tactus halt ") == ["a\\;b"]
