@@ -84,7 +84,7 @@ def test_call_runs_an_action(make_cell):
     assert "'far'" in cell.fails("call", "rover", "go_to_pose", "x=far", "y=0").replace('"', "'")
     assert "go_to_pose" in cell.fails("call", "rover", "go")
     assert "go_to_pose" in cell.succeeds("status", "rover")
-    choices = cell.succeeds("complete", "tactus call rover go_to_pose y")
+    choices = wait_until(lambda: cell.succeeds("complete", "tactus call rover go_to_pose y"))
     assert choices.split() == ["y=", "yaw="]
 
 
