@@ -14,12 +14,14 @@ libraries_of() {
 }
 
 bundle_libraries() {
-  local tree=$1 loader=$2 libraries=${2%/*} runtime=$1/lib/tactus/runtime file library needed
+  local tree=$1 loader=$2 beside=$3 libraries=${2%/*} runtime=$1/lib/tactus/runtime
+  local file library needed
   mkdir -p "$runtime"
   for file in "$tree"/bin/* "$tree"/lib/tactus/plugins/*.so; do
     needed=$(libraries_of "$loader" "$file")
     while read -r library; do
-      [[ $library == "$libraries"/* ]] || die "$file needs $library, which is not in the sysroot"
+      [[ $library == "$libraries"/* || $library == "$beside"/* ]] ||
+        die "$file needs $library, which is not in the sysroot"
       [[ -e $runtime/${library##*/} ]] || cp -L "$library" "$runtime"
     done <<<"$needed"
   done
@@ -50,20 +52,21 @@ bundle_programs() {
 
 # Every package of the sysroot, since some are compiled in from their headers alone.
 bundle_notices() {
-  local notices=$1/share/tactus/notices sysroot=$2 digest file package
+  local notices=$1/share/tactus/notices sysroot=$2 beside=$3 digest file package
   local -A first_with=()
   mkdir -p "$notices"
   while read -r digest file; do
     package=${file%/copyright}
+    package=${package##*/}
     if [[ -v first_with[$digest] ]]; then
       ln -s "${first_with[$digest]}" "$notices/$package"
     else
       first_with[$digest]=$package
-      cp "$sysroot/usr/share/doc/$file" "$notices/$package"
+      cp "$file" "$notices/$package"
     fi
-  done < <(cd "$sysroot/usr/share/doc" && md5sum -- */copyright)
+  done < <(md5sum -- {"$sysroot","$beside"}/usr/share/doc/*/copyright)
   cp -r /usr/share/common-licenses "$notices"
-  cat - "$sysroot/versions.txt" >"$notices/README" <<'TEXT'
+  cat - {"$sysroot","$beside"}/versions.txt >"$notices/README" <<'TEXT'
 The libraries in lib/tactus/runtime, and the loader bin/.loader, are unmodified files from Debian.
 This folder has the copyright notice of every Debian package that the build drew on, and in
 common-licenses the licences to which they refer. Each package's source is in Debian's archive,
@@ -72,10 +75,10 @@ under the version given here. The file ruckig is the licence of Ruckig, which co
 TEXT
 }
 
-# bundle TREE SYSROOT
+# bundle TREE SYSROOT BESIDE: the last is the folder of the packages that the sysroot lacks.
 bundle() {
   local loaders=("$2"/usr/lib/*/ld-linux*.so.*)
-  bundle_libraries "$1" "${loaders[0]}"
+  bundle_libraries "$1" "${loaders[0]}" "$3"
   bundle_programs "$1" "${loaders[0]}"
-  bundle_notices "$1" "$2"
+  bundle_notices "$1" "$2" "$3"
 }

@@ -7,6 +7,7 @@ export TACTUS_CACHE=$cache
 # shellcheck disable=SC2034  # used by the scripts that source this file
 venv=$cache/venv
 toml_headers=$cache/tomlplusplus
+fastdds=$cache/fastdds
 
 say() { printf '\033[1m==> %s\033[0m\n' "$*" >&2; }
 
@@ -53,13 +54,18 @@ sysroot_in_use() {
   if wants_sysroot && [[ -d $(sysroot_path) ]]; then sysroot_path; fi
 }
 
+# Prints the folder of the Fast DDS that goes with the sysroot, if both are there.
+fastdds_in_use() {
+  if [[ -n $(sysroot_in_use) && -d $fastdds ]]; then echo "$fastdds"; fi
+}
+
 # Configures a CMake preset into its folder, unless that is already done with this sysroot and these
 # packages. A package that arrives later can bring in a plugin that was left out.
 configure() {
   local preset=$1 folder=$2 sysroot packages missing options
   sysroot=$(sysroot_in_use)
   mapfile -t packages < <(packages_of build libraries && echo librobotraconteur-companion-dev)
-  missing=$(missing_among "${packages[@]}")
+  missing=$(missing_among "${packages[@]}" libfastrtps-dev && fastdds_in_use)
   if ! grep -qsxF "TACTUS_SYSROOT:PATH=$sysroot" "$folder/CMakeCache.txt"; then
     rm -rf "$folder"/{CMakeCache.txt,CMakeFiles} # as --fresh does, from CMake 3.24 on
   elif [[ -f $folder/build.ninja ]] && cmp -s - "$folder/missing_packages.txt" <<<"$missing"; then
@@ -67,6 +73,7 @@ configure() {
   fi
   options=(-DTACTUS_SYSROOT:PATH="$sysroot")
   if [[ -z $sysroot && -d $toml_headers ]]; then options+=(-Dtomlplusplus_DIR="$toml_headers"); fi
+  if [[ -n $(fastdds_in_use) ]]; then options+=(-DTACTUS_FASTDDS:PATH="$fastdds"); fi
   say "Configuring $preset"
   rm -f "$folder/missing_packages.txt"
   (cd "$root" && cmake --preset "$preset" "${options[@]}" >&2) &&

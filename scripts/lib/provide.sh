@@ -6,6 +6,8 @@ source "$root/scripts/lib/optional.sh"
 source "$root/scripts/lib/apt.sh"
 # shellcheck source=scripts/lib/sysroot.sh
 source "$root/scripts/lib/sysroot.sh"
+# shellcheck source=scripts/lib/ros2.sh
+source "$root/scripts/lib/ros2.sh"
 
 begin_setup() {
   command -v dpkg-query >/dev/null ||
@@ -46,6 +48,9 @@ provide_libraries() {
   fi
   if [[ -n $(sysroot_in_use) ]]; then
     install_rows "$(rows_of build)" "$@"
+    if [[ " $* " =~ \ (all|ros2)\  && ! -d $fastdds ]]; then
+      optional "going on without Fast DDS, which the plugin ros2 needs" fetch_fastdds
+    fi
     return
   fi
   install_rows "$(rows_of build libraries | grep -v '^libtomlplusplus-dev ')" "$@"

@@ -14,13 +14,15 @@ debian_mirror() {
       $2 ~ /^(stable|oldstable|testing)$/ && $1 ~ /debian/) && !found++ { print $1 }'
 }
 
-download_sysroot_packages() {
-  local work=$1 mirror=$2 companion packages
+# private_apt WORK MIRROR RELEASE: reads that release's list of packages, and sets the caller's
+# `options` to those with which apt uses it. Downloads belong in WORK/cache/archives.
+private_apt() {
+  local work=$1 mirror=$2 release=$3
   local keyring=${TACTUS_DEBIAN_KEYRING:-/usr/share/keyrings/debian-archive-keyring.gpg}
   mkdir -p "$work/lists/partial" "$work/cache/archives/partial"
   touch "$work/status"
-  echo "deb [signed-by=$(realpath -ms "$keyring")] $mirror forky main" >"$work/sources.list"
-  local options=(
+  echo "deb [signed-by=$(realpath -ms "$keyring")] $mirror $release main" >"$work/sources.list"
+  options=(
     -o "Dir::Etc::sourcelist=$work/sources.list" -o Dir::Etc::sourceparts=/dev/null
     -o "Dir::State::lists=$work/lists" -o "Dir::State::status=$work/status"
     -o "Dir::Cache=$work/cache" -o "APT::Sandbox::User=$(id -un)"
@@ -29,6 +31,22 @@ download_sysroot_packages() {
     -o Dir::Cache::pkgcache=pkgcache.bin -o Acquire::Languages=none
   )
   apt-get "${options[@]}" -qq --error-on=any update
+}
+
+# Unpacks the downloads into WORK/root, and lists them in its versions.txt.
+unpack_downloads() {
+  local work=$1 archive package version
+  for archive in "$work"/cache/archives/*.deb; do
+    # Of the documentation, a package needs only the copyright notices.
+    dpkg-deb --fsys-tarfile "$archive" | tar -x -C "$work/root" --exclude './usr/share/doc/*/*/*'
+    IFS=_ read -r package version _ <<<"${archive##*/}"
+    printf '%s\t%s\n' "$package" "${version//%3a/:}" >>"$work/root/versions.txt"
+  done
+}
+
+download_sysroot_packages() {
+  local work=$1 mirror=$2 companion packages options
+  private_apt "$work" "$mirror" forky
   # The companion's run-time package has a version in its name; its -dev package knows which.
   companion=$(apt-cache "${options[@]}" depends librobotraconteur-companion-dev |
     awk '$2 ~ /^librobotraconteurcompanion/ && !found++ { print $2 }')
@@ -62,7 +80,7 @@ TEXT
 }
 
 make_sysroot() (
-  local sysroot=$1 mirror work archive package version
+  local sysroot=$1 mirror work
   mirror=$(debian_mirror)
   [[ -n $mirror ]] || die "apt's sources name no Debian mirror"
   [[ -n ${TACTUS_DEBIAN_KEYRING:-} ]] || install_rows "$(rows_of keyring)"
@@ -71,12 +89,7 @@ make_sysroot() (
   trap 'rm -rf "$work"' EXIT
   download_sysroot_packages "$work" "$mirror"
   mkdir -p "$work/root/usr/lib" "$work/root/usr/lib64"
-  for archive in "$work"/cache/archives/*.deb; do
-    # Of the documentation, a package needs only the copyright notices.
-    dpkg-deb --fsys-tarfile "$archive" | tar -x -C "$work/root" --exclude './usr/share/doc/*/*/*'
-    IFS=_ read -r package version _ <<<"${archive##*/}"
-    printf '%s\t%s\n' "$package" "${version//%3a/:}" >>"$work/root/versions.txt"
-  done
+  unpack_downloads "$work"
   ln -s usr/lib "$work/root/lib"
   ln -s usr/lib64 "$work/root/lib64"
   check_sysroot "$work/root" "$work/probe"

@@ -15,12 +15,14 @@ def ros_packages(machine):
     return {name for name in machine.installed if "ros" in name or "gencpp" in name}
 
 
-def test_the_demo_is_the_default_and_needs_all_but_the_recorder(machine):
+def test_the_demo_is_the_default_and_needs_all_but_the_recorder_and_ros2(machine):
     machine.run("scripts/run", "--duration", "2")
     assert machine.calls[-1] == f"tactus run {machine.checkout}/config/demo.toml --duration 2"
     for_demo = machine.built
+    assert not (machine.cache / "fastdds").exists()
     machine.run("scripts/build")
-    assert machine.built == for_demo | {"recorder"}
+    assert machine.built == for_demo | {"recorder", "ros2"}
+    machine.run("scripts/build")
     assert machine.calls == []  # nothing is missing, so apt is left alone
 
 
@@ -33,6 +35,21 @@ def test_ros_comes_with_the_first_miro(machine):
     run_config(machine, '[robots.pet]\nplugin = "miro"\n')
     assert machine.built == {"tactus", "miro"}
     assert "python3-rosmaster" in machine.installed
+
+
+def test_fast_dds_comes_with_the_first_ros2_and_a_failure_costs_only_that_plugin(machine):
+    run_config(machine, ROVER)
+    (machine.state / "offline").touch()
+    said = run_config(machine, "[frontends.ros2]\n", status=1).stderr
+    assert "going on without Fast DDS" in said
+    assert "cannot be built here: ros2" in said
+    assert "cannot be built here: ros2." in machine.run("scripts/package", status=1).stderr
+
+    (machine.state / "offline").unlink()
+    machine.run("scripts/setup", "retry")
+    run_config(machine, "[frontends.ros2]\n")
+    assert machine.built == {"tactus", "ros2"}
+    assert "libfastrtps-dev" not in machine.installed
 
 
 def test_configs_as_people_save_them(machine):

@@ -1,15 +1,21 @@
 """Which suites scripts/test and CI run, and what they install for them."""
 
+import hashlib
+
 import pytest
 
 
 @pytest.fixture
 def machine(machine):
-    """With the tests' Python made already, and a lint that does nothing."""
+    """With the tests' Python and ROS 2 clients made already, and a lint that does nothing."""
     (machine.cache / "venv/bin").mkdir(parents=True)
     (machine.checkout / "tests").mkdir()
     for folder in [machine.cache / "venv", machine.checkout / "tests"]:
         (folder / "requirements.txt").touch()
+    (machine.checkout / "tests/plugins/ros2/clients/no_msgs").mkdir(parents=True)
+    (machine.checkout / "tests/plugins/ros2/clients/jazzy.txt").touch()
+    (machine.cache / "ros2-jazzy").mkdir()
+    (machine.cache / "ros2-jazzy/digest").write_text(f"{hashlib.sha256().hexdigest()}  -\n")
     for program in [machine.cache / "venv/bin/pytest", machine.checkout / "scripts/lint"]:
         program.write_text(f'#!/bin/sh\necho "{program.name} $*" >>"$STATE/calls"\n')
         program.chmod(0o755)
