@@ -1,3 +1,7 @@
+tactus_add_device(ideal_base ideal_base.cpp)
+set_target_properties(ideal_base PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bench")
+add_dependencies(benchmarks ideal_base)
+
 find_package(benchmark CONFIG QUIET)
 if(NOT benchmark_FOUND)
   message(WARNING "Google Benchmark was not found, so bench/ is left out: install libbenchmark-dev.")
