@@ -154,6 +154,8 @@ def test_bundled_libraries_come_with_their_notices(dist):
     with tarfile.open(*dist.glob("*.tar.gz")) as tarball:
         names = {name.partition("/")[2] for name in tarball.getnames()}
     assert ("lib/tactus/runtime/libc.so.6" in names) == bool(sysroot())
+    for fast_dds in "lib/tactus/runtime/libfastrtps.so.2.9", "share/tactus/notices/libfastrtps2.9":
+        assert (fast_dds in names) == bool(sysroot())
     for notice in "libc6", "libstdc++6", "librobotraconteurcore1", "common-licenses/LGPL-2.1":
         assert (f"share/tactus/notices/{notice}" in names) == bool(sysroot())
 

@@ -10,6 +10,7 @@
 #include <cmath>
 #include <set>
 #include <sstream>
+#include <stdexcept>
 
 namespace tactus::ros2 {
 namespace {
@@ -135,7 +136,7 @@ Xml with_prefix(const std::string& urdf, const std::string& prefix) {
 
 }  // namespace
 
-std::string urdf_of(const RobotInfo& robot, const Frames& frames, const std::string& prefix) {
+std::string urdf_of(const RobotInfo& robot, const Frames& frames, const std::string& prefix) try {
   const std::string& own = robot.description.urdf;
   if (!own.empty() && prefix.empty()) return own;
   std::ostringstream text;
@@ -143,6 +144,10 @@ std::string urdf_of(const RobotInfo& robot, const Frames& frames, const std::str
       text, own.empty() ? made_from(robot, frames.links()) : with_prefix(own, prefix),
       boost::property_tree::xml_writer_make_settings<std::string>(' ', 2));
   return text.str();
+} catch (const boost::property_tree::ptree_error& error) {
+  throw std::runtime_error("the links in the URDF of " + robot.name +
+                           " could not be given a prefix (" + error.what() +
+                           "); an empty prefix in `frames` leaves it as it is");
 }
 
 }  // namespace tactus::ros2

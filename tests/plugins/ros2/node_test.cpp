@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
+#include <tactus/links.hpp>
 
 #include <cmath>
 #include <sstream>
@@ -381,6 +382,40 @@ TEST(Ros2Urdf, AMadeOneHasOneRootItsMimicsAndNamesAsText) {
   for (const char* part : {R"(<parent link="bob/base_link"/>)", R"(<limit lower="-1" upper="0")",
                            R"(<mimic joint="&lt;grip&gt;" multiplier="-1")"})
     EXPECT_THAT(urdf, HasSubstr(part));
+}
+
+Quaternion turn_about(const Vector& axis, double angle) {
+  const Vector part = geometry::scaled(axis, std::sin(angle / 2));
+  return {std::cos(angle / 2), part.x, part.y, part.z};
+}
+
+Quaternion from_rpy(double roll, double pitch, double yaw) {
+  return geometry::product(
+      turn_about({0, 0, 1}, yaw),
+      geometry::product(turn_about({0, 1, 0}, pitch), turn_about({1, 0, 0}, roll)));
+}
+
+TEST(Ros2Urdf, AnOriginKeepsItsOrientationAtAnyPitch) {
+  for (const double given_pitch : {-pi / 2, -0.7, 0.0, 0.4, pi / 2}) {
+    const Quaternion given = from_rpy(2.9, given_pitch, -1.1);
+    RobotInfo robot{"bob"};
+    robot.description.links = {{.name = "plate", .origin = {given, {}}}};
+    const std::string urdf = urdf_of(robot, Frames(robot.description, "", ""), "");
+    std::array<double, 3> rpy{};
+    std::istringstream(urdf.substr(urdf.find("rpy=") + 5)) >> rpy[0] >> rpy[1] >> rpy[2];
+    const Quaternion written = from_rpy(rpy[0], rpy[1], rpy[2]);
+    EXPECT_NEAR(std::abs(geometry::product(written, geometry::inverse(given)).w), 1, 1e-12);
+  }
+}
+
+TEST(Ros2Frames, ABasesOdometryLeavesItsToolOut) {
+  const Description rover{.joints = {Joint::base(BaseAxis::forward, 1, 1, 0)}};
+  const Pose base{from_rpy(0, 0, 1), {1, 2, 0}};
+  const Pose tool{from_rpy(0.3, 0, 0.5), {0.4, 0, 0.2}};
+  const Frames frames(rover, "rover/", "world");
+  const Pose pose = frames.odometry({.kin_chain_tcp = {geometry::composed(base, tool)}}, tool).pose;
+  EXPECT_NEAR(std::hypot(pose.position.x - 1, pose.position.y - 2, pose.position.z), 0, 1e-12);
+  EXPECT_NEAR(pose.orientation.z, base.orientation.z, 1e-12);
 }
 
 }  // namespace
