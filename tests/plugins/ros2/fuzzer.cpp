@@ -1,29 +1,47 @@
-// The first byte chooses a topic or a service for the rest, which also passes as a datagram.
+// Each input is read as a datagram, and as each message that the frontend takes.
 #include <cstdint>
 #include <cstdlib>
-#include <iterator>
 
 #include "datagram.hpp"
-#include "rig.hpp"
+#include "messages.hpp"
+#include "translate.hpp"
+
+namespace {
+
+template <typename Read>
+void allowing_refusal(Read read) {
+  try {
+    read();
+  } catch (const tactus::ros2::Malformed&) {
+    return;
+  } catch (const tactus::ros2::Invalid&) {
+    return;
+  }
+}
+
+}  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace tactus;
   using namespace tactus::ros2;
-  if (size == 0) return 0;
-  constexpr std::uint32_t max_bytes = 1 << 16;
-  const std::span rest(data + 1, size - 1);
-  sender_of(rest);
-  const std::vector<std::uint8_t> screened = without_huge_samples(rest, max_bytes).datagram;
-  if (!screened.empty() && screened.size() != rest.size()) std::abort();
+  static const Description robot{
+      .joints = {Joint::base(BaseAxis::forward, 1, 1, 0), Joint::base(BaseAxis::turn, 1, 1, 0)}};
 
-  Rig rig;
-  rig.state.command_mode = tactus::CommandMode::trajectory;
-  const auto& handlers = rig.bus.handlers;
-  const auto place = static_cast<std::ptrdiff_t>(data[0] % handlers.size());
-  rig.deliver(std::next(handlers.begin(), place)->first, {rest.begin(), rest.end()});
-  rig.cycle();
-  for (const auto& submission : std::exchange(rig.engine.submitted, {})) {
-    if (submission.done) submission.done({tactus::Outcome::refused, tactus::Cause::busy});
+  sender_of({data, size});
+  const Screened screened = without_huge_samples({data, size}, 1 << 16);
+  if (!screened.datagram.empty() && screened.datagram.size() != size) std::abort();
+
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  for (const auto decode : {decode_twist, decode_twist_stamped}) {
+    allowing_refusal([&] {
+      const auto [stamp_ns, twist] = decode(bytes);
+      velocities_for(robot, twist);
+      lead_of(stamp_ns, 1'800'000'000'000'000'000, 0.5, 60);
+    });
   }
-  rig.cycle();
+  allowing_refusal([&] { trajectory_for(robot, {.trajectory = decode_joint_trajectory(bytes)}); });
+  allowing_refusal([&] { trajectory_for(robot, decode_goal_request(bytes)); });
+  allowing_refusal([&] { decode_result_request(bytes); });
+  allowing_refusal([&] { decode_cancel_request(bytes); });
   return 0;
 }
