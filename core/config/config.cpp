@@ -7,6 +7,7 @@
 #include <spdlog/fmt/fmt.h>
 
 #include "core/config/engine_settings.hpp"
+#include "core/config/secret_sources.hpp"
 #include "core/fields/field_check.hpp"
 #include "core/loader/description_check.hpp"
 #include "core/text/text.hpp"
@@ -41,21 +42,32 @@ Value table_in(const Value& parent, std::string_view name) {
 
 Section read_section(const Document& document, std::string key, std::vector<Field> fields,
                      const Value& table) {
-  Value settings = document.checked(key, fields, table);
+  Value fetched = with_secrets_fetched(document, key, fields, table);
+  Value settings = document.checked(key, fields, fetched);
   remember_secrets(fields, settings);
-  return {std::move(key), std::move(fields), std::move(settings)};
+  return {std::move(key), std::move(fields), std::move(settings), table, std::move(fetched)};
+}
+
+/// Where a config names a plugin of its kind.
+std::string place_of(const Plugin& plugin) {
+  if (plugin.device) return "name it as a robot's plugin";
+  if (plugin.controller) return "name it as the plugin of a table such as [controllers.NAME]";
+  return "it belongs in [frontends." + plugin.info.name + "]";
 }
 
 Plugin load(const Document& document, const Catalog& catalog, const std::string& key,
-            const std::string& name) try {
-  return catalog.load(name, document.folder());
+            const std::string& name, std::string_view kind) try {
+  Plugin plugin = catalog.load(name, document.folder());
+  if (plugin.kind() == kind) return plugin;
+  throw PluginError(
+      fmt::format("{} is a {}, not a {}; {}", quote(name), plugin.kind(), kind, place_of(plugin)));
 } catch (const PluginError& error) {
   document.fail(key, error.what());
 }
 
-Plugin device_for(const Document& document, const Catalog& catalog, const std::string& key,
-                  const Value& table) {
-  const Field field = robot_fields().front();
+/// The plugin that a table names with its key `plugin`.
+Plugin plugin_for(const Document& document, const Catalog& catalog, const std::string& key,
+                  const Value& table, const Field& field, std::string_view kind) {
   Value alone = Value::record();
   for (std::size_t i = 0; i < table.names().size(); ++i) {
     // A misspelt `plugin` is a better thing to report than a missing one.
@@ -65,13 +77,7 @@ Plugin device_for(const Document& document, const Catalog& catalog, const std::s
     if (name == field.name || misspelt) alone.set(name, table.items()[i]);
   }
   const std::string name = document.checked(key, {field}, alone)[field.name].text();
-  Plugin plugin = load(document, catalog, key + ".plugin", name);
-  if (!plugin.device) {
-    document.fail(key + ".plugin",
-                  fmt::format("{} is a frontend, not a device; it belongs in [frontends.{}]",
-                              quote(name), plugin.info.name));
-  }
-  return plugin;
+  return load(document, catalog, key + ".plugin", name, kind);
 }
 
 PluginSection read_robot(const Document& document, const Catalog& catalog, const std::string& name,
@@ -81,8 +87,8 @@ PluginSection read_robot(const Document& document, const Catalog& catalog, const
     document.fail(key, "each robot needs a table of its own, such as [robots.arm]");
   }
   if (!is_identifier(name)) document.fail(key, std::string("a robot's name ") + identifier_rule);
-  Plugin plugin = device_for(document, catalog, key, table);
   std::vector<Field> fields = robot_fields();
+  Plugin plugin = plugin_for(document, catalog, key, table, fields.front(), "device");
   for (const Field& field : plugin.info.settings) {
     if (is_reserved_for_engine(field.name)) {
       document.fail(key + ".plugin",
@@ -93,20 +99,35 @@ PluginSection read_robot(const Document& document, const Catalog& catalog, const
   }
   const Value settings = without(document, key + ".", table, fields, {"limits"});
   PluginSection robot{read_section(document, key, fields, settings), name, std::move(plugin),
-                      table};
+                      table_in(table, "limits")};
   if (!robot.engine_settings()["isolation_group"].text().empty() && !robot.isolation_group())
     document.fail(key + ".isolation_group", "only an isolated robot has one: set isolate = true");
   return robot;
 }
 
+PluginSection read_controller(const Document& document, const Catalog& catalog,
+                              const std::string& name, const Value& table) {
+  const std::string key = "controllers." + name.substr(0, 128);
+  if (table.kind() != Value::Kind::record)
+    document.fail(key, "each controller needs a table of its own, such as [controllers.copy]");
+  if (!is_identifier(name))
+    document.fail(key, std::string("a controller's name ") + identifier_rule);
+  std::vector<Field> fields = controller_fields();
+  Plugin plugin = plugin_for(document, catalog, key, table, fields.front(), "controller");
+  for (const Field& field : plugin.info.settings) {
+    if (index_of(fields, field.name))
+      document.fail(key + ".plugin",
+                    "the plugin declares '" + field.name + "', which is the engine's setting");
+    fields.push_back(field);
+  }
+  return {read_section(document, key, fields, table), name, std::move(plugin)};
+}
+
 PluginSection read_frontend(const Document& document, const Catalog& catalog,
                             const std::string& name, const Value& table) {
   const std::string key = "frontends." + name.substr(0, 128);
-  Plugin plugin = load(document, catalog, key, name);
-  if (plugin.frontend == nullptr) {
-    document.fail(key, quote(name) + " is a device, not a frontend; name it as a robot's plugin");
-  }
-  return {read_section(document, key, plugin.info.settings, table), name, plugin, {}};
+  const Plugin plugin = load(document, catalog, key, name, "frontend");
+  return {read_section(document, key, plugin.info.settings, table), name, plugin};
 }
 
 }  // namespace
@@ -129,7 +150,7 @@ Value PluginSection::engine_settings() const {
 Value PluginSection::written_plugin_settings() const {
   Value own = Value::record();
   for (const Field& field : plugin.info.settings) {
-    if (const Value* written = table.find(field.name)) own.set(field.name, *written);
+    if (const Value* given = fetched.find(field.name)) own.set(field.name, *given);
   }
   return own;
 }
@@ -154,9 +175,9 @@ Config::Config(Document parsed, Catalog catalog) : document(std::move(parsed)) {
                   fmt::format("found {}, which needs a newer Tactus: this one reads up to {}",
                               to_toml(*version), config_format_version));
   }
-  top = read_section(
-      document, "", top_level_fields(),
-      without(document, "", root, top_level_fields(), {"loop", "robots", "frontends"}));
+  top = read_section(document, "", top_level_fields(),
+                     without(document, "", root, top_level_fields(),
+                             {"loop", "robots", "controllers", "frontends"}));
   loop = read_section(document, "loop", loop_fields(), table_in(root, "loop"));
 
   std::vector<std::filesystem::path> folders;
@@ -178,6 +199,15 @@ Config::Config(Document parsed, Catalog catalog) : document(std::move(parsed)) {
         read_robot(document, catalog, robot_tables.names()[i], robot_tables.items()[i]));
   }
 
+  const Value controller_tables = table_in(root, "controllers");
+  if (const std::size_t found = controller_tables.items().size(); found > max_controllers)
+    document.fail("controllers",
+                  fmt::format("found {}, and the limit is {}", found, max_controllers));
+  for (std::size_t i = 0; i < controller_tables.items().size(); ++i) {
+    controllers.push_back(read_controller(document, catalog, controller_tables.names()[i],
+                                          controller_tables.items()[i]));
+  }
+
   const Value frontend_tables = table_in(root, "frontends");
   for (std::size_t i = 0; i < frontend_tables.items().size(); ++i) {
     frontends.push_back(
@@ -192,7 +222,7 @@ void Config::tighten_limits(const PluginSection& robot, std::vector<Joint>& join
         settings[joint.type == JointType::revolute ? "goal_tolerance_rad" : "goal_tolerance_m"];
     if (!given.is_none()) joint.tolerance = given.number();
   }
-  const Value limits = table_in(robot.table, "limits");
+  const Value& limits = robot.limits;
   for (std::size_t i = 0; i < limits.names().size(); ++i) {
     const std::string& name = limits.names()[i];
     const std::string key = robot.key + ".limits." + name.substr(0, 128);
@@ -219,6 +249,12 @@ void Config::tighten_limits(const PluginSection& robot, std::vector<Joint>& join
     tighten("jerk", joint.jerk, 0, joint.jerk > 0 ? joint.jerk : unlimited);
     tighten("reduced_jerk", joint.reduced_jerk, 0,
             joint.reduced_jerk > 0 ? joint.reduced_jerk : unlimited);
+    const double effort_before = joint.effort;
+    tighten("effort", joint.effort, 0, joint.effort > 0 ? joint.effort : unlimited);
+    tighten("effort_rate", joint.effort_rate, 0,
+            joint.effort_rate > 0 ? joint.effort_rate : unlimited);
+    if (given["effort_rate"].is_none() && effort_before > 0)
+      joint.effort_rate *= joint.effort / effort_before;
     fill_in_defaults(joint);
   }
 }

@@ -24,7 +24,9 @@ Supervisor::Supervisor(std::size_t robot, const Description& description, const 
 
 void Supervisor::observe(const Feedback& feedback, std::uint64_t seqno) noexcept {
   const std::int64_t gap_ns = feedback.now_ns - std::exchange(now_ns_, feedback.now_ns);
-  const bool stalled = std::exchange(seqno_, seqno) != 0 && gap_ns > policy_.setpoint_life_ns();
+  const std::int64_t life_ns =
+      generator_.effort().empty() ? policy_.setpoint_life_ns() : policy_.effort_life_ns();
+  const bool stalled = std::exchange(seqno_, seqno) != 0 && gap_ns > life_ns;
   interlocks_.observe(feedback);
 
   // Unless the device has been following, set-points restart from the measured position. After a
@@ -53,7 +55,7 @@ void Supervisor::step() noexcept {
   take_stops();
   drive_ = choose_drive();
   if (drive_ == Drive::follow) {
-    const bool streaming = generator_.streaming();
+    const bool streaming = generator_.streaming() || generator_.controller() != nullptr;
     if (const Diagnostic failure = generator_.step(); !failure.ok()) {
       show_failure(failure);
       // Or its next sample would set the robot going again.
@@ -109,8 +111,10 @@ Diagnostic Supervisor::carry_out(const LoopCommand& command) noexcept {
   if (command.is_motion()) {
     Diagnostic diagnostic = admit_motion(command);
     if (diagnostic.ok()) diagnostic = generator_.begin(command);
-    if (diagnostic.ok()) show_failure({});
-    return diagnostic;
+    if (!diagnostic.ok()) return diagnostic;
+    show_failure({});
+    if (command.kind == Kind::start_controller) mode_ = command.controller->mode();
+    return {};
   }
   Diagnostic diagnostic;
   Ticket ticket = command.on_start;
@@ -175,6 +179,7 @@ Diagnostic Supervisor::admit_motion(const LoopCommand& command) const noexcept {
 
 Diagnostic Supervisor::set_mode(CommandMode mode) noexcept {
   if (const Reason obstacle = obstacle_to(mode); obstacle != Reason::none) return {obstacle};
+  if (mode == mode_) return {};
   if (mode_ != CommandMode::halt && mode_ != CommandMode::invalid_state) {
     return {Reason::mode_not_via_halt, 0, static_cast<double>(mode_)};
   }
@@ -213,7 +218,7 @@ void Supervisor::turn_down(const LoopCommand& command, const Diagnostic& diagnos
 
 std::uint64_t Supervisor::flags() const noexcept {
   std::uint64_t flags = interlocks_.flags();
-  if (generator_.streaming()) {
+  if (generator_.streaming() || generator_.controller() != nullptr) {
     flags |= mode_ == CommandMode::position_command ? flag::valid_position_command
                                                     : flag::valid_velocity_command;
   }

@@ -186,6 +186,8 @@ void fill_in_defaults(Joint& joint) {
 
 Description complete(Description given) {
   if (given.joints.empty()) throw PluginError("a robot needs at least one joint");
+  if (given.takes_effort && !given.measures_effort)
+    throw PluginError("a robot that takes effort must report it too, if only what it last applied");
   check_names(given.joints, "joint", max_joints);
   for (Joint& joint : given.joints) {
     check_joint(joint);
@@ -215,6 +217,10 @@ Description complete(Description given) {
     require(
         signal.length > 0 && signal.length <= max_list_items && signal.minimum <= signal.maximum,
         "signal", signal, "needs a length from 1 to 4096, and its minimum below its maximum");
+    std::vector<Event> elements;
+    elements.reserve(signal.element_names.size());
+    for (const std::string& name : signal.element_names) elements.push_back({name});
+    check_names(elements, "signal element", max_list_items);
   }
   check_fields(given.parameters, "parameter");
   check_names(given.actions, "action");

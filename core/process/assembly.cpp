@@ -1,10 +1,12 @@
 #include "core/process/assembly.hpp"
 
+#include "core/config/conflicts.hpp"
 #include "core/config/engine_settings.hpp"
 #include "core/isolation/device_process.hpp"
 #include "core/isolation/proxy_device.hpp"
 #include "core/loader/local_device.hpp"
 #include "core/process/thread_name.hpp"
+#include "core/text/text.hpp"
 
 namespace tactus::core {
 namespace {
@@ -41,6 +43,19 @@ std::unique_ptr<DeviceInstance> device_of(const Config& config, const PluginSect
   return ProxyDevice::create(process, host, robot, config.document.folder());
 }
 
+std::unique_ptr<ControllerHost> host_of(const PluginSection& controller, const LoopSettings& loop,
+                                        Services& services, Cycle& cycle) {
+  const std::string& name = controller.settings["robot"].text();
+  const auto robot = index_of(services.robots, name);
+  if (!robot)
+    throw SettingError("robot", "there is no robot " + quote(name) + "; " +
+                                    suggest(name, names_of(services.robots)));
+  return std::make_unique<ControllerHost>(
+      ControllerInfo{controller.name, controller.plugin.info.name, *robot},
+      *controller.plugin.controller, controller.plugin_settings(),
+      budget_ns_from(controller.settings, loop), services, cycle);
+}
+
 }  // namespace
 
 Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
@@ -50,6 +65,7 @@ Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
                    rt::read_clock_ns(CLOCK_REALTIME) - started_ns};
   services.period_ns = settings.period_ns();
 
+  refuse_shared_ports(config);
   Groups groups;
   for (const PluginSection& robot : config.robots) {
     DeviceHost& host = *services.devices.emplace_back(
@@ -60,6 +76,7 @@ Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
     config.tighten_limits(robot, services.robots.back().description.joints);
     host.set_limits(services.robots.back().description.joints);
   }
+  refuse_shared_devices(config, services.robots);
 
   cycle.emplace(services.robots, services.period_ns, now_ns);
   for (std::size_t i = 0; i < config.robots.size(); ++i) {
@@ -71,6 +88,11 @@ Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
     services.start_tolerances.push_back(policy.start_tolerance);
     cycle->add_robot(policy, device.calls(), services.devices[i]->shared());
   }
+  for (const PluginSection& controller : config.controllers) {
+    services.controller_hosts.push_back(create(
+        config, controller, [&] { return host_of(controller, settings, services, *cycle); }));
+    services.controllers.push_back(services.controller_hosts.back()->info());
+  }
   loop.emplace(settings, *cycle);
   events.emplace(cycle->reporter(), services);
 
@@ -80,6 +102,7 @@ Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
       return std::make_unique<FrontendHost>(frontend.name, *frontend.plugin.frontend,
                                             frontend.settings, services, *cycle, *loop);
     }));
+    services.frontend_health.emplace_back([&host = *frontends.back()] { return host.health(); });
   }
 }
 

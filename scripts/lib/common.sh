@@ -8,6 +8,7 @@ export TACTUS_CACHE=$cache
 venv=$cache/venv
 toml_headers=$cache/tomlplusplus
 fastdds=$cache/fastdds
+mujoco_folder=$cache/mujoco-4.2.0
 
 say() { printf '\033[1m==> %s\033[0m\n' "$*" >&2; }
 
@@ -62,16 +63,17 @@ fastdds_in_use() {
 # Configures a CMake preset into its folder, unless that is already done with this sysroot and these
 # packages. A package that arrives later can bring in a plugin that was left out.
 configure() {
-  local preset=$1 folder=$2 sysroot packages missing options
+  local preset=$1 folder=$2 sysroot packages fetched missing options
   sysroot=$(sysroot_in_use)
   mapfile -t packages < <(packages_of build libraries && echo librobotraconteur-companion-dev)
-  missing=$(missing_among "${packages[@]}" libfastrtps-dev && fastdds_in_use)
+  missing=$(missing_among "${packages[@]}" libfastrtps-dev &&
+    for fetched in "$fastdds" "$mujoco_folder"; do [[ -d $fetched ]] || echo "$fetched"; done)
   if ! grep -qsxF "TACTUS_SYSROOT:PATH=$sysroot" "$folder/CMakeCache.txt"; then
     rm -rf "$folder"/{CMakeCache.txt,CMakeFiles} # as --fresh does, from CMake 3.24 on
   elif [[ -f $folder/build.ninja ]] && cmp -s - "$folder/missing_packages.txt" <<<"$missing"; then
     return 0
   fi
-  options=(-DTACTUS_SYSROOT:PATH="$sysroot")
+  options=(-DTACTUS_SYSROOT:PATH="$sysroot" -DTACTUS_MUJOCO_FOLDER:PATH="$mujoco_folder")
   if [[ -z $sysroot && -d $toml_headers ]]; then options+=(-Dtomlplusplus_DIR="$toml_headers"); fi
   if [[ -n $(fastdds_in_use) ]]; then options+=(-DTACTUS_FASTDDS:PATH="$fastdds"); fi
   say "Configuring $preset"

@@ -40,17 +40,33 @@ fetch_toml_headers() (
   mv -T "$work/third_party/tomlplusplus" "$toml_headers"
 )
 
+# Debian's is too old. The wheel holds the library and its headers.
+fetch_mujoco() {
+  say "Installing MuJoCo from PyPI into $mujoco_folder"
+  rm -rf "$mujoco_folder.partial"
+  /usr/bin/python3 -m pip install --quiet --disable-pip-version-check --no-deps --no-compile \
+    --only-binary :all: --target "$mujoco_folder.partial" "mujoco-core==${mujoco_folder##*-}"
+  mv -T "$mujoco_folder.partial" "$mujoco_folder"
+}
+
+# provide_for PLUGIN LIBRARY FOLDER FETCH PART...: fetches a library that only this plugin needs.
+provide_for() {
+  local plugin=$1 library=$2 folder=$3 fetch=$4
+  if [[ " ${*:5} " =~ \ (all|$plugin)\  && ! -d $folder ]]; then
+    optional "$library could not be installed, so the plugin $plugin is left out" "$fetch"
+  fi
+}
+
 # provide_libraries PART...: with the packages of those parts, or of `all`.
 provide_libraries() {
+  provide_for mujoco MuJoCo "$mujoco_folder" fetch_mujoco "$@"
   if wants_sysroot && [[ ! -d $(sysroot_path) ]]; then
     optional "the private sysroot could not be made" make_sysroot "$(sysroot_path)"
     [[ -d $(sysroot_path) ]] || explain_no_sysroot
   fi
   if [[ -n $(sysroot_in_use) ]]; then
     install_rows "$(rows_of build)" "$@"
-    if [[ " $* " =~ \ (all|ros2)\  && ! -d $fastdds ]]; then
-      optional "going on without Fast DDS, which the plugin ros2 needs" fetch_fastdds
-    fi
+    provide_for ros2 "Fast DDS" "$fastdds" fetch_fastdds "$@"
     return
   fi
   install_rows "$(rows_of build libraries | grep -v '^libtomlplusplus-dev ')" "$@"

@@ -15,13 +15,13 @@ def ros_packages(machine):
     return {name for name in machine.installed if "ros" in name or "gencpp" in name}
 
 
-def test_the_demo_is_the_default_and_needs_all_but_the_recorder_and_ros2(machine):
+def test_the_demo_is_the_default_and_needs_all_but_the_recorder_mujoco_and_ros2(machine):
     machine.run("scripts/run", "--duration", "2")
     assert machine.calls[-1] == f"tactus run {machine.checkout}/config/demo.toml --duration 2"
     for_demo = machine.built
     assert not (machine.cache / "fastdds").exists()
     machine.run("scripts/build")
-    assert machine.built == for_demo | {"recorder", "ros2"}
+    assert machine.built == for_demo | {"recorder", "mujoco", "ros2"}
     machine.run("scripts/build")
     assert machine.calls == []  # nothing is missing, so apt is left alone
 
@@ -41,7 +41,7 @@ def test_fast_dds_comes_with_the_first_ros2_and_a_failure_costs_only_that_plugin
     run_config(machine, ROVER)
     (machine.state / "offline").touch()
     said = run_config(machine, "[frontends.ros2]\n", status=1).stderr
-    assert "going on without Fast DDS" in said
+    assert "Fast DDS could not be installed" in said
     assert "cannot be built here: ros2" in said
     assert "cannot be built here: ros2." in machine.run("scripts/package", status=1).stderr
 
