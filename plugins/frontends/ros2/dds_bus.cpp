@@ -20,8 +20,8 @@
 #include <mutex>
 #include <set>
 
-#include "context.hpp"
 #include "messages.hpp"
+#include "ticker.hpp"
 
 namespace tactus::ros2 {
 namespace {

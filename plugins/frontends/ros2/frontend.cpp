@@ -12,6 +12,7 @@
 #include "dds_bus.hpp"
 #include "node.hpp"
 #include "settings.hpp"
+#include "ticker.hpp"
 
 namespace tactus::ros2 {
 namespace {

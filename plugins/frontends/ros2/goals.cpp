@@ -1,6 +1,8 @@
 #include "goals.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <sstream>
 
 #include "translate.hpp"
 
@@ -55,6 +57,7 @@ void Goals::send_goal(const Sample& sample) {
   if (goals_.size() >= remembered_goals && oldest_ended != goals_.end()) goals_.erase(oldest_ended);
   goals_.push_back({{request.id, context_.unix_ns(sample.arrived_ns)}, caller_of(sample)});
   Goal& goal = goals_.back();
+  goal.client_was_known = endpoints_.send_goal.knows(goal.client);
   endpoints_.send_goal.reply(goal.client, encode_goal_response(true, goal.info.stamp_ns));
   publish_status();
   try {
@@ -66,6 +69,8 @@ void Goals::send_goal(const Sample& sample) {
 
 void Goals::begin(Goal& goal, GoalRequest request, std::int64_t arrived_ns) {
   const double tolerance_s = static_cast<double>(request.goal_time_tolerance_ns) / 1e9;
+  goal.path_tolerance = tolerances_for(context_.description(), request.trajectory.joint_names,
+                                       request.path_tolerance, &JointTolerance::position);
   const auto job = job_for(context_, std::move(request), arrived_ns);
   goal.joints = joints_named(context_.description(), job->command.joint_names);
   if (tolerance_s > 0) goal.allowed_s = job->command.waypoints.back().time_s + tolerance_s;
@@ -127,9 +132,26 @@ void Goals::track(Goal& goal, const RobotState& state) {
     endpoints_.feedback.publish(encode_feedback(goal.info.id, context_.unix_ns(state.time_ns),
                                                 context_.description(), goal.joints, state));
   }
+  if (!goal.has_reached_end) check_path(goal, state);
   if (!goal.began_ns) goal.began_ns = state.time_ns;
   if (goal.allowed_s && static_cast<double>(state.time_ns - *goal.began_ns) / 1e9 > *goal.allowed_s)
     abandon(goal, ErrorCode::goal_tolerance_violated, "it did not end within goal_time_tolerance");
+}
+
+// The engine checks only at the points, and a goal may have just one.
+void Goals::check_path(Goal& goal, const RobotState& state) {
+  for (std::size_t i = 0; i < goal.path_tolerance.size(); ++i) {
+    const std::uint32_t joint = goal.joints[i];
+    const double allowed = goal.path_tolerance[i];
+    const double error =
+        std::abs(state.joint_position_command[joint] - state.joint_position[joint]);
+    if (allowed == 0 || error <= allowed) continue;
+    std::ostringstream reason;
+    reason << "joint '" << context_.description().joints[joint].name << "' is " << error
+           << " from its set-point, and its path_tolerance is " << allowed;
+    abandon(goal, ErrorCode::path_tolerance_violated, reason.str());
+    return;
+  }
 }
 
 // A client chooses its own lease, which is 20 s by default. But its middleware acknowledges each
@@ -138,7 +160,8 @@ void Goals::check_client(Goal& goal) {
   const bool is_known = endpoints_.send_goal.knows(goal.client);
   const std::int64_t heard_ns = bus_.heard_ns(goal.client);
   const bool has_answered = std::exchange(goal.heard_ns, heard_ns) != heard_ns;
-  goal.unanswered_pings = has_answered ? 0 : goal.unanswered_pings + 1;
+  // A client that went before we ever knew it may have left a process that still answers.
+  goal.unanswered_pings = has_answered && is_known ? 0 : goal.unanswered_pings + 1;
   if (std::exchange(goal.client_was_known, is_known) && !is_known) {
     abandon(goal, ErrorCode::invalid_goal, "its client has gone");
   } else if (goal.unanswered_pings >= context_.settings.client_timeout_s * ping_rate_hz) {

@@ -14,6 +14,7 @@
 #include "context.hpp"
 #include "messages.hpp"
 #include "pilot.hpp"
+#include "ticker.hpp"
 
 namespace tactus::ros2 {
 
@@ -46,7 +47,8 @@ class Goals {
     std::vector<Caller> awaiting{};
     std::shared_ptr<Job> job{};  // until it ends
     std::vector<std::uint32_t> joints{};
-    std::optional<double> allowed_s{};  // its duration and its time tolerance
+    std::vector<double> path_tolerance{};  // of position, by those joints
+    std::optional<double> allowed_s{};     // its duration and its time tolerance
     std::optional<std::int64_t> began_ns{};
     bool has_reached_end = false;
     std::optional<GoalResult> abandoned{};  // why we are cancelling it ourselves
@@ -58,6 +60,7 @@ class Goals {
   Goal* find(const Id& id);
   void begin(Goal& goal, GoalRequest request, std::int64_t arrived_ns);
   void track(Goal& goal, const RobotState& state);
+  void check_path(Goal& goal, const RobotState& state);
   void check_client(Goal& goal);
   void abandon(Goal& goal, ErrorCode code, const std::string& reason);
   void finish(Goal& goal, GoalResult result);

@@ -34,11 +34,11 @@ Latch::Sender* Latch::note(const Sample& sample) {
   if (const auto known = senders_.find(sample.sender); known != senders_.end()) {
     Sender& sender = known->second;
     // Messages that were lost or held up on their way are no silence either.
-    const std::int64_t gap_ns =
-        std::min(sample.arrived_ns - sender.arrived_ns, sample.sent_ns - sender.sent_ns);
+    const auto [gap_ns, interval_ns] =
+        std::minmax({sample.arrived_ns - sender.arrived_ns, sample.sent_ns - sender.sent_ns});
     if (sample.number == sender.number + 1 && gap_ns >= sender.silence_ns)
       sender.run_began_ns.reset();
-    period_ns = std::min(period_ns, gap_ns);
+    period_ns = std::min(period_ns, interval_ns);  // arriving together makes it no faster
   } else if (senders_.size() == max_senders) {
     std::erase_if(senders_, [&](const auto& entry) {
       return sample.arrived_ns - entry.second.arrived_ns > forgotten_after_ns;

@@ -169,8 +169,18 @@ void Node::on_state(const RobotState& state, std::int64_t now_ns) {
   robot.goals.observe(state, now_ns);
   if (state.robot + 1 < robots_.size()) return;
   empty_inbox();
-  for (const auto& each : robots_) each->pilot.step();
+  step_pilots(state.time_ns, now_ns);
   if (report_due_.is_due(state.time_ns)) report_refusals(state.time_ns);
+}
+
+// An old state may show as free a robot that somebody has taken since, and a change of mode would
+// halt it. So a backlog is read first, unless this thread never catches up.
+void Node::step_pilots(std::int64_t state_ns, std::int64_t now_ns) {
+  constexpr std::int64_t longest_backlog_ns = to_ns(2);
+  const bool is_recent = now_ns - state_ns <= to_ns(0.02 + 1 / engine_.info().rate_hz);
+  if (!is_recent && state_ns - stepped_ns_ < longest_backlog_ns) return;
+  stepped_ns_ = state_ns;
+  for (const auto& robot : robots_) robot->pilot.step();
 }
 
 void Node::on_notice(const Notice& notice) {

@@ -16,6 +16,7 @@
 #include "inbox.hpp"
 #include "pilot.hpp"
 #include "settings.hpp"
+#include "ticker.hpp"
 
 namespace tactus::ros2 {
 
@@ -40,6 +41,7 @@ class Node {
  private:
   class Robot;
 
+  void step_pilots(std::int64_t state_ns, std::int64_t now_ns);
   void report_refusals(std::int64_t time_ns);
 
   Engine& engine_;
@@ -49,6 +51,7 @@ class Node {
   Inbox inbox_;
   Publisher& diagnostics_;
   std::vector<std::unique_ptr<Robot>> robots_;
+  std::int64_t stepped_ns_ = 0;
   Ticker report_due_{1};
 
   std::mutex refusals_mutex_;

@@ -10,6 +10,7 @@
 #include "bus.hpp"
 #include "context.hpp"
 #include "frames.hpp"
+#include "ticker.hpp"
 
 namespace tactus::ros2 {
 

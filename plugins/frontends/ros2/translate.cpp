@@ -24,7 +24,8 @@ std::string shown(std::string name) {
   return "'" + name.substr(0, 80) + "'";
 }
 
-/// By the trajectory's joints, or empty if none is checked.
+}  // namespace
+
 std::vector<double> tolerances_for(const Description& robot, const std::vector<std::string>& names,
                                    const std::vector<JointTolerance>& given,
                                    double JointTolerance::* part) {
@@ -40,8 +41,6 @@ std::vector<double> tolerances_for(const Description& robot, const std::vector<s
   }
   return tolerances;
 }
-
-}  // namespace
 
 bool has_base(const Description& robot) {
   return !robot.joints.empty() && robot.joints.front().base_axis != BaseAxis::none;

@@ -31,6 +31,10 @@ std::int64_t lead_of(std::int64_t stamp_ns, std::int64_t now_ns, double max_age_
 
 std::vector<std::uint32_t> joints_named(const Description& robot,
                                         const std::vector<std::string>& names);
+/// In the order of `names`, with zero for a joint that is not checked. Empty if none is.
+std::vector<double> tolerances_for(const Description& robot, const std::vector<std::string>& names,
+                                   const std::vector<JointTolerance>& given,
+                                   double JointTolerance::* part);
 command::QueueTrajectory trajectory_for(const Description& robot, GoalRequest goal);
 
 }  // namespace tactus::ros2

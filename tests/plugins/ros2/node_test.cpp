@@ -183,6 +183,35 @@ TEST_F(Ros2Node, ASlowPublisherIsNotSilentBetweenItsMessages) {
   }
 }
 
+TEST_F(Ros2Node, ASlowPublisherIsNotFreedByAMessageThatWasHeldUp) {
+  ASSERT_TRUE(drives());
+  halt_elsewhere();
+  run(1.9);
+  transit_ns = to_ns(0.95);
+  EXPECT_FALSE(drives());
+  transit_ns = 0;
+  EXPECT_FALSE(drives());
+  run(1);
+  EXPECT_FALSE(drives());
+}
+
+TEST_F(Ros2Node, ABacklogOfStatesHaltsNobodyWhoHasBegunSince) {
+  state.command_mode = CommandMode::jog;
+  lag_ns = to_ns(0.5);
+  send_goal(1);
+  EXPECT_FALSE(drives());
+  state.owner = 99;
+  lag_ns = 0;
+  EXPECT_EQ(result_of(1), "6 -1 another client is moving the robot");
+  EXPECT_TRUE(commands.empty());
+
+  state.owner = 0;
+  lag_ns = to_ns(0.5);
+  send_goal(2);
+  run(5);
+  EXPECT_EQ(count<command::QueueTrajectory>(), 1);
+}
+
 TEST_F(Ros2Node, NeverEnablesNorMovesARobotThatBecomesReady) {
   const std::uint64_t ready = std::exchange(state.robot_state_flags, 0);
   EXPECT_FALSE(drives() || follows());
@@ -298,6 +327,18 @@ TEST_F(Ros2Node, AFailureIsOfThePathOrOfTheGoal) {
   EXPECT_THAT(result_of(3), HasSubstr("6 -5 it did not end within goal_time_tolerance"));
 }
 
+TEST_F(Ros2Node, ThePathToleranceHoldsBetweenPointsAndNotAtTheEnd) {
+  state.joint_position = {9, 0.49};
+  send_goal(1);
+  EXPECT_EQ(result_of(1), "");
+  state.joint_position[1] = 0.51;
+  EXPECT_THAT(result_of(1), HasSubstr("6 -4 joint 'turn' is 0.51 from its set-point"));
+  EXPECT_EQ(state.trajectory_id, 0U);
+  state.trajectory_time_s = 1;
+  send_goal(2);
+  EXPECT_EQ(result_of(2), "");
+}
+
 TEST_F(Ros2Node, ACancelWorksAtEveryStage) {
   for (std::uint8_t id = 1; id < 7; ++id) {
     state.command_mode = CommandMode::halt;
@@ -336,6 +377,17 @@ TEST_F(Ros2Node, AGoalEndsWhenItsClientIsSilentOrGone) {
   bus.endpoints[action + "send_goal"].has_client = false;
   run(0.2);
   EXPECT_EQ(result_of(2), "6 -1 its client has gone");
+}
+
+TEST_F(Ros2Node, AGoalEndsWhenItsClientGoesAtOnceAndItsProcessLives) {
+  bool& has_client = bus.endpoints[action + "send_goal"].has_client;
+  send_goal(1);
+  cycle();
+  has_client = false;
+  EXPECT_EQ(result_of(1), "6 -1 its client has gone");
+  send_goal(2);
+  run(1.2);
+  EXPECT_THAT(result_of(2), HasSubstr("6 -1 its client has not answered"));
 }
 
 TEST_F(Ros2Node, ALengthBeyondItsLimitIsRefusedAndCounted) {

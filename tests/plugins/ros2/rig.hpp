@@ -61,13 +61,15 @@ struct Rig {
     ++state.seqno;
     state.time_ns += period_ns;
     if (client_answers) bus.client_heard_ns = state.time_ns;
-    node.on_state(state, state.time_ns);
-    node.on_state({.robot = 1, .seqno = state.seqno, .time_ns = state.time_ns}, state.time_ns);
+    const std::int64_t now_ns = state.time_ns + lag_ns;
+    node.on_state(state, now_ns);
+    node.on_state({.robot = 1, .seqno = state.seqno, .time_ns = state.time_ns}, now_ns);
   }
 
   void deliver(const std::string& name, std::string bytes, std::uint8_t sender = 1) {
     const std::int64_t now_ns = state.time_ns + period_ns / 2;
-    bus.handlers.at(name)({std::move(bytes), {sender}, ++numbers[sender], now_ns, now_ns});
+    bus.handlers.at(name)(
+        {std::move(bytes), {sender}, ++numbers[sender], now_ns - transit_ns, now_ns});
   }
 
   web::FakeEngine engine;
@@ -78,6 +80,8 @@ struct Rig {
   RobotState state;
   std::map<std::uint8_t, std::uint64_t> numbers;
   bool client_answers = true;
+  std::int64_t lag_ns = 0;      // of the frontend's thread
+  std::int64_t transit_ns = 0;  // of messages
 };
 
 }  // namespace tactus::ros2

@@ -11,7 +11,7 @@ import pytest
 from general_robotics_toolbox import q2R, rot
 
 from harness.private_network import PrivateNetwork
-from harness.processes import TACTUS, wait_until
+from harness.processes import ROOT, TACTUS, wait_until
 from harness.ros2 import Witness
 from harness.simulated import SimulatedRobot
 
@@ -90,6 +90,9 @@ class World:
 
         self.arm, self.rover = Robot("arm", network), Robot("rover", network)
         robots = self.arm.table("sim_arm") + self.rover.table("player", "isolate = false")
+        # urdfdom and Fast DDS each bring their own version of TinyXML-2 into this one process.
+        self.small = Robot("small", network)
+        robots += self.small.table("sim_arm", f'urdf = "{ROOT}/config/small_arm.urdf"')
         self.engine = start_engine(network, robots + FRONTENDS)
         self.ros = Witness(network, domain=DOMAIN)
 
@@ -158,19 +161,24 @@ def pose_of(rotation, position):
 
 
 def numbers(element, tag, attribute):
-    return np.array(element.find(tag).get(attribute).split(), float)
+    return np.array(element.find(tag).get(attribute, "0 0 0").split(), float)
 
 
-def transforms(ros):
-    """By child: its parent, and its pose there."""
-    return {
-        one["child_frame_id"]: (
-            one["header"]["frame_id"],
-            pose_of(one["transform"]["rotation"], one["transform"]["translation"]),
-        )
-        for message in ros.receive("/tf", "tf2_msgs/TFMessage", 6)
-        for one in message["transforms"]
-    }
+def transforms(ros, robot):
+    """Of that robot's frames, by child: its parent, and its pose there."""
+
+    def find():
+        return {
+            one["child_frame_id"]: (
+                one["header"]["frame_id"],
+                pose_of(one["transform"]["rotation"], one["transform"]["translation"]),
+            )
+            for message in ros.receive("/tf", "tf2_msgs/TFMessage", 6)
+            for one in message["transforms"]
+            if one["child_frame_id"].startswith(f"{robot.name}/")
+        }
+
+    return wait_until(find, f"the transforms of {robot.name}", 60)
 
 
 def diagnostics(ros, name):
@@ -194,14 +202,20 @@ def test_the_node_is_in_the_graph_and_states_bear_their_cycles_times(ros, arm):
     assert times_s[0] == pytest.approx(time.time(), abs=100)
 
 
-def test_a_goal_succeeds_and_transforms_agree_with_the_description_and_the_tcp(ros, arm):
+@pytest.mark.parametrize(("robot", "last_link"), [("arm", "_flange"), ("small", "tool0")])
+def test_a_goal_succeeds_and_transforms_agree_with_the_description_and_the_tcp(
+    world, ros, robot, last_link
+):
+    arm = getattr(world, robot)
+    arm.prepare("jog")
     names, target = list(arm.joints)[::-1], [0.3, -0.4, 0.2, 0.5, -0.3, 0.4]
-    assert ros.result(ros.send_goal(ACTION, names, [(1.5, target)]))[:2] == (SUCCEEDED, 0)
+    goal = ros.send_goal(f"/{robot}/follow_joint_trajectory", names, [(1.5, target)])
+    assert ros.result(goal)[:2] == (SUCCEEDED, 0)
     truth = arm.wait_for_rest()["position"]
     assert [truth[name] for name in names] == pytest.approx(target, abs=2e-3)
 
-    frames = transforms(ros)
-    (description,) = ros.receive("/arm/robot_description", "std_msgs/String", latched=True)
+    frames = transforms(ros, arm)
+    (description,) = ros.receive(f"/{robot}/robot_description", "std_msgs/String", latched=True)
     tip = np.eye(4)
     for joint in ElementTree.fromstring(description["data"]).iter("joint"):
         roll, pitch, yaw = numbers(joint, "origin", "rpy")
@@ -212,6 +226,7 @@ def test_a_goal_succeeds_and_transforms_agree_with_the_description_and_the_tcp(r
         assert parent == joint.find("parent").get("link")
         assert pose == pytest.approx(matrix(turn, numbers(joint, "origin", "xyz")), abs=1e-4)
         tip = tip @ pose
+    assert joint.find("child").get("link").endswith(last_link)
     (tcp,) = arm.state()["kin_chain_tcp"]
     assert tip == pytest.approx(pose_of(tcp["orientation"], tcp["position"]), abs=1e-6)
     (named,) = [pose for name, (_, pose) in frames.items() if name.endswith("_tcp")]
@@ -247,12 +262,11 @@ def test_a_newer_goal_replaces_but_a_bad_one_does_not(ros, arm):
     assert arm.true("joint_1") == pytest.approx(0.1, abs=2e-3)
 
 
-@pytest.mark.parametrize(("part", "code"), [("path", -4), ("goal", -5)])
-def test_a_blocked_arm_violates_its_tolerance(ros, arm, part, code):
+@pytest.mark.parametrize(("part", "seconds", "code"), [("path", 6, -4), ("goal", 1, -5)])
+def test_a_blocked_arm_violates_its_tolerance(ros, arm, part, seconds, code):
     start = arm.true("joint_1")
     arm.obstacle.touch()
-    points = [(1, [start + 0.01]), (2, [start + 0.011]), (2.5, [start + 0.012])]
-    goal = ros.send_goal(ACTION, ["joint_1"], points, **{part: 0.002})
+    goal = ros.send_goal(ACTION, ["joint_1"], [(seconds, [start + 0.012])], **{part: 0.002})
     assert ros.result(goal)[:2] == (ABORTED, code)
 
 
@@ -269,7 +283,7 @@ def test_cmd_vel_drives_and_a_halt_from_elsewhere_holds_until_zero(ros, rover):
     heading = 2 * math.atan2(pose["orientation"]["z"], pose["orientation"]["w"])
     assert heading == pytest.approx(math.remainder(rover.true("turn"), math.tau), abs=0.05)
     assert pose["position"]["x"] > 0.03
-    parent, transform = transforms(ros)[odometry["child_frame_id"]]
+    parent, transform = transforms(ros, rover)[odometry["child_frame_id"]]
     assert parent == odometry["header"]["frame_id"] == "rover/odom"
     assert transform == pytest.approx(pose_of(pose["orientation"], pose["position"]), abs=0.01)
 
@@ -300,7 +314,7 @@ def test_the_services_stop_and_start_and_a_goal_enables_nothing(ros, arm):
     assert ros.trigger("/arm/disable")["success"]
     assert "disabled" in refusal()
     assert ros.trigger("/arm/enable")["success"]
-    assert "ready" in arm.status()["flags"]
+    wait_until(lambda: "ready" in arm.status()["flags"], "the arm to be ready", 60)
 
 
 def test_bad_messages_are_counted_and_a_long_trajectory_after_them_runs(ros, arm):
