@@ -6,6 +6,8 @@ source "$root/scripts/lib/optional.sh"
 source "$root/scripts/lib/apt.sh"
 # shellcheck source=scripts/lib/sysroot.sh
 source "$root/scripts/lib/sysroot.sh"
+# shellcheck source=scripts/lib/ros2.sh
+source "$root/scripts/lib/ros2.sh"
 
 begin_setup() {
   command -v dpkg-query >/dev/null ||
@@ -47,17 +49,24 @@ fetch_mujoco() {
   mv -T "$mujoco_folder.partial" "$mujoco_folder"
 }
 
+# provide_for PLUGIN LIBRARY FOLDER FETCH PART...: fetches a library that only this plugin needs.
+provide_for() {
+  local plugin=$1 library=$2 folder=$3 fetch=$4
+  if [[ " ${*:5} " =~ \ (all|$plugin)\  && ! -d $folder ]]; then
+    optional "$library could not be installed, so the plugin $plugin is left out" "$fetch"
+  fi
+}
+
 # provide_libraries PART...: with the packages of those parts, or of `all`.
 provide_libraries() {
-  if [[ " $* " =~ \ (all|mujoco)\  && ! -d $mujoco_folder ]]; then
-    optional "MuJoCo could not be installed, so the device mujoco is left out" fetch_mujoco
-  fi
+  provide_for mujoco MuJoCo "$mujoco_folder" fetch_mujoco "$@"
   if wants_sysroot && [[ ! -d $(sysroot_path) ]]; then
     optional "the private sysroot could not be made" make_sysroot "$(sysroot_path)"
     [[ -d $(sysroot_path) ]] || explain_no_sysroot
   fi
   if [[ -n $(sysroot_in_use) ]]; then
     install_rows "$(rows_of build)" "$@"
+    provide_for ros2 "Fast DDS" "$fastdds" fetch_fastdds "$@"
     return
   fi
   install_rows "$(rows_of build libraries | grep -v '^libtomlplusplus-dev ')" "$@"
