@@ -76,7 +76,7 @@ Value checked_text(const Field& field, const Value& value) {
   if (field.is_host &&
       (std::ranges::count(text, ':') == 1 || text.find("]:") != std::string::npos ||
        text.find('/') != std::string::npos)) {
-    reject(field, value, "give the name or the address alone; a port has a setting of its own");
+    reject(field, value, "give it alone, since a port has a setting of its own");
   }
   if (!field.choices.empty() && std::ranges::find(field.choices, text) == field.choices.end()) {
     const std::string suggestion = suggest(text, field.choices);
@@ -131,7 +131,9 @@ std::string expectation_of(const Field& field) {
     case Type::boolean: return "true or false";
     case Type::integer: return "a whole number" + range_of(field);
     case Type::number: return "a number" + range_of(field);
-    case Type::text: return field.choices.empty() ? "text" : "one of " + choices_of(field);
+    case Type::text:
+      if (field.is_host) return "a name or an address";
+      return field.choices.empty() ? "text" : "one of " + choices_of(field);
     case Type::path: return "a path";
     case Type::numbers: return list + "numbers" + range_of(field);
     case Type::texts:

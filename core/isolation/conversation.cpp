@@ -75,7 +75,7 @@ bool Conversation::deliver(const Message& message) {
   if (const auto* line = std::get_if<message::Logged>(&message)) {
     robot(line->robot).host().log(std::min(line->level, LogLevel::error), tidy_text(line->text));
   } else if (const auto* note = std::get_if<message::NoteLeft>(&message)) {
-    robot(note->robot).keep_note(tidy_text(note->text));
+    robot(note->robot).keep_note(tidy_note(note->text));
   } else if (const auto* change = std::get_if<message::ParameterChanged>(&message)) {
     robot(change->robot).take(*change);
   } else if (const auto* event = std::get_if<message::EventEmitted>(&message)) {

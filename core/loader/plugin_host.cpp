@@ -35,6 +35,11 @@ void copy_limits(const Joint& from, tactus_joint& to) {
 
 std::string tidy_text(std::string_view text) { return repair_utf8(text.substr(0, max_text_bytes)); }
 
+std::string tidy_note(std::string_view text) {
+  constexpr std::size_t max_note_bytes = 1 << 20;
+  return repair_utf8(text.substr(0, max_note_bytes));
+}
+
 Value tidy(const Value& value) {
   if (value.kind() == Value::Kind::text) return tidy_text(value.text());
   if (value.items().empty()) return value;
@@ -83,7 +88,7 @@ PluginHost::PluginHost(std::string robot_name, std::int64_t period_ns, std::stri
     return self(context).objection(id);
   };
   table_.leave_note = [](void* context, const char* text) noexcept {
-    self(context).leave_note(tidy_text(detail::from_c(text)));
+    self(context).leave_note(tidy_note(detail::from_c(text)));
   };
   table_.joint_limits = [](void* context, std::uint32_t index, tactus_joint* joint) noexcept {
     const std::vector<Joint>& joints = self(context).limited_joints_;

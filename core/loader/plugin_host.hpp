@@ -14,6 +14,8 @@ namespace tactus::core {
 
 /// A device's text may come straight off a wire, and frontends need UTF-8 of a bounded size.
 std::string tidy_text(std::string_view text);
+/// A note may hold a whole robot's description.
+std::string tidy_note(std::string_view text);
 Value tidy(const Value& value);
 
 /// What a device plugin calls, behind the C table that it is given. The engine, an isolated

@@ -95,7 +95,7 @@ def two_frontends(address):
         (two_frontends("0.0.0.0"), "give each its own port"),
         (players("", 'host = "LocalHost"'), 'robots.p1: it is the same device as robot "p0"'),
         (players('host = "name:6665"'), "a port has a setting of its own"),
-        (players('host = "tcp://name"'), "the name or the address alone"),
+        (players('host = "tcp://name"'), "expected a name or an address; give it alone"),
     ],
 )
 def test_sections_that_cannot_work_are_refused(refusal, config, message):

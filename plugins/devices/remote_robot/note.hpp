@@ -6,7 +6,7 @@
 
 namespace tactus::remote {
 
-inline constexpr std::size_t max_note_bytes = 4096;  // the engine cuts a longer one
+inline constexpr std::size_t max_note_bytes = 1 << 20;  // the engine cuts a longer one
 
 /// It keeps what a remote's robot_info can give, exactly.
 std::string note_of(Profile profile);
