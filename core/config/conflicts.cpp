@@ -43,6 +43,20 @@ void add_listeners(const PluginSection& section, std::vector<Listener>& listener
   }
 }
 
+void refuse_port_in_host(const Config& config, const PluginSection& robot) {
+  for (const Field& field : robot.plugin.info.settings) {
+    const std::string& host = robot.settings[field.name].text();
+    // An IPv6 address has several colons, and no brackets unless a port follows.
+    if (!field.is_host || (std::ranges::count(host, ':') != 1 && host.find("]:") == host.npos &&
+                           host.find('/') == host.npos))
+      continue;
+    config.document.fail(robot.key + "." + field.name,
+                         "found " + quote(host) +
+                             ", expected a name or an address; give it alone, since a port has a "
+                             "setting of its own");
+  }
+}
+
 /// Such as `host = "10.0.0.2", port = 6665`. Empty if the settings name no one robot.
 std::string identity_of(const PluginSection& robot) {
   std::vector<std::string> parts;
@@ -73,12 +87,14 @@ void refuse_shared_ports(const Config& config) {
   }
 }
 
-void refuse_shared_devices(const Config& config, const std::vector<RobotInfo>& robots) {
+void check_device_addresses(const Config& config, const std::vector<RobotInfo>& robots) {
   std::map<std::pair<std::string, std::string>, std::string> owners;
   for (std::size_t i = 0; i < robots.size(); ++i) {
     const PluginSection& robot = config.robots[i];
+    if (robots[i].description.simulated) continue;
+    refuse_port_in_host(config, robot);
     const std::string identity = identity_of(robot);
-    if (identity.empty() || robots[i].description.simulated) continue;
+    if (identity.empty()) continue;
     if (const auto [owner, is_new] =
             owners.emplace(std::pair{robots[i].plugin, identity}, robot.name);
         !is_new) {

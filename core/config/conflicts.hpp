@@ -9,7 +9,8 @@ namespace tactus::core {
 
 // Both throw ConfigError.
 void refuse_shared_ports(const Config& config);
-/// `robots` are the config's, as their devices describe them.
-void refuse_shared_devices(const Config& config, const std::vector<RobotInfo>& robots);
+/// No real robot's host may hold a port, and no two may be one device. `robots` are the config's,
+/// as their devices describe them.
+void check_device_addresses(const Config& config, const std::vector<RobotInfo>& robots);
 
 }  // namespace tactus::core

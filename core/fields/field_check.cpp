@@ -72,12 +72,6 @@ Value checked_text(const Field& field, const Value& value) {
   if (text.find('\0') != std::string::npos || repair_utf8(text) != text) {
     reject(field, value, "text must be UTF-8, without NUL");
   }
-  // An IPv6 address has several colons, and no brackets unless a port follows.
-  if (field.is_host &&
-      (std::ranges::count(text, ':') == 1 || text.find("]:") != std::string::npos ||
-       text.find('/') != std::string::npos)) {
-    reject(field, value, "give it alone, since a port has a setting of its own");
-  }
   if (!field.choices.empty() && std::ranges::find(field.choices, text) == field.choices.end()) {
     const std::string suggestion = suggest(text, field.choices);
     reject(field, value, suggestion.starts_with("did") ? suggestion : "");

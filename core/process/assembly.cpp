@@ -76,7 +76,7 @@ Assembly::Assembly(const Config& config, Cycle::ReadClock now_ns)
     config.tighten_limits(robot, services.robots.back().description.joints);
     host.set_limits(services.robots.back().description.joints);
   }
-  refuse_shared_devices(config, services.robots);
+  check_device_addresses(config, services.robots);
 
   cycle.emplace(services.robots, services.period_ns, now_ns);
   for (std::size_t i = 0; i < config.robots.size(); ++i) {

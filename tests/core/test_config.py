@@ -107,7 +107,7 @@ def test_sections_that_cannot_work_are_refused(refusal, config, message):
     [
         two_frontends("127.0.0.2"),
         players("", "index = 1"),
-        players("simulate = true", "simulate = true"),
+        players("simulate = true", 'simulate = true\nhost = "unused:1"'),
     ],
 )
 def test_sections_that_only_look_alike_are_accepted(check, config):

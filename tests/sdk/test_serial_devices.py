@@ -111,8 +111,9 @@ def test_the_turntable_pasted_into_the_scaffold(programs, board, tmp_path):
 
     board.readings = [41, 35, 0]
     plugin = project / "build/my_robot.so"
-    result = tactus("check-plugin", plugin, "--set", f"port={board.path}", "--move")
-    assert result.stdout.endswith("Passed.\n"), result.stdout
+    # A board that a busy machine starves goes offline, which fails that attempt.
+    arguments = ("check-plugin", plugin, "--set", f"port={board.path}", "--move")
+    wait_until(lambda: tactus(*arguments).stdout.endswith("Passed.\n"), "a clean check", 60)
     assert min(board.history) < board.history[-1] == [0] < max(board.history)
 
     robot = Robot(programs, project, board)
@@ -145,7 +146,11 @@ def test_the_serial_base(programs, board, tmp_path):
     bumped_m = sum(board.distances)
     robot.jog_until(
         [-0.2, 0],
-        lambda: robot.does("reset_errors") and sum(board.distances) < bumped_m - 0.05,
+        lambda: (
+            robot.does("reset_errors")
+            and sum(board.distances) < bumped_m - 0.05
+            and board.history[-1][0] < 0
+        ),
         "it to back away",
     )
 

@@ -8,6 +8,7 @@
 
 #include "core/config/document.hpp"
 #include "core/config/engine_settings.hpp"
+#include "core/config/secret_sources.hpp"
 #include "core/loader/catalog.hpp"
 #include "core/loader/local_device.hpp"
 #include "core/programs/check/controller_trial.hpp"
@@ -28,6 +29,11 @@ core::Plugin load(const std::string& path) {
   return plugin;
 }
 
+bool is_secret_source(std::string value) {
+  std::erase(value, ' ');
+  return value.starts_with("{file=") || value.starts_with("{env=");
+}
+
 /// Values are TOML, except that a text needs no quotes.
 Value settings_from(const std::vector<std::string>& given, const std::vector<Field>& fields) {
   std::string toml;
@@ -41,11 +47,13 @@ Value settings_from(const std::vector<std::string>& given, const std::vector<Fie
     const auto index = index_of(fields, key);
     const bool is_text = index && (fields[*index].type == Field::Type::text ||
                                    fields[*index].type == Field::Type::path);
-    const bool needs_quotes = is_text && !value.starts_with('"');
+    const bool needs_quotes = is_text && !value.starts_with('"') &&
+                              !(fields[*index].is_secret && is_secret_source(value));
     toml += key + " = " + (needs_quotes ? core::quote(value, std::string::npos) : value) + '\n';
   }
   const core::Document document(toml, "--set");
-  return document.checked("", fields, document.root());
+  return document.checked("", fields,
+                          core::with_secrets_fetched(document, "", fields, document.root()));
 }
 
 class LifeCycle {

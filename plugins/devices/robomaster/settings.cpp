@@ -55,8 +55,9 @@ std::string host_in(const Value& values) {
                        "give the robot's address as host, or host = \"auto\" to wait for its "
                        "broadcast, or simulate = true");
   }
-  if (host.find_first_of(": ") != std::string::npos)
-    throw SettingError("host", "expected an IPv4 address or a name");
+  if (host.find_first_of(":/ ") != std::string::npos) {
+    throw SettingError("host", "expected an IPv4 address or a name alone; a port goes in port");
+  }
   return host;
 }
 

@@ -37,7 +37,7 @@ def test_simulate_alone_is_a_bare_chassis_that_drives(programs, node):
     ("settings", "message"),
     [
         ("", "simulate = true"),
-        ('host = "127.0.0.1:40923"', "a port has a setting of its own"),
+        ('host = "127.0.0.1:40923"', "a port goes in port"),
         ("simulate = true\nservos = [1, 1]", "twice"),
         ("simulate = true\nservos = [1.5]", "whole"),
         ("simulate = true\nallow_blaster = true", "modules"),

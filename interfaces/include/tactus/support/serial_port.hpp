@@ -5,7 +5,9 @@
 #include <tactus/support/byte_stream.hpp>
 
 #include <fcntl.h>
+#include <poll.h>
 #include <sys/file.h>
+#include <sys/ioctl.h>
 #include <termios.h>
 
 #include <cstdint>
@@ -22,13 +24,31 @@ class SerialPort : public ByteStream {
     if (::tcgetattr(descriptor(), &line) != 0) detail::fail_io(errno, "not a serial port: ", path);
     ::cfmakeraw(&line);
     line.c_iflag &= ~tcflag_t{IXOFF | IXANY};
-    line.c_cflag &= ~tcflag_t{CSTOPB | CRTSCTS};
+    // Without HUPCL, a board that resets when its port is opened does so only the first time.
+    line.c_cflag &= ~tcflag_t{CSTOPB | CRTSCTS | HUPCL};
     line.c_cflag |= CLOCAL | CREAD;
     const speed_t speed = speed_of(baud);
     if (speed == B0 || ::cfsetspeed(&line, speed) != 0)
       detail::fail_io(EINVAL, "not a standard baud rate: ", std::to_string(baud) + " for " + path);
     if (::tcsetattr(descriptor(), TCSANOW, &line) != 0 || ::tcflush(descriptor(), TCIFLUSH) != 0)
       detail::fail_io(errno, "cannot set up ", path);
+  }
+  SerialPort(SerialPort&&) = default;
+  SerialPort& operator=(SerialPort&&) = delete;
+
+  /// A last stop gets a moment to go out. What a hung board has not taken by then is dropped, or
+  /// closing would wait for it, and the board would act on old commands when it woke.
+  ~SerialPort() {
+    constexpr int patience_ms = 200;
+    int unsent = 0;
+    for (int waited_ms = 0; ::ioctl(descriptor(), TIOCOUTQ, &unsent) == 0 && unsent > 0;
+         ++waited_ms) {
+      if (waited_ms == patience_ms) {
+        ::tcflush(descriptor(), TCOFLUSH);
+        break;
+      }
+      ::poll(nullptr, 0, 1);
+    }
   }
 
  private:
