@@ -88,7 +88,7 @@ def test_a_retry_that_fails_again_is_an_error(machine):
 def test_packaging_retries_and_refuses_to_leave_a_plugin_out(machine):
     (machine.state / "offline").touch()
     said = machine.run("scripts/package", status=1).stderr
-    assert "cannot be built here: reynard robot_raconteur." in said
+    assert "cannot be built here: remote_robot reynard robot_raconteur." in said
     assert not machine.built
     assert not (machine.checkout / "dist").exists()
 

@@ -15,13 +15,14 @@ def ros_packages(machine):
     return {name for name in machine.installed if "ros" in name or "gencpp" in name}
 
 
-def test_the_demo_is_the_default_and_needs_all_but_the_recorder_mujoco_and_ros2(machine):
+def test_the_demo_is_the_default_and_builds_only_its_own_plugins(machine):
     machine.run("scripts/run", "--duration", "2")
     assert machine.calls[-1] == f"tactus run {machine.checkout}/config/demo.toml --duration 2"
     for_demo = machine.built
     assert not (machine.cache / "fastdds").exists()
     machine.run("scripts/build")
-    assert machine.built == for_demo | {"recorder", "mujoco", "ros2"}
+    others = {"follow", "impedance", "mujoco", "recorder", "remote_robot", "ros2"}
+    assert machine.built - for_demo == others
     machine.run("scripts/build")
     assert machine.calls == []  # nothing is missing, so apt is left alone
 
@@ -43,7 +44,8 @@ def test_fast_dds_comes_with_the_first_ros2_and_a_failure_costs_only_that_plugin
     said = run_config(machine, "[frontends.ros2]\n", status=1).stderr
     assert "Fast DDS could not be installed" in said
     assert "cannot be built here: ros2" in said
-    assert "cannot be built here: ros2." in machine.run("scripts/package", status=1).stderr
+    said = machine.run("scripts/package", status=1).stderr
+    assert "ros2" in said.rpartition("cannot be built here:")[2]
 
     (machine.state / "offline").unlink()
     machine.run("scripts/setup", "retry")

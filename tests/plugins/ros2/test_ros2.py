@@ -182,8 +182,10 @@ def transforms(ros, robot):
 
 
 def diagnostics(ros, name):
+    """They come in bursts, of one for each robot and one for the frontend, so it takes as many."""
+
     def find():
-        for message in ros.receive("/diagnostics", "diagnostic_msgs/DiagnosticArray", 3):
+        for message in ros.receive("/diagnostics", "diagnostic_msgs/DiagnosticArray", 4):
             if (status := message["status"][0])["name"] == f"tactus: {name}":
                 return status | {pair["key"]: pair["value"] for pair in status["values"]}
 
