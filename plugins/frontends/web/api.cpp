@@ -104,6 +104,7 @@ Response Api::read(const Route& route, std::chrono::steady_clock::time_point now
       return {Status::ok, web::metrics(engine_), "text/plain; version=0.0.4; charset=utf-8"};
     case engine: return {Status::ok, view::engine_info(engine_)};
     case statistics: return {Status::ok, view::statistics(engine_)};
+    case frontends: return {Status::ok, view::frontends(engine_)};
     case notices: return {Status::ok, notice_list(notices_, route.after_seqno)};
     case robots: return {Status::ok, view::robots(engine_)};
     case robot: return {Status::ok, view::robot(engine_, *route.robot)};

@@ -141,6 +141,12 @@ void add_robots(Exposition& out, const Engine& engine, const Statistics& statist
   }
 }
 
+void add_frontends(Exposition& out, const Engine& engine) {
+  out.family("frontend_healthy", "gauge", "Whether the frontend is doing its job.");
+  for (const FrontendHealth& frontend : engine.frontend_health())
+    out.sample(frontend.trouble.empty(), {{"frontend", frontend.name}});
+}
+
 }  // namespace
 
 std::string metrics(const Engine& engine) {
@@ -148,6 +154,7 @@ std::string metrics(const Engine& engine) {
   Exposition out;
   add_loop(out, engine.info(), statistics);
   add_robots(out, engine, statistics);
+  add_frontends(out, engine);
   return out.text();
 }
 

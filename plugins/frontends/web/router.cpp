@@ -107,6 +107,7 @@ Route guarded_route(std::string_view path, std::string_view query,
   if (path == "/metrics") return {Kind::metrics};
   if (path == "/api") return {Kind::engine};
   if (path == "/api/statistics") return {Kind::statistics};
+  if (path == "/api/frontends") return {Kind::frontends};
   if (path == "/api/robots") return {Kind::robots};
   if (path == "/api/notices") {
     constexpr auto any = std::numeric_limits<std::uint64_t>::max();

@@ -22,6 +22,7 @@ struct Route {
     metrics,
     engine,
     statistics,
+    frontends,
     notices,
     robots,
     robot,

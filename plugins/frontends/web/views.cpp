@@ -20,13 +20,26 @@ std::string message(std::string_view type, Json json) {
   return dump(json);
 }
 
-Json engine_json(const EngineInfo& info) {
+Json frontends_json(const Engine& engine) {
+  Json json = Json::array();
+  for (const FrontendHealth& frontend : engine.frontend_health()) {
+    Json& entry = json.emplace_back();
+    entry["name"] = frontend.name;
+    entry["healthy"] = frontend.trouble.empty();
+    entry["trouble"] = frontend.trouble;
+  }
+  return json;
+}
+
+Json engine_json(const Engine& engine) {
+  const EngineInfo& info = engine.info();
   Json json;
   json["api_version"] = api_version;
   json["version"] = info.version;
   json["rate_hz"] = info.rate_hz;
   json["started_at_ns"] = info.started_at_ns;
   json["unix_offset_ns"] = info.unix_offset_ns;
+  json["frontends"] = frontends_json(engine);
   return json;
 }
 
@@ -101,10 +114,8 @@ Json controller_parameters_json(const Engine& engine, std::size_t robot) {
     const ControllerInfo& controller = engine.controllers()[place];
     if (controller.robot != robot) continue;
     Json& values = json[controller.name] = Json::object();
-    for (std::size_t i = 0; i < controller.parameters.size(); ++i) {
-      const Field& field = controller.parameters[i];
-      values[field.name] = field.is_secret ? Value() : engine.controller_parameter(place, i);
-    }
+    for (std::size_t i = 0; i < controller.parameters.size(); ++i)
+      values[controller.parameters[i].name] = engine.controller_parameter(place, i);
   }
   return json;
 }
@@ -221,7 +232,7 @@ Cause cause_of(Status status) {
 
 }  // namespace
 
-std::string engine_info(const Engine& engine) { return dump(engine_json(engine.info())); }
+std::string engine_info(const Engine& engine) { return dump(engine_json(engine)); }
 
 std::string robots(const Engine& engine) { return dump(statuses_json(engine)); }
 
@@ -237,6 +248,8 @@ std::string state(const Engine& engine, std::size_t index) {
 
 std::string statistics(const Engine& engine) { return dump(statistics_json(engine.statistics())); }
 
+std::string frontends(const Engine& engine) { return dump(frontends_json(engine)); }
+
 std::string result(const Result& result) { return dump(result); }
 
 Result as_result(const Refusal& refusal) {
@@ -244,7 +257,7 @@ Result as_result(const Refusal& refusal) {
 }
 
 std::string hello_message(const Engine& engine, ClientId client) {
-  Json json = engine_json(engine.info());
+  Json json = engine_json(engine);
   json["client"] = client;
   Json& robots = json["robots"] = Json::array();
   for (std::size_t i = 0; i < engine.robots().size(); ++i) {
@@ -264,7 +277,9 @@ std::string state_message(const Engine& engine) {
 }
 
 std::string statistics_message(const Engine& engine) {
-  return message("statistics", statistics_json(engine.statistics()));
+  Json json = statistics_json(engine.statistics());
+  json["frontends"] = frontends_json(engine);
+  return message("statistics", std::move(json));
 }
 
 std::string notice_message(const Engine& engine, const Notice& notice, std::uint64_t seqno) {

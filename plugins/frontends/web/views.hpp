@@ -17,6 +17,7 @@ std::string robots(const Engine& engine);
 std::string robot(const Engine& engine, std::size_t index);
 std::string state(const Engine& engine, std::size_t index);
 std::string statistics(const Engine& engine);
+std::string frontends(const Engine& engine);
 std::string result(const Result& result);
 
 /// A refusal of the server's own, in the shape of one by the engine.

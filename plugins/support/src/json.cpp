@@ -169,6 +169,7 @@ void to_json(Json& json, const Signal& signal) {
   json["maximum"] = signal.maximum;
   json["writable"] = signal.writable;
   json["needs_enabled"] = signal.needs_enabled;
+  json["element_names"] = signal.element_names;
 }
 
 void to_json(Json& json, const Action& action) {

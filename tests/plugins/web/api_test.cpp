@@ -200,6 +200,16 @@ TEST_F(WebApi, HealthFailsOnceTheLoopHasStalled) {
   EXPECT_EQ(get("/healthz").status, Status::unavailable);
 }
 
+TEST_F(WebApi, AFrontendsTroubleShowsButDoesNotFailTheHealthProbe) {
+  const std::string list = R"([{"healthy":false,"name":"recorder","trouble":"the disk is full"},)"
+                           R"({"healthy":true,"name":"web","trouble":""}])";
+  EXPECT_EQ(get("/api/frontends").body, list);
+  EXPECT_THAT(get("/api").body, HasSubstr(R"("frontends":)" + list));
+  EXPECT_THAT(get("/metrics").body, HasSubstr("_frontend_healthy{frontend=\"recorder\"} 0\n"));
+  EXPECT_THAT(get("/metrics").body, HasSubstr("_frontend_healthy{frontend=\"web\"} 1\n"));
+  EXPECT_EQ(get("/healthz").status, Status::ok);
+}
+
 TEST_F(WebApi, ASecretParameterIsNeverSent) {
   notices.add({Notice::Kind::parameter_changed, 0, 0, "password", "sesame"});
   for (const char* target : {"/api/robots", "/api/robots/rover", "/api/notices"}) {

@@ -39,7 +39,7 @@ class FakeEngine final : public Engine {
                   .shapes = {mesh("/no/such/notes.txt"), mesh("/no/such/foot.STL")}}};
     robots_ = {{"rover", "fake", rover}, {"arm", "fake", arm}};
     controllers_ = {{"spring", "impedance", 1, {}, {Field::number("stiffness", "Of each joint")}},
-                    {"copy", "follow", 0, {1}, {Field::text("key", "Not for the page").secret()}}};
+                    {"copy", "follow", 0, {1}, {Field::number("scale", "Of the motion")}}};
   }
 
   const EngineInfo& info() const override { return info_; }
@@ -69,10 +69,13 @@ class FakeEngine final : public Engine {
   Value parameter(std::size_t /*robot*/, std::size_t /*index*/) const override { return "sesame"; }
   const std::vector<ControllerInfo>& controllers() const override { return controllers_; }
   Value controller_parameter(std::size_t controller, std::size_t /*index*/) const override {
-    return controller == 0 ? Value(2.5) : Value("sesame");
+    return controller == 0 ? 2.5 : 0.5;
   }
   std::vector<ChainLoad> loads(std::size_t /*robot*/) const override { return {}; }
   Statistics statistics() const override { return timing; }
+  std::vector<FrontendHealth> frontend_health() const override {
+    return {{"recorder", "the disk is full"}, {"web", ""}};
+  }
   void log(LogLevel /*level*/, const std::string& /*text*/) override {}
 
   std::set<ClientId> open_clients;

@@ -1,7 +1,6 @@
 """The page, in Debian's Chromium."""
 
 import contextlib
-import json
 import math
 import re
 import signal
@@ -11,7 +10,7 @@ import threading
 import pytest
 from playwright.sync_api import expect
 
-from harness.processes import wait_until
+from harness.processes import BUILD, ROOT, wait_until
 from harness.raconteur import url
 
 pytestmark = pytest.mark.long
@@ -142,9 +141,10 @@ def test_keys_jog_together_from_any_mode(visit, web):
         lambda page, _: button(page, "Halt").click(),
         lambda _, web: web.do("halt"),
         lambda page, _: page.evaluate("dispatchEvent(new Event('blur'))"),
+        lambda page, _: page.get_by_label("Plotted joint").focus(),
         lambda page, _: card(page, "arm").click(),
     ],
-    ids=["halt button", "another client's halt", "lost focus", "another robot chosen"],
+    ids=["halt button", "another client's halt", "lost focus", "a menu", "another robot chosen"],
 )
 def test_a_held_jog_is_ended_by(visit, web, interruption):
     page = visit(web.url)
@@ -332,7 +332,7 @@ def test_the_pad_drives_a_base_and_its_pose_follows(visit, start_web):
     wait_until(lambda: web.state("fox")["joint_position"][0] > 0.02)
     page.mouse.up()
     expect(page.get_by_title("x, y and heading")).to_have_text(
-        re.compile(r"^0\.(?!00)\d\d, 0\.00 m")
+        re.compile(r"^(?!0\.00)\d+\.\d\d, 0\.00 m")
     )
 
 
@@ -383,6 +383,7 @@ def test_the_left_hand_button_turns_a_base_left_and_it_goes_to_a_pose(rover):
     page.mouse.down()
     wait_until(lambda: tool_of(web, "rover")["orientation"]["z"] > 0.02)
     page.mouse.up()
+    web.wait_for_rest("rover")
     go(fill_in(page, "base", x=0.15, y=0, heading=0.4))
     pose = tool_of(web, "rover")
     assert pose["position"]["x"] == pytest.approx(0.15, abs=0.05)
@@ -475,7 +476,7 @@ def test_an_offline_robot_shows_nothing_undefined(visit, web_with_rig):
     assert not re.search("undefined|NaN|null", page.locator("#robot").inner_text())
 
 
-def test_a_gimbal_is_drawn_as_a_pointer(visit, start_web):
+def test_a_gimbal_is_drawn_as_a_pointer_and_signals_go_by_name(visit, start_web):
     web = start_web('[robots.ep]\nplugin = "robomaster"\nsimulate = true\nmodules = ["gimbal"]\n')
     page = visit(web.url, "ep")
     expect(page.locator(".tool")).to_have_count(0)
@@ -486,68 +487,56 @@ def test_a_gimbal_is_drawn_as_a_pointer(visit, start_web):
         .filter((i) => data[4 * i + 3] === 255 && data[4 * i + 2] - data[4 * i] > 100);
       return new Set(blue.map((i) => i % canvas.width)).size;
     }"""
-    wait_until(lambda: page.evaluate(width_px) > 40)
+    wait_until(lambda: page.evaluate(width_px) > 40, longest_pause_s=0.5)
+
+    expect(page.locator('[data-name="chassis_status"] .value')).to_have_text(re.compile("^still"))
+    form = fill_in(page, "led_color", red=0.25, green=0.5, blue=1)
+    form.get_by_role("button", name="Write").click()
+    expect(form.locator("summary")).to_contain_text("red: 0.25 · green: 0.5 · blue: 1")
+    assert web.get("/api/robots/ep")["signals"]["led_color"] == [0.25, 0.5, 1]
 
 
-class ControllerStandIn:
-    """Sits on the page's WebSocket, and gives `table` the controller `copy`."""
+def test_a_controller_is_started_and_tuned_and_a_halt_ends_it(visit, start_web):
+    example = (ROOT / "config/follow.toml").read_text()
+    web = start_web(example.partition("[frontends.web]")[0])
 
-    def __init__(self):
-        self.running, self.scale, self.state, self.state_at_start = None, 1, None, None
+    def move(robot, first_joint, **options):
+        web.do("jog_freespace", robot, position=[first_joint, 0, 0, 0, 0, 0], **options)
 
-    def attach(self, page):
-        page.route_web_socket(re.compile("api/stream"), self._connect)
+    def wait_for_follower(first_joint):
+        there = pytest.approx(first_joint, abs=2e-3)
+        wait_until(lambda: web.state("follower")["joint_position"][0] == there)
 
-    def _connect(self, page_end):
-        self.page_end, self.engine_end = page_end, page_end.connect_to_server()
-        page_end.on_message(self._from_page)
-        self.engine_end.on_message(self._from_engine)
-
-    def _from_page(self, text):
-        message = json.loads(text)
-        arguments = message["arguments"]
-        if message["command"] == "start_controller":
-            self.running, self.state_at_start = arguments["name"], self.state
-        elif message["command"] == "set_controller_parameter":
-            assert (arguments["controller"], arguments["name"]) == ("copy", "scale")
-            self.scale = arguments["value"]
-        else:
-            self.engine_end.send(text)
-            return
-        done = {"outcome": "done", "cause": "none", "reason": "", "value": None}
-        self.page_end.send(json.dumps({"type": "result", "id": message["id"], **done}))
-
-    def _from_engine(self, text):
-        message = json.loads(text)
-        if message["type"] == "hello":
-            description = message["robots"][0]["description"]
-            scale = {**description["parameters"][0], "name": "scale", "type": "number"}
-            description["controllers"] = [
-                {"name": "copy", "plugin": "follow", "inputs": ["arm"], "parameters": [scale]}
-            ]
-        if message["type"] == "state":
-            table = message["robots"][0]
-            self.state = table["state"]
-            table["state"]["controller"] = self.running
-            table["controller_parameters"] = {"copy": {"scale": self.scale}}
-        self.page_end.send(json.dumps(message))
-
-
-def test_a_controller_is_started_once_the_robot_rests_and_is_tuned(visit, web):
-    web.do("set_mode", mode="jog")
-    web.do("jog_joint", velocity={"spin": 1}, timeout_s=100)
-    stand_in = ControllerStandIn()
-    page = visit(web.url, prepare=stand_in.attach)
+    for robot in ("leader", "follower"):
+        web.do("set_mode", robot, mode="jog")
+    move("leader", 0.1, wait=True)
+    move("follower", -1, max_velocity=[0.01] * 6)  # which Start must halt first
+    page = visit(web.url, "follower")
     panel = page.locator('[data-controller="copy"]')
-    expect(panel).to_contain_text("follow, reading arm")
-    expect(page.locator("#controller")).to_be_hidden()
+    expect(panel).to_contain_text("follow, reading leader")
     button(page, "Start copy").click()
     expect(page.locator("#controller")).to_have_text("copy")
     expect(panel.get_by_text("Running")).to_be_visible()
-    expect(card(page, "table")).to_contain_text("Controlled")
-    state = stand_in.state_at_start
-    assert (state["command_mode"], state["joint_velocity_command"]) == ("halt", [0, 0])
+    expect(card(page, "follower")).to_contain_text("Controlled")
+    wait_for_follower(0.1)
 
     form = fill_in(page, "scale", scale=0.25)
     form.get_by_role("button", name="Set").click()
     expect(form.locator("summary")).to_contain_text("0.25")
+    move("leader", 0.3, wait=True)
+    wait_for_follower(0.1 + 0.25 * 0.2)
+
+    button(page, "Halt").click()
+    expect(page.locator("#controller")).to_be_hidden()
+    expect(button(page, "Start copy")).to_be_visible()
+    move("leader", -2)
+    web.assert_stays_at_rest("follower")
+
+
+def test_a_frontend_that_hangs_is_named(visit, start_web):
+    arm = '[robots.table]\nplugin = "sim_arm"\n'
+    web = start_web(f'plugin_path = ["{BUILD}/tests/faults"]\n{arm}[frontends.stuck]\n')
+    page = visit(web.url)
+    expect(page.locator("#troubles")).to_contain_text("frontend stuck is not working: it hangs")
+    assert not {one["name"]: one["healthy"] for one in web.get("/api/frontends")}["stuck"]
+    web.engine.stop(signal.SIGKILL)  # a clean exit would wait for it

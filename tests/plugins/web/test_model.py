@@ -83,10 +83,10 @@ URDF = """<robot name="crane">
 </robot>"""
 
 # Loads a model apart from the page's own, and gives the corners of the box around each shape.
-CORNERS = """async ([{ name, description, state }, positions]) => {
+CORNERS = """async ([{ name, description }, positions]) => {
   const { modelOf } = await import("./model.js");
   const connection = { fetch: (path) => fetch(path) };
-  const model = modelOf({ name, description, connection, status: { state }, hello: {} });
+  const model = modelOf({ name, description, connection });
   while (model.progress) await new Promise((resolve) => setTimeout(resolve, 20));
   return model.pose(positions).map(({ x, y, z }) => [x, y, z]);
 }"""
@@ -101,7 +101,8 @@ MIDDLE_OF_COLOUR = """(canvas, colour) => {
     red: (i) => data[i] > 80 && data[i + 1] < 30,
     amber: (i) => data[i] > 150 && data[i + 2] < 9,
   }[colour];
-  const found = [...Array(width * height).keys()].filter((i) => is(4 * i));
+  const found = [];
+  for (let i = 0; i < width * height; ++i) if (is(4 * i)) found.push(i);
   const mean = (of) => found.reduce((sum, i) => sum + of(i), 0) / found.length;
   return found.length ? [mean((i) => i % width / width), mean((i) => i / width / height)] : null;
 }"""
@@ -131,7 +132,7 @@ def gpu_flags():
 def start_crane(start_web, tmp_path):
     """Starts an engine whose robot `crane` has these files as meshes, twice as large in x."""
 
-    def start(files, **settings):
+    def start(files, others="", **settings):
         visuals = ""
         for name, content in files.items():
             (tmp_path / name).write_bytes(content)
@@ -140,7 +141,7 @@ def start_crane(start_web, tmp_path):
         urdf = tmp_path / "crane.urdf"
         urdf.write_text(URDF.format(meshes=visuals))
         robot = f'plugin = "sim_arm"\nacceleration = 50\nurdf = {json.dumps(str(urdf))}'
-        return start_web(f"[robots.crane]\n{robot}\n", **settings)
+        return start_web(f"[robots.crane]\n{robot}\n{others}", **settings)
 
     return start
 
@@ -188,13 +189,27 @@ def test_bad_meshes_are_named_and_the_rest_is_drawn_on_the_lines(visit, start_cr
     for name, reason in BAD_MESHES.items():
         expect(page.locator(".notes p", has_text=name)).to_contain_text(reason)
     expect(page.locator(".notes p")).to_have_count(len(BAD_MESHES))
-    before = wait_until(lambda: ball_on(page))
-    assert before == pytest.approx(tip_of_the_lines_on(page), abs=0.01)
+    # The model's picture may be seconds behind the lines.
+    wait_until(lambda: ball_on(page) == pytest.approx(tip_of_the_lines_on(page), abs=0.01))
+    before = tip_of_the_lines_on(page)
 
     web.do("jog_freespace", "crane", position=[3], wait=True)
     wait_until(
         lambda: (now := ball_on(page)) and now[0] < before[0] - 0.2, "the ball to swing to the left"
     )
+
+
+def test_a_large_mesh_is_not_read_while_any_robot_moves(visit, start_crane):
+    wheel = 'joints = [{ name = "spin", lower = -1000, upper = 1000 }]'
+    web = start_crane({"big.stl": bytes(3 * MIB)}, f'[robots.table]\nplugin = "sim_arm"\n{wheel}\n')
+    web.do("set_mode", mode="jog")
+    web.do("jog_freespace", position=[900])
+    notes = visit(web.url, "crane").locator(".notes")
+    expect(notes).to_contain_text("big.stl is large")
+    web.assert_stays_at_rest("crane")
+    expect(notes).to_contain_text("big.stl is large")
+    web.do("halt")
+    expect(notes).to_contain_text("big.stl is not drawn: the file is damaged")
 
 
 @pytest.mark.parametrize(
@@ -208,7 +223,7 @@ def test_bad_meshes_are_named_and_the_rest_is_drawn_on_the_lines(visit, start_cr
 def test_the_lines_stand_in_with_a_note(visit, start_crane, prepare, note):
     page = visit(start_crane({}).url, "crane", prepare=prepare)
     expect(page.locator(".notes")).to_contain_text(note)
-    assert tip_of_the_lines_on(page)
+    wait_until(lambda: tip_of_the_lines_on(page))
 
 
 def test_a_mesh_is_guarded_and_slow_downloads_hold_up_no_stop(

@@ -1,33 +1,13 @@
 // Signals, parameters, actions and events, all made from the robot's description.
 import { el, panel, rebuilder } from "./dom.js";
-import { age, plain, words } from "./format.js";
+import { plain, words } from "./format.js";
 import { fieldsForm } from "./forms.js";
-import { entry, list, listPanel, parameterEntry, quantity } from "./list.js";
+import { entry, list, listPanel, parameterEntry } from "./list.js";
+import { signalEntry } from "./signal_view.js";
 
 /** @typedef {import("./robot.js").Robot} Robot */
 /** @typedef {import("./types.js").Result} Result */
 /** @typedef {import("./types.js").View} View */
-
-const STALE_SIGNAL_S = 2;
-
-/**
- * @param {Robot} robot
- * @param {import("./types.js").Signal} signal
- */
-function signalEntry(robot, signal) {
-  const { name } = signal;
-  const type = signal.length === 1 ? "number" : "numbers";
-  const field = { ...signal, type, default: null, optional: false, secret: false, choices: [] };
-  const form = fieldsForm([field], "Write", (values) =>
-    robot.command("write_signal", { name, values: [values[name]].flat() }));
-  const describe = () => {
-    const value = quantity(robot.status.signals[name], signal.unit);
-    // What was written stays true, however long ago that was.
-    const ageS = signal.writable ? 0 : robot.status.signal_ages_s[name] || 0;
-    return ageS > STALE_SIGNAL_S ? `${value} (${age(ageS)})` : value;
-  };
-  return entry(signal, describe, signal.writable ? form : null, () => robot.status.signals);
-}
 
 /**
  * @param {Robot} robot

@@ -55,7 +55,11 @@ export function listenToKeys(jogger, signal) {
   addEventListener("keyup", (event) => jogger.release(event.code), { signal });
 
   const letGo = () => jogger.releaseAll();
-  for (const type of ["blur", "pagehide", "contextmenu"]) addEventListener(type, letGo, { signal });
+  for (const type of ["blur", "pagehide", "contextmenu", "dragstart"]) {
+    addEventListener(type, letGo, { signal });
+  }
+  // The open menu of a choice takes every key, and the window is not told that it lost the focus.
+  addEventListener("focusin", () => keysAreFree() || letGo(), { signal });
   document.addEventListener("visibilitychange", letGo, { signal });
   signal.addEventListener("abort", letGo);
 }

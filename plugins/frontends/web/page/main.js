@@ -39,19 +39,23 @@ function linkState() {
     : { text: "Offline", tone: "bad", warning: `The connection is lost; trying again. ${age}` };
 }
 
-/** @param {string[]} doubts */
-function showStopDoubts(doubts) {
-  byId("stop-doubts").hidden = doubts.length === 0;
-  setText(byId("stop-doubts"), ["STOP NOT CONFIRMED", ...doubts].join("\n"));
+/**
+ * @param {string} id of a bar, which shows only while it has something to say
+ * @param {string} text
+ */
+function showBar(id, text) {
+  byId(id).hidden = text === "";
+  setText(byId(id), text);
 }
 
 function draw() {
   const { text, tone, warning } = linkState();
   byId("link").className = `pill ${tone}`;
   setText(byId("link"), text);
-  byId("banner").hidden = warning === "";
-  setText(byId("banner"), warning);
-  showStopDoubts(session ? session.stopDoubts() : []);
+  showBar("banner", warning);
+  const doubts = session ? session.stopDoubts() : [];
+  showBar("stop-doubts", doubts.length > 0 ? ["STOP NOT CONFIRMED", ...doubts].join("\n") : "");
+  showBar("troubles", session ? session.troubles().join("\n") : "");
   document.body.classList.toggle("stale", text !== "Live");
   if (session) session.draw();
 }

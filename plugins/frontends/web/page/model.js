@@ -6,7 +6,8 @@ import { loadThree, meshParts, primitiveParts } from "./shapes.js";
 
 const PLAIN_COLOUR = [0.72, 0.75, 0.8, 1];
 const LEAST_MOVE = 5e-4; // in rad or m: less is not worth a new picture
-const WAIT_MS = 500;
+const QUICK_MESH_BYTES = 2 * 1024 * 1024;
+const RETRY_MS = 500;
 const QUICK_PICTURE_MS = 60;
 const MAX_REST_MS = 3000;
 
@@ -63,7 +64,7 @@ function restAfterPicture() {
   }));
 }
 
-const wait = () => new Promise((resolve) => setTimeout(resolve, WAIT_MS));
+const wait = () => new Promise((resolve) => setTimeout(resolve, RETRY_MS));
 
 class Model {
   /** @param {Robot} robot */
@@ -178,7 +179,13 @@ class Model {
     for (const [number, name] of meshes.entries()) {
       this.progress = `Loading mesh ${number + 1} of ${meshes.length}`;
       try {
-        const parts = await meshParts(name, await this.download(number));
+        const bytes = await this.download(number);
+        // Reading a large mesh freezes the page, and with it the emergency stop of every robot.
+        if (bytes.byteLength > QUICK_MESH_BYTES) {
+          this.progress = `${name} is large, so it is read once every robot is at rest`;
+          await this.robot.untilAllRest();
+        }
+        const parts = await meshParts(name, bytes);
         const users = shapes.filter(({ shape }) => shape.mesh === number);
         for (const { shape, link } of users) this.add(link, shape, parts);
       } catch (error) {
@@ -197,10 +204,7 @@ class Model {
     const answer = await robot.connection.fetch(`api/robots/${robot.name}/meshes/${number}`);
     if (answer.status === 503) return wait().then(() => this.download(number));
     if (!answer.ok) throw new Error((await answer.json()).reason);
-    const bytes = await answer.arrayBuffer();
-    // Reading a large mesh freezes the page for a moment, and its stop button too.
-    while (robot.status.state.owner === robot.hello.client) await wait();
-    return bytes;
+    return answer.arrayBuffer();
   }
 
   /** @private */

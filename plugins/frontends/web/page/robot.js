@@ -19,14 +19,16 @@ export class Robot {
    * @param {import("./types.js").Status} status
    * @param {import("./types.js").Hello} hello
    * @param {import("./connection.js").Connection} connection
+   * @param {() => Promise<void>} untilAllRest waits for every robot of the engine
    */
-  constructor(info, status, hello, connection) {
+  constructor(info, status, hello, connection, untilAllRest) {
     this.name = info.name;
     this.plugin = info.plugin;
     this.description = info.description;
     this.status = status;
     this.hello = hello;
     this.connection = connection;
+    this.untilAllRest = untilAllRest;
     /** @type {import("./types.js").State[]} */
     this.history = [status.state];
     /** @type {import("./types.js").Vector[]} */
@@ -47,8 +49,7 @@ export class Robot {
     const wasOffline = this.has("communication_failure");
     this.status = status;
     const isBack = wasOffline && !this.has("communication_failure");
-    const isHalted = ["halt", "invalid_state"].includes(status.state.command_mode);
-    if (isBack || !isHalted) this.stopDoubt = "";
+    if (isBack || !this.isHalted()) this.stopDoubt = "";
     const { speed_override, operational_mode } = status.state;
     if (speed_override > 0) this.overrideBeforePause = speed_override;
     if (![REDUCED_SPEED, "undefined"].includes(operational_mode)) {
@@ -95,6 +96,15 @@ export class Robot {
 
   needsReset() {
     return this.has("estop") || this.has("error") || this.stopDoubt !== "";
+  }
+
+  isHalted() {
+    return ["halt", "invalid_state"].includes(this.status.state.command_mode);
+  }
+
+  isAtRest() {
+    const { owner, joint_velocity_command } = this.status.state;
+    return owner === 0 && !joint_velocity_command.some(Boolean);
   }
 
   isMovedByAnother() {
@@ -148,11 +158,7 @@ export class Robot {
   /** Halts it if need be, and waits while it brakes. False if that failed, or the user stops it. */
   async bringToRest() {
     const stopsSent = this.stopsSent;
-    const isAtRest = () => {
-      const { command_mode, owner, joint_velocity_command } = this.status.state;
-      return ["halt", "invalid_state"].includes(command_mode) && owner === 0 &&
-        !joint_velocity_command.some(Boolean);
-    };
+    const isAtRest = () => this.isHalted() && this.isAtRest();
     if (!isAtRest() && (await this.command("halt")).outcome !== "done") return false;
     for (let polls = 0; polls < MAX_REST_POLLS && !isAtRest(); ++polls) {
       await new Promise((resolve) => setTimeout(resolve, REST_POLL_MS));
@@ -166,11 +172,9 @@ export class Robot {
    * @param {string} mode
    */
   async enterMode(mode) {
-    const present = this.status.state.command_mode;
-    if (present === mode) return true;
+    if (this.status.state.command_mode === mode) return true;
     const stopsSent = this.stopsSent;
-    const mustHalt = present !== "halt" && present !== "invalid_state";
-    if (mustHalt && (await this.command("halt")).outcome !== "done") return false;
+    if (!this.isHalted() && (await this.command("halt")).outcome !== "done") return false;
     const { outcome } = await this.command("set_mode", { mode });
     return outcome === "done" && this.stopsSent === stopsSent;
   }

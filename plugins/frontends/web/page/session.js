@@ -34,6 +34,9 @@ export class Session {
     /** @type {View[]} */
     this.views = [];
     this.keys = new AbortController();
+    this.frontends = hello.frontends;
+    /** @type {(() => void)[]} to call once a live state shows every robot at rest */
+    this.awaitingRest = [];
   }
 
   isLive() {
@@ -44,7 +47,10 @@ export class Session {
   take(message) {
     if (message.type === "state") this.takeStatuses(message.robots);
     if (message.type === "notice") this.notices.push(message);
-    if (message.type === "statistics") this.loop.show(message);
+    if (message.type === "statistics") {
+      this.loop.show(message);
+      this.frontends = message.frontends;
+    }
   }
 
   draw() {
@@ -55,6 +61,12 @@ export class Session {
   stopDoubts() {
     return this.joggers.map(({ robot }) => robot).filter(({ stopDoubt }) => stopDoubt !== "")
       .map(({ name, stopDoubt }) => `${name}: ${stopDoubt}`);
+  }
+
+  /** Names each frontend that is not doing its job, with the reason. */
+  troubles() {
+    return this.frontends.filter(({ healthy }) => !healthy)
+      .map(({ name, trouble }) => `The frontend ${name} is not working: ${trouble}`);
   }
 
   releaseJog() {
@@ -80,6 +92,9 @@ export class Session {
     });
     this.notices = [];
     this.freshness.note(Math.max(0, ...statuses.map(({ state }) => state.time_ns)));
+    if (this.isLive() && this.joggers.every(({ robot }) => robot.isAtRest())) {
+      for (const resume of this.awaitingRest.splice(0)) resume();
+    }
   }
 
   /**
@@ -87,8 +102,11 @@ export class Session {
    * @param {import("./types.js").Status[]} statuses
    */
   build(statuses) {
-    this.joggers = this.hello.robots.map((info, i) =>
-      new Jogger(new Robot(info, statuses[i], this.hello, this.connection), () => this.isLive()));
+    /** @type {() => Promise<void>} */
+    const untilAllRest = () => new Promise((resolve) => this.awaitingRest.push(resolve));
+    this.joggers = this.hello.robots
+      .map((info, i) => new Robot(info, statuses[i], this.hello, this.connection, untilAllRest))
+      .map((robot) => new Jogger(robot, () => this.isLive()));
     this.cards = this.joggers.map((jogger) =>
       fleetCard(jogger.robot, () => this.chosen === jogger, () => this.choose(jogger)));
     this.cards.push(resetAllButton(this.joggers.map(({ robot }) => robot)));

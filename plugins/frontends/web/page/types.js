@@ -61,6 +61,7 @@
  * @property {number | null} minimum
  * @property {number | null} maximum
  * @property {boolean} writable
+ * @property {string[]} element_names
  *
  * @typedef {{name: string, meaning: string, arguments: Field[], effect: string}} Action
  *
@@ -79,7 +80,13 @@
  * @property {{name: string}[]} events
  *
  * @typedef {{name: string, plugin: string, description: Description}} RobotInfo
- * @typedef {{rate_hz: number, unix_offset_ns: number, client: number, robots: RobotInfo[]}} Hello
+ *
+ * @typedef {object} Hello
+ * @property {number} rate_hz
+ * @property {number} unix_offset_ns
+ * @property {number} client
+ * @property {RobotInfo[]} robots
+ * @property {{name: string, healthy: boolean, trouble: string}[]} frontends
  *
  * @typedef {object} State
  * @property {number} time_ns
