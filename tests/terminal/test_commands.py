@@ -25,7 +25,9 @@ def test_the_manual(cell):
     assert arm["parameters"]["label"] == "bench"
     assert arm["state"]["speed_override"] == 0.5
     assert cell.rests_at("arm", joint_2=-0.25)
-    assert 1.4 < cell.truth("arm").now()["position"]["joint_1"] < 1.56
+    truth = cell.truth("arm")
+    wait_until(lambda: any(line["position"]["joint_1"] > 1.57 for line in truth.lines()))
+    wait_until(lambda: 1.4 < truth.now()["position"]["joint_1"] < 1.57, "the jog back")
 
 
 def test_stops_act_on_one_robot_or_on_all(cell):
@@ -55,6 +57,8 @@ def test_a_stop_says_which_robot_it_did_not_reach(stand_in):
     result = stand_in.run("halt")
     assert (result.returncode, result.stdout, result.stderr) == (1, "a: halted\n", warning)
     assert stand_in.fails("estop", "b") == stand_in.fails("call", "b", "emergency_stop") == warning
+    stand_in.answers["/api/robots/b/halt"] = lost
+    assert stand_in.fails("call", "b", "set_mode", "mode=halt") == warning
 
 
 def test_restart(make_cell):
@@ -74,6 +78,7 @@ def test_call_reads_values_by_their_declared_types(cell):
     assert "must be a number" in cell.fails("call", "arm", "set_speed_override", "ratio=half")
     assert "does not take 'big'" in cell.fails("call", "arm", "enable", "big=" + "x" * 70_000)
     assert "no command is named 'fly'" in cell.fails("call", "arm", "fly")
+    assert "no robot is named" in cell.fails("enable", "\udcff")  # not UTF-8
     assert "KEY=VALUE" in cell.fails("call", "arm", "set_mode", "jog", status=2)
     assert "stream" in cell.fails("call", "arm", "position_command", "position=0", status=2)
 

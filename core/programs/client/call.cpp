@@ -121,7 +121,6 @@ Order action_order(const std::string& robot, const Json& action, const Json& tex
 }
 
 Kind kind_of(const Order& order, const Json& actions) {
-  if (order.command == "set_mode" && text_of(order.arguments, "mode") == "halt") return Kind::stop;
   if (order.command != "run_action") return kind_named(order.command);
   const std::string effect =
       text_of(find_named(actions, text_of(order.arguments, "name")), "effect");
@@ -153,6 +152,8 @@ int call(const Endpoint& endpoint, const std::string& robot, const std::string& 
   }
   if (kind_named(name) == Kind::stop) return stop(endpoint, robot, {name, "done"});
   const Json texts = texts_from(words);
+  if (name == "set_mode" && text_of(texts, "mode") == "halt")
+    return stop(endpoint, robot, {"halt", "done"});
   Session session(endpoint);
   const Json& description = session.description(robot);
   const Json& actions = member(description, "actions");
@@ -162,8 +163,6 @@ int call(const Endpoint& endpoint, const std::string& robot, const std::string& 
                     : command_order(robot, name, texts, description);
 
   switch (kind_of(order, actions)) {
-    case Kind::stop:
-      return report_stop(robot, session.run_within(endpoint.patience, order), "done");
     case Kind::motion: return report_motion(robot, session.run_motion(order));
     case Kind::motion_with_wait:
       if (member(order.arguments, "wait").is_null()) order.arguments["wait"] = true;

@@ -129,7 +129,9 @@ std::string Connection::take(std::size_t size, Clock::time_point deadline) {
 }
 
 void Connection::await(short events, Clock::time_point deadline) const {
-  std::array<pollfd, 2> watched{{{socket_.number(), events, 0}, {interruption_, POLLIN, 0}}};
+  // After half a message, the engine would take a halt for the rest of it.
+  const int interruption = events == POLLIN ? interruption_ : -1;
+  std::array<pollfd, 2> watched{{{socket_.number(), events, 0}, {interruption, POLLIN, 0}}};
   const int timeout_ms = milliseconds_until(deadline);
   if (timeout_ms == 0 || poll(watched.data(), watched.size(), timeout_ms) == 0) {
     throw std::runtime_error(endpoint_.url() +

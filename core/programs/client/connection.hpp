@@ -30,7 +30,7 @@ class Connection {
   std::string_view peek(std::size_t size, Clock::time_point deadline);
   std::string take(std::size_t size, Clock::time_point deadline);
 
-  /// While that descriptor is readable, a wait throws Interrupted and loses nothing. -1 is none.
+  /// While that descriptor is readable, a read throws Interrupted and loses nothing. -1 is none.
   void interrupt_on(int descriptor) { interruption_ = descriptor; }
 
  private:

@@ -102,7 +102,7 @@ void Session::submit(const Order& order) {
   message["robot"] = order.robot;
   message["command"] = order.command;
   message["arguments"] = order.arguments;
-  socket_.send(message.dump());
+  socket_.send(message.dump(-1, ' ', false, Json::error_handler_t::replace));
 }
 
 Json Session::next_message() {
