@@ -60,11 +60,13 @@ def test_the_next_start_completes_a_killed_file_and_spares_an_open_one(programs,
     before = seqnos(path)
 
     later = programs.engine(config())
-    later.wait_for_log(f"completed {path}")
+    # The running engine's own search, if it came late, may be the one that finds the file.
+    wait_until(lambda: f"completed {path}" in later.log() + running.log(), "the repair", 60)
     with path.open("rb") as file:
         assert make_reader(file).get_summary().statistics.message_count > 0
     assert Recording(path).seqnos() == before
     assert "run.0002.mcap" not in later.log()
+    wait_for_cycles(tmp_path / "run.0002.mcap", 2)
     assert running.stop() == 0
     assert is_consecutive(Recording(tmp_path / "run.0002.mcap").seqnos())
 
@@ -123,6 +125,20 @@ def test_released_runs_with_the_same_clock_offset_are_told_apart(tmp_path):
         (tmp_path / name).write_bytes(VERSION_1.read_bytes())
     for name in "run.mcap", "run.0002.mcap":
         assert seqnos(tmp_path / name) == Recording(VERSION_1).seqnos()
+
+
+def test_released_files_are_joined_but_not_across_a_hole(runs, tmp_path):
+    first, second = tmp_path / "run.0002.mcap", tmp_path / "run.0003.mcap"
+    for copy, path in zip([first, second], runs[0][1:3], strict=True):
+        data = without_ending(path.read_bytes())
+        copy.write_bytes(data.replace(b"started_at_ns", b"something_old", 1))
+    early, late = (Recording(path).seqnos() for path in runs[0][1:3])
+    assert seqnos(second) == early + late
+    second = second.rename(tmp_path / "run.0005.mcap")
+    assert (seqnos(first), seqnos(second)) == (early, late)
+    for path in first, second:
+        result = tactus("recording", "export", path, "--robot", "left")
+        assert "run.0003.mcap is gone" in result.stderr
 
 
 def test_names_become_headers_that_are_safe_in_a_spreadsheet(runs, tmp_path):

@@ -52,15 +52,17 @@ RecordedRobot robot_from(const mcap::Reader& reader, const std::string& name,
   return robot;
 }
 
-/// Nothing for a file with other metadata. In the first release, two runs' metadata differs only by
-/// a clock's offset, which can repeat. But each run counts its messages from 1.
+/// In the first release, two runs' metadata differs only by a clock's offset, which can repeat.
+bool identifies_a_run(const Entries& entries) { return entries.contains("started_at_ns"); }
+
+/// Nothing for a file with other metadata. Each run counts its messages from 1.
 std::optional<bool> begins_anew(const fs::path& path, const Entries& run) {
   bool is_of_the_run = false;
   try {
     mcap::Reader reader(path);
     is_of_the_run = entries_of(reader, "tactus.recording") == run;
     if (!is_of_the_run) return std::nullopt;
-    if (run.contains("started_at_ns")) return false;
+    if (identifies_a_run(run)) return false;
     return reader.next() && std::ranges::any_of(reader.messages(), [&](const auto& message) {
              const auto& preamble = reader.preamble();
              const auto& schema = preamble.schemas[preamble.channels[message.channel].schema];
@@ -82,7 +84,12 @@ Run run_in_series(const fs::path& base, const fs::path& path, const Entries& ent
     if (*begins && has_path) break;
     if (*begins) run = {};
     if (!run.files.empty() && number > previous + 1) {
+      // A cap deletes a run's first files, so one that begins after a hole may not show it.
+      const bool may_be_another =
+          !identifies_a_run(entries) && !fs::exists(numbered_path(base, number - 1));
+      if (may_be_another && !has_path) run = {};
       run.missing.push_back(numbered_path(base, previous + 1));
+      if (may_be_another && has_path) break;
     }
     run.files.push_back(file);
     has_path = has_path || file.filename() == path.filename();

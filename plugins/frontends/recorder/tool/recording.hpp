@@ -37,7 +37,7 @@ nlohmann::json parse_object(const mcap::Reader& reader, std::string_view json);
 
 struct Run {
   std::vector<std::filesystem::path> files;    // in the order of time
-  std::vector<std::filesystem::path> missing;  // the first name of each hole between those
+  std::vector<std::filesystem::path> missing;  // the first name of each hole that may be its own
 };
 
 /// The run that wrote this file, as far as its files still lie beside it under their own names.
