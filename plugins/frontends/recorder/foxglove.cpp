@@ -24,6 +24,11 @@ FoxgloveView::FoxgloveView(const RobotInfo& robot)
   for (Link& link : links_) link.name = robot.name + '/' + link.name;
 }
 
+void FoxgloveView::set_base_tool(const Pose& tcp) {
+  const Quaternion back = geometry::inverse(tcp.orientation);
+  base_in_tool_ = {back, geometry::rotated(back, geometry::scaled(tcp.position, -1))};
+}
+
 bool FoxgloveView::can_show(const RobotState& state) const {
   return !joint_names_.empty() && state.joint_position.size() == joint_names_.size() &&
          std::ranges::all_of(state.joint_position, [](double at) { return std::isfinite(at); });
@@ -45,9 +50,10 @@ Json FoxgloveView::joint_states(const RobotState& state, std::int64_t unix_time_
 }
 
 Json FoxgloveView::transforms(const RobotState& state, std::int64_t unix_time_ns) const {
-  const Pose robot_in_world = has_base_ && !state.kin_chain_tcp.empty()
-                                  ? geometry::composed(origin_, state.kin_chain_tcp[0])
-                                  : origin_;
+  const Pose robot_in_world =
+      has_base_ && !state.kin_chain_tcp.empty()
+          ? geometry::composed(origin_, geometry::composed(state.kin_chain_tcp[0], base_in_tool_))
+          : origin_;
   Json message;
   for (const Link& link : links_) {
     const bool is_root = link.parent == no_index;

@@ -14,6 +14,9 @@ class FoxgloveView {
  public:
   explicit FoxgloveView(const RobotInfo& robot);
 
+  /// A state tells where a base's tool is, and not where the base is.
+  void set_base_tool(const Pose& tcp);
+
   /// Whether every joint has a position. The other members need that.
   bool can_show(const RobotState& state) const;
   /// A foxglove.JointStates.
@@ -25,6 +28,7 @@ class FoxgloveView {
   std::vector<std::string> joint_names_;
   std::vector<Link> links_;  // named as frames
   Pose origin_;
+  Pose base_in_tool_ = identity_pose;
   bool has_base_;
 };
 

@@ -94,6 +94,10 @@ class Recorder final : public Frontend {
   }
 
   void on_notice(const Notice& notice) override {
+    if (notice.kind == Notice::Kind::tool_changed) {
+      const auto tool = engine_.loads(notice.robot)[0].tool;
+      transcriber_.set_base_tool(notice.robot, tool ? tool->pose : identity_pose);
+    }
     if (!paused_) {
       transcriber_.add_notice(notice);
     } else {

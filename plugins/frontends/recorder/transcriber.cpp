@@ -119,6 +119,10 @@ void Transcriber::add_notice(const Notice& notice) {
   }
 }
 
+void Transcriber::set_base_tool(std::size_t robot, const Pose& tcp) {
+  tracks_.at(robot).view.set_base_tool(tcp);
+}
+
 void Transcriber::add_signal(std::size_t robot, std::size_t index, std::int64_t time_ns,
                              const std::vector<double>& values) {
   Track::Sample& last = tracks_.at(robot).signals.at(index);

@@ -29,6 +29,8 @@ class Transcriber {
 
   void add_state(const RobotState& state);
   void add_notice(const Notice& notice);
+  /// The tool on chain 0, which matters if that is a mobile base.
+  void set_base_tool(std::size_t robot, const Pose& tcp);
   /// An unchanged signal is repeated only now and then, so that every file of a series has it.
   void add_signal(std::size_t robot, std::size_t index, std::int64_t time_ns,
                   const std::vector<double>& values);

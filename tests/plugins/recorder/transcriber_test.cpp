@@ -132,5 +132,16 @@ TEST_F(TranscriberTest, ABaseIsShownWhereItHasDrivenAndNotInEveryCycle) {
               HasSubstr(R"([{"name":"forward","position":5.0}])"));
 }
 
+TEST_F(TranscriberTest, AToolOnABaseDoesNotMoveItsFrames) {
+  const Quaternion half_turn{0, 0, 0, 1};
+  transcriber->set_base_tool(1, {half_turn, {0.5, 0, 0}});
+  transcriber->add_state({.robot = 1,
+                          .seqno = 1,
+                          .joint_position = {5},
+                          .kin_chain_tcp = {Pose{half_turn, {1.5, 2, 0}}}});
+  EXPECT_THAT(topics["/rover/tf"].at(0), HasSubstr(R"("rotation":{"w":1.0,)"));
+  EXPECT_THAT(topics["/rover/tf"].at(0), HasSubstr(R"("translation":{"x":1.0,"y":2.0,"z":3.0})"));
+}
+
 }  // namespace
 }  // namespace tactus::recorder
