@@ -35,7 +35,7 @@ def runs(request, module_programs):
     selected = [
         tuple(test.callspec.params[name] for name in ("move", "plugin", "kind"))
         for test in request.session.items
-        if "runs" in test.fixturenames
+        if "runs" in test.fixturenames and test.path == request.path
     ]
     port, robots = free_port(), {}
     config = f'[loop]\nrate_hz = 250\nwait = "sleep"\n[frontends.web]\nport = {port}\n'

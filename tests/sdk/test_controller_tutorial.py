@@ -42,5 +42,5 @@ def test_the_scaffold_and_then_the_guides_law_build_and_run(programs, tmp_path):
 
     wait_until(lambda: abs(left_rad() - 0.5) < 0.01, "the tuned gap")
     web.call(port, "robots/right/set_mode", {"mode": "jog"})
-    web.call(port, "robots/right/jog_freespace", {"position": {"joint_1": 0.3}, "wait": True})
+    web.call(port, "robots/right/jog_freespace", {"position": [0.3, 0, 0, 0, 0, 0]})
     wait_until(lambda: abs(left_rad() - 0.8) < 0.01, "the left arm to keep ahead")

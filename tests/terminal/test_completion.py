@@ -22,10 +22,14 @@ def names(terminal, line):
 
 
 def test_it_offers_all_that_the_help_lists(no_engine):
-    subcommands = re.findall(r"^  ([a-z][\w-]*) {2,}\S", tactus("--help").stdout, re.M)
+    def listed_by(*command):
+        return re.findall(r"^  ([a-z][\w-]*) {2,}\S", tactus(*command, "--help").stdout, re.M)
+
+    subcommands = listed_by()
     assert {"run", "status", "move"} < set(subcommands)
     assert sorted(choices(no_engine, "tactus ")) == sorted(subcommands)
-    for name in subcommands:
+    assert choices(no_engine, "tactus recording ") == listed_by("recording") != []
+    for name in set(subcommands) - {"recording"}:  # whose flags are another program's
         flags = re.findall(r"^ {2,10}(?:-\w, *)?(--[\w-]+)", tactus(name, "--help").stdout, re.M)
         assert set(choices(no_engine, f"tactus {name} --")) >= {"--help", *flags}
     assert choices(no_engine, "tactus status --w") == ["--watch"]

@@ -90,6 +90,8 @@ int dispatch(int argc, char** argv) {
   command = add("recording", "Describe, repair or export a recording",
                 [&]() -> int { hand_over_to("tactus-recording", {argv + 2, argv + argc}); });
   command->prefix_command()->set_help_flag();  // that program reads all the rest, --help too
+  for (const char* offered_by_completion : {"info", "repair", "export"})
+    command->add_subcommand(offered_by_completion)->prefix_command();
 
   BenchOptions bench_options;
   command = add("bench", "Measure the loop's jitter, with robots moving",

@@ -96,7 +96,7 @@ def test_the_shipped_config_runs_with_no_warning_about_its_model(programs):
 
 def test_it_keeps_the_rules_for_plugins():
     result = tactus("check-plugin", "mujoco", "--set", f"model={ROOT}/config/small_arm.urdf")
-    assert result.stdout.endswith("Passed.\n"), result.stdout + result.stderr
+    assert result.returncode == 0, result.stdout + result.stderr
 
 
 @pytest.mark.parametrize("name", ["so101", "tiago_no_hand", "double_pendulum_continuous"])

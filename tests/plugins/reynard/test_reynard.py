@@ -200,7 +200,7 @@ def test_no_failed_attempt_to_connect_hangs(programs):
     """Garbage that arrives at an unlucky moment can deadlock the library, so this tries often."""
     port = free_port()
     config = '[loop]\nrate_hz = 50\nwait = "sleep"\n' + "".join(
-        f'[robots.reynard{number}]\nplugin = "reynard"\nurl = "{url(port, "reynard")}"\n'
+        f'[robots.reynard{number}]\nplugin = "reynard"\nurl = "{url(port, f"r{number}")}"\n'
         for number in range(60)
     )
     with impostor(port, [GARBAGE]) as callers:
