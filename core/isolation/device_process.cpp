@@ -17,6 +17,7 @@ constexpr auto watch_period = 50ms;
 constexpr auto orderly_exit_patience = 4800ms;
 constexpr auto failed_exit_patience = 300ms;  // the next process will stop its robots anyway
 constexpr auto last_start_patience = 9s;      // from when the engine began to stop
+constexpr auto last_turn_patience = 4s;       // for each robot of a group, since the others wait
 constexpr auto restart_braking_patience = 4s;
 constexpr auto restart_online_patience = 5s;
 
@@ -183,7 +184,10 @@ void DeviceProcess::recover() try {
   start_all(*child, true);
   adopt(std::move(child));
 } catch (const std::exception& error) {
-  if (!stopping_) fail(as_failure(error));
+  if (stopping_) return;
+  fail(as_failure(error));
+  // One that cannot come back must not keep the rest of its group moving.
+  if (recover_at_ && robots_.size() > 1) stop_abandoned_robots();
 }
 
 void DeviceProcess::stop_abandoned_robots() {
@@ -198,6 +202,7 @@ void DeviceProcess::stop_abandoned_robots() {
 bool DeviceProcess::stop_in_last_process(ProxyDevice& robot) {
   const std::vector alone{&robot};
   std::optional<std::string> failure;
+  if (robots_.size() > 1) turn_ends_at_ = Clock::now() + last_turn_patience;
   try {
     const auto child = create_all(alone);
     start_all(*child, true);
@@ -205,6 +210,7 @@ bool DeviceProcess::stop_in_last_process(ProxyDevice& robot) {
   } catch (const std::exception& error) {
     failure = as_failure(error);
   }
+  turn_ends_at_.reset();
   if (failure) {
     robot.host().log(LogLevel::error, "it may still be moving: in a last process, plugin " +
                                           robot.plugin_name() + " " + *failure);
@@ -318,6 +324,8 @@ void DeviceProcess::start_all(Conversation& child, bool after_failure) {
 void DeviceProcess::look_around() {
   if (stopping_ && (!abandoned_ || Clock::now() > stop_began_ + last_start_patience))
     throw std::runtime_error("the engine is stopping");
+  if (turn_ends_at_ && Clock::now() > *turn_ends_at_)
+    throw std::runtime_error("it is too slow to start");
   if (!child_) return;
   tend(0ms);
   if (!child_) throw std::runtime_error("the running plugin has failed meanwhile");

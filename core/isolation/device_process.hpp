@@ -91,6 +91,7 @@ class DeviceProcess {
   Backoff backoff_;
   Clock::time_point adopted_at_;
   std::optional<Clock::time_point> recover_at_;
+  std::optional<Clock::time_point> turn_ends_at_;  // of the last process that is starting
   bool abandoned_ = false;  // a robot may be moving, and no process has been started for it
 
   std::mutex mutex_;                     // guards what follows, up to the blank line

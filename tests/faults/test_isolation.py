@@ -123,6 +123,7 @@ def test_one_that_cannot_come_back_does_not_keep_its_group_from_being_stopped(mo
     rig.boards["left"].bug = "segfault"
     rig.boards["right"].wait_until_still()
     rig.engine.wait_for_log("left: it may still be moving")
+    assert "stays down" not in rig.engine.log().partition("left: it may still be moving")[0]
     assert "adapter: it is unplugged" in rig.problems("left")["plugin_failed"]
     assert rig.engine.stop() == 1
 
