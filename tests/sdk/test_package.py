@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import re
 import shlex
 import signal
@@ -17,6 +18,30 @@ from harness.manual import code_blocks
 from harness.processes import ROOT, has_ended, wait_until
 
 pytestmark = [pytest.mark.long, pytest.mark.timeout(600)]
+
+ON_THE_PACKAGE = {
+    "core/test_config.py": [
+        "a_secret_comes_from_its_source_and_only_that_is_printed",
+        "a_secret_that_cannot_be_had_is_refused",
+        "sections_that_cannot_work_are_refused",
+    ],
+    "terminal/test_commands.py": ["the_manual", "stops_act_on_one_robot_or_on_all", "restart"],
+    "terminal/test_move.py": [
+        "it_takes_units_and_leaves_the_other_joints",
+        "a_signal_halts_the_robot_and_then_ends_the_command",
+    ],
+    "terminal/test_status.py": ["watching_follows_the_robots_until_the_engine_is_gone"],
+    "plugins/recorder/test_recorder.py": ["a_full_disk_stops_the_recording_until_there_is_room"],
+    "plugins/recorder/test_recording_commands.py": [
+        "the_next_start_completes_a_killed_file_and_spares_an_open_one"
+    ],
+    "plugins/web/test_console.py": [
+        "no_key_meant_for_a_control_moves_a_base",
+        "one_reset_releases_every_robot",
+        "a_controller_is_started_and_tuned_and_a_halt_ends_it",
+    ],
+    "plugins/web/test_model.py": ["each_kind_of_shape_has_its_size_and_place"],
+}
 
 JOG_EVERY_ROBOT = """
 import contextlib, time
@@ -241,6 +266,57 @@ def test_the_readme_moves_a_robot_from_the_terminal(dist, machine):
     """
     assert machine.run(completion) == "move\n"
     assert engine.stop() == 0
+
+
+def test_controllers_run_from_the_tarball(dist, machine):
+    machine.run(f"tar xf {dist}/*.tar.gz && mv tactus-*/ unpacked")
+    machine.path = f"{machine.home}/unpacked/bin:{machine.path}"
+    printed = machine.run("tactus new-controller sway sway")
+    *steps, _run = [line.strip() for line in printed.splitlines() if line.startswith("  ")]
+    assert "Passed." in machine.run("\n".join(steps))
+
+    (machine.home / "laws.toml").write_text("""
+        plugin_path = ["sway/build"]
+        loop.wait = "sleep"
+        robots.arm = { plugin = "mujoco", model = "unpacked/share/tactus/config/small_arm.urdf" }
+        robots.leader.plugin = "sim_arm"
+        controllers.sway = { plugin = "sway", robot = "leader" }
+        controllers.copy = { plugin = "follow", robot = "arm", leader = "leader" }
+        controllers.soft = { plugin = "impedance", robot = "arm" }
+        frontends.web = {}
+    """)
+    engine = machine.engine("tactus run laws.toml")
+    machine.run("tactus call arm start_controller name=soft && tactus halt arm")
+
+    def follows():
+        machine.run("""tactus call leader start_controller name=sway || true
+            tactus call arm start_controller name=copy || true""")
+        arm, _ = json.loads(machine.run("tactus status --json"))["robots"]
+        return arm["state"]["joint_position"][0] > 0.1
+
+    wait_until(follows, "the arm to follow the swaying leader", 60, longest_pause_s=0.5)
+    assert engine.stop() == 0
+    if sysroot():
+        assert "[frontends.ros2]" in machine.run(
+            "tactus check unpacked/share/tactus/config/ros2.toml"
+        )
+
+
+def test_what_users_do_passes_on_the_packaged_programs(dist, tmp_path):
+    subprocess.run(["tar", "-xf", *dist.glob("*.tar.gz"), "-C", tmp_path], check=True)
+    (unpacked,) = tmp_path.glob("tactus-*")
+    tests = [
+        f"{ROOT}/tests/{file}::test_{name}"
+        for file, names in ON_THE_PACKAGE.items()
+        for name in names
+    ]
+    result = subprocess.run(
+        [sys.executable, "-m", "pytest", "-q", "-n0", f"--basetemp={tmp_path}/tests", *tests],
+        env=os.environ | {"TACTUS_BUILD": str(unpacked)},
+        capture_output=True,
+        text=True,
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
 
 
 def test_bundled_libraries_come_with_their_notices(dist):
