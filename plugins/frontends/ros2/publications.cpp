@@ -73,6 +73,11 @@ void Publications::publish_diagnostics(const RobotState& state) {
                            {"command_mode", std::string(name_of(state.command_mode))},
                            {"operational_mode", std::string(name_of(state.operational_mode))},
                            {"rejected_commands", std::to_string(state.rejected_commands)}}};
+  if (state.controller != no_index) {
+    status.values.emplace_back(
+        "controller",
+        context_.engine.controllers().at(static_cast<std::size_t>(state.controller)).name);
+  }
   for (const Problem& problem : context_.engine.problems(context_.robot)) {
     status.values.emplace_back(problem.title, problem.reason);
     const Level level = problem.level == LogLevel::error ? Level::error : Level::warning;
