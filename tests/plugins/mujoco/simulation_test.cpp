@@ -34,7 +34,6 @@ using testing::HasSubstr;
 
 constexpr double period_s = 0.001;
 constexpr const char* small_arm = "../../../config/small_arm.urdf";
-constexpr const char* table_and_post = "../../../config/small_arm_scene.xml";
 
 struct Bench {
   explicit Bench(const ModelSettings& settings) : Bench(load_model(settings), Takes::both) {}
@@ -275,7 +274,7 @@ TEST(Mujoco, RunningOutOfMemoryIsAFault) {
 
 #ifdef COUNTS_ALLOCATIONS
 TEST(Mujoco, NeitherContactsNorFailuresAllocateOrPrint) {
-  Bench arm({small_arm, table_and_post, true});
+  Bench arm({small_arm, "../../../config/small_arm_scene.xml", true});
   Bench heap({"heap.xml"});
   ASSERT_GT(allocations, 0);
   testing::internal::CaptureStdout();
