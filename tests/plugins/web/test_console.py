@@ -433,7 +433,7 @@ def test_the_arm_goes_to_positions_in_degrees_and_then_home(visit, web):
 
 def test_a_move_is_slowed_paused_resumed_and_halted(visit, web):
     page = visit(web.url)
-    page.get_by_label("Speed override").fill("50")
+    page.get_by_label("Speed override").select_option("50")
     expect(page.locator(".problems")).to_contain_text("50%")
     form = fill_in(page, "joints", spin=900)
     form.get_by_role("button", name="Go").click()

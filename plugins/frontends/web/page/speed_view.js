@@ -4,21 +4,24 @@ import { plain } from "./format.js";
 import { REDUCED_SPEED } from "./robot.js";
 
 const SETTLE_MS = 500; // from a result until a state surely shows it
+// In steps, so that it cannot be mistaken for the slider of the jog speed.
+const PERCENTS = [0, 1, 5, 10, 25, 50, 75, 100];
 
 /**
  * @param {import("./robot.js").Robot} robot
  * @returns {import("./types.js").View}
  */
 export function speedView(robot) {
-  const slider = el("input", { type: "range", min: "0", max: "100", step: "5" });
-  const percent = el("span", { class: "percent" });
-  let sliderMoves = 0; // that the state may not show yet
+  const other = el("option", { value: "", hidden: "" }); // one that another client has set
+  const choice = el("select", {}, other,
+    ...PERCENTS.map((percent) => el("option", { value: String(percent) }, `${percent}%`)));
+  let choices = 0; // that the state may not show yet
   /** @param {number} ratio */
   const set = (ratio) => robot.command("set_speed_override", { ratio });
-  slider.oninput = async () => {
-    ++sliderMoves;
-    await set(slider.valueAsNumber / 100);
-    setTimeout(() => --sliderMoves, SETTLE_MS);
+  choice.onchange = async () => {
+    ++choices;
+    await set(Number(choice.value) / 100);
+    setTimeout(() => --choices, SETTLE_MS);
   };
   // They are two buttons, so that a second press of Pause cannot resume.
   const pause = button("Pause", () => set(0));
@@ -29,12 +32,13 @@ export function speedView(robot) {
 
   const update = () => {
     const ratio = robot.status.state.speed_override;
-    if (sliderMoves === 0) slider.valueAsNumber = 100 * ratio;
-    setText(percent, `${plain(100 * ratio)}%`);
+    const value = PERCENTS.filter((percent) => percent / 100 === ratio).join();
+    setText(other, `${plain(100 * ratio)}%`);
+    if (choices === 0 && choice.value !== value) choice.value = value;
     resume.disabled = ratio > 0;
     resume.classList.toggle("primary", ratio === 0);
     reduced.setAttribute("aria-pressed", String(isReduced()));
   };
-  const label = el("label", { class: "speed muted" }, "Speed override", slider, percent);
+  const label = el("label", { class: "speed muted" }, "Speed override", choice);
   return { element: el("div", { class: "strip" }, label, pause, resume, reduced), update };
 }
