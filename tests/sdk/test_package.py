@@ -35,9 +35,9 @@ ON_THE_PACKAGE = {
     "plugins/recorder/test_recording_commands.py": [
         "the_next_start_completes_a_killed_file_and_spares_an_open_one"
     ],
-    "plugins/web/test_console.py": [
+    "plugins/web/test_console.py": ["one_reset_releases_every_robot"],
+    "plugins/web/test_console_motion.py": [
         "no_key_meant_for_a_control_moves_a_base",
-        "one_reset_releases_every_robot",
         "a_controller_is_started_and_tuned_and_a_halt_ends_it",
     ],
     "plugins/web/test_model.py": ["each_kind_of_shape_has_its_size_and_place"],
