@@ -134,12 +134,6 @@ class LinkTree {
 
   const std::vector<Link>& links() const { return links_; }
 
-  bool has_mass() const {
-    return std::any_of(links_.begin(), links_.end(), [](const Link& link) {
-      return link.parent != no_index && link.inertia.mass_kg > 0;
-    });
-  }
-
   /// By link, in the robot's frame. Valid until the next call.
   const std::vector<Pose>& poses(const double* position) noexcept {
     for (std::size_t i = 0; i < links_.size(); ++i) {
