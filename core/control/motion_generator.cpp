@@ -24,7 +24,7 @@ MotionGenerator::MotionGenerator(std::size_t robot, const Description& descripti
   }
 }
 
-void MotionGenerator::measure(const Feedback& feedback) noexcept {
+[[gnu::flatten]] void MotionGenerator::measure(const Feedback& feedback) noexcept {
   const std::int64_t measured_ns =
       feedback.measured_ns > 0 ? feedback.measured_ns : feedback.now_ns;
   const bool fresh = std::exchange(measured_ns_, measured_ns) != measured_ns;
@@ -42,9 +42,11 @@ void MotionGenerator::measure(const Feedback& feedback) noexcept {
   context_.speed_override = shared_.speed_override.load();
   for (std::size_t i = 0; Servo& servo : context_.servos) {
     servo.measure({feedback.position[i], feedback.velocity[i]}, fresh, context_.feedback_age_s);
-    if (by_effort()) servo.coast();  // so that whatever ends the effort now brakes from here
     ++i;
   }
+  if (!by_effort()) return;
+  for (Servo& servo : context_.servos)
+    servo.coast();  // so that whatever ends the effort now brakes from here
 }
 
 Diagnostic MotionGenerator::begin(const LoopCommand& command) noexcept {
@@ -157,16 +159,7 @@ void MotionGenerator::end(const Diagnostic& why) noexcept {
 }
 
 Diagnostic MotionGenerator::step() noexcept {
-  Ending ending;
-  if (activity_ == Activity::none || activity_ == Activity::action || by_effort()) {
-    tracking_.idle();
-  } else {
-    // Positions that are streamed have their sender's clock, not ours.
-    const bool streamed = controller() != nullptr ? controller()->kind() == Output::position
-                                                  : streaming() && stream_.by_position();
-    ending = tracking_.check(!streamed);
-  }
-  if (!ending) ending = step_activity();
+  const Ending ending = track_and_step();
   if (ending) {
     end(*ending);
     context_.follower.stop();
@@ -174,6 +167,18 @@ Diagnostic MotionGenerator::step() noexcept {
   context_.servos.keep_shared_limits();
   trajectories_.release_unused();
   return ending && ending->is_failure() ? *ending : Diagnostic{};
+}
+
+Ending MotionGenerator::track_and_step() noexcept {
+  if (activity_ == Activity::none || activity_ == Activity::action || by_effort()) {
+    tracking_.idle();
+  } else {
+    // Positions that are streamed have their sender's clock, not ours.
+    const bool streamed = controller() != nullptr ? controller()->kind() == Output::position
+                                                  : streaming() && stream_.by_position();
+    if (const Ending failure = tracking_.check(!streamed)) return failure;
+  }
+  return step_activity();
 }
 
 void MotionGenerator::restart() noexcept {

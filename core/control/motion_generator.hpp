@@ -84,6 +84,7 @@ class MotionGenerator {
   Diagnostic check(const LoopCommand& command) const noexcept;
   Activity prepare(const LoopCommand& command, bool was_streaming) noexcept;
   void prepare_homing(double speed_ratio) noexcept;
+  Ending track_and_step() noexcept;
   Ending step_activity() noexcept;
   Ending step_action() noexcept;
 

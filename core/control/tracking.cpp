@@ -31,18 +31,16 @@ void Tracking::idle() noexcept {
   }
   if (may_be_blocked_.none()) return;
   for (std::size_t i = 0; i < watches_.size(); ++i) {
-    time_standstill(i);
+    watches_[i].time_standstill(context_.servos[i], context_.servos.period_s());
     if (may_be_blocked_[i] && context_.servos[i].at_rest()) release_if_blocked(i);
   }
 }
 
-void Tracking::time_standstill(std::size_t joint) noexcept {
-  const Servo& servo = context_.servos[joint];
-  Watch& watch = watches_[joint];
-  watch.still_s += context_.servos.period_s();
-  if (std::abs(servo.measured().position - watch.still_at) <= servo.tolerance()) return;
-  watch.still_at = servo.measured().position;
-  watch.still_s = 0;
+inline void Tracking::Watch::time_standstill(const Servo& servo, double period_s) noexcept {
+  still_s += period_s;
+  if (std::abs(servo.measured().position - still_at) <= servo.tolerance()) return;
+  still_at = servo.measured().position;
+  still_s = 0;
 }
 
 void Tracking::release_if_blocked(std::size_t joint) noexcept {
@@ -71,27 +69,35 @@ Ending Tracking::check(bool plan_can_wait) noexcept {
   recent_age_s_ = std::max(context_.feedback_age_s, recent_age_s_ * kept);
   double pace = std::min(context_.tracking_pace + pace_recovery_per_s * period_s,
                          2 - context_.feedback_silence_s / late_s_);
-  Ending ending;
-  for (std::size_t i = 0; i < watches_.size(); ++i) {
+  Diagnostic first_failure;
+  const std::span<Watch> watches = watches_;
+  for (std::size_t i = 0; i < watches.size(); ++i) {
     Servo& servo = context_.servos[i];
-    Watch& watch = watches_[i];
+    Watch& watch = watches[i];
     const double velocity = servo.reference().velocity;
     if (velocity != 0) watch.heading = std::copysign(1.0, velocity);
     watch.recent_speed = std::max(std::abs(servo.setpoint().velocity), watch.recent_speed * kept);
-    time_standstill(i);
+    watch.time_standstill(servo, period_s);
     if (!servo.holds_position()) continue;
 
+    // Nearly always so, and then nothing below applies.
+    if (std::abs(servo.following_error()) <= slowing_from * watch.tolerance) {
+      watch.astray_s = watch.stuck_s = 0;
+      watch.stuck_at = servo.measured().position;
+      continue;
+    }
     const double behind = servo.following_error() * watch.heading;
     pace =
         std::min(pace, (waiting_from - behind / watch.tolerance) / (waiting_from - slowing_from));
     const Ending failure = check_joint(i, behind, plan_can_wait);
     if (!failure) continue;
-    if (!ending) ending = failure;
+    if (first_failure.ok()) first_failure = *failure;
     // Left with its far target, it would carry on through the stop, or leap when it is freed.
     if (servo.takes_position()) servo.restart();
   }
   context_.tracking_pace = plan_can_wait ? std::clamp(pace, slowest_pace, 1.0) : 1;
-  return ending;
+  if (first_failure.ok()) return std::nullopt;
+  return first_failure;
 }
 
 // The declared delay is only an estimate, and a gap holds up set-points as well as feedback. Joints

@@ -36,11 +36,12 @@ class Tracking {
     double stuck_at = 0;
     double still_s = 0;
     double still_at = 0;
+
+    void time_standstill(const Servo& servo, double period_s) noexcept;
   };
 
   /// How much more than its tolerance a joint may be off.
   double excused(std::size_t joint) const noexcept;
-  void time_standstill(std::size_t joint) noexcept;
   void release_if_blocked(std::size_t joint) noexcept;
   Ending check_joint(std::size_t joint, double behind, bool plan_can_wait) noexcept;
 

@@ -83,7 +83,8 @@ Ending TrajectoryQueue::step() noexcept {
         entries_.size() > 1 && entries_[1].started ? entries_[1].trajectory : nullptr;
     const Ending ending =
         run_.step(*first.trajectory, next, first.replaces, {.gentle = first.is_move});
-    if (!ending || !ending->ok()) return ending;
+    if (!ending) return std::nullopt;
+    if (!ending->ok()) return ending;
     finish_first();
   }
   return Diagnostic{};

@@ -79,7 +79,7 @@ Ending TrajectoryRun::step(const Trajectory& trajectory, const Trajectory* next,
     phase_ = Phase::running;
     arrival_.reset();
     account_.taken_s = account_.start_s + account_.lost_at_start_s;
-    account_.waypoint = trajectory.waypoint_before(route_.spline_time_s(account_.start_s));
+    account_.waypoint = route_.place_at(account_.start_s).waypoint;
   }
   return run(trajectory, next, ramp);
 }
@@ -142,13 +142,12 @@ Ending TrajectoryRun::run(const Trajectory& trajectory, const Trajectory* next,
   PathClock& clock = context_.follower.clock();
   const double period_s = context_.servos.period_s();
   const bool ended = clock.place() >= route_.end_s() - 1e-9;
-  const double spline_time_s =
-      ended ? trajectory.spline().times_s().back() : route_.spline_time_s(clock.place());
 
   // A cycle may pass many. The last is the goal, unless the robot runs on through it.
-  const std::size_t last = trajectory.spline().last() - (route_.successor() != nullptr ? 0 : 1);
-  const std::size_t passed = std::min(trajectory.waypoint_before(spline_time_s), last);
+  const std::size_t passed =
+      ended ? trajectory.spline().last() : route_.place_at(clock.place()).waypoint;
   for (; account_.waypoint < passed; ++account_.waypoint) {
+    if (account_.waypoint + 1 == trajectory.spline().last() && route_.successor() == nullptr) break;
     if (const Diagnostic missed = check_waypoint(trajectory, account_.waypoint + 1); !missed.ok())
       return missed;
   }
@@ -163,7 +162,7 @@ Ending TrajectoryRun::run(const Trajectory& trajectory, const Trajectory* next,
     account_.lost_waiting_s += (context_.speed_override - context_.pace()) * period_s;
   }
   context_.follower.advance(context_.pace() * route_.highest_rate(), ramp);
-  context_.servos.brake(~trajectory.joints());
+  context_.servos.brake(~clock.joints());
   return std::nullopt;
 }
 
@@ -236,8 +235,7 @@ void TrajectoryRun::forget() noexcept {
 TrajectoryProgress TrajectoryRun::progress(TrajectoryId id,
                                            const Trajectory& trajectory) const noexcept {
   if (phase_ != Phase::running) return {id, 0, trajectory.asked_s(), 0};
-  const double spline_time_s = route_.spline_time_s(context_.follower.clock().place());
-  const std::size_t waypoint = trajectory.waypoint_before(spline_time_s);
+  const auto [spline_time_s, waypoint] = route_.place_at(context_.follower.clock().place());
   return {id, spline_time_s / trajectory.speed_ratio(), trajectory.asked_s(),
           static_cast<std::uint32_t>(waypoint - std::min(waypoint, trajectory.added_waypoints()))};
 }

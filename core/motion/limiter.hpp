@@ -69,9 +69,12 @@ inline double limit_velocity_and_jerk(double wanted, const JointState& joint, co
   const auto towards = [&](double goal) {
     return velocity_towards({0, goal}, joint, limits.jerk, period_s);
   };
-  double velocity =
-      reachable.nearest(Interval{towards(-limits.velocity), towards(limits.velocity)}.nearest(
-          std::isnan(wanted) ? 0 : wanted));
+  if (std::isnan(wanted)) wanted = 0;
+  // The cheap test spares the square roots while it could still level off below the velocity limit.
+  const double to_shed = std::abs(wanted - joint.velocity) / period_s + limits.jerk * period_s;
+  if (to_shed * to_shed > 2 * limits.jerk * (limits.velocity - std::abs(joint.velocity)))
+    wanted = Interval{towards(-limits.velocity), towards(limits.velocity)}.nearest(wanted);
+  double velocity = reachable.nearest(wanted);
   if (!can_stop_in_range(velocity, joint, limits, period_s)) {
     // Braking was enough in the last cycle, so it is now.
     double too_much = std::exchange(velocity, reachable.nearest(towards(0)));
@@ -141,6 +144,32 @@ inline JointState step_to_position(JointState target, const JointState& joint, c
       step_at_velocity(chasing_velocity(target, joint, limits, period_s), joint, limits, period_s);
   if (std::abs(next.position - goal) <= 1e-15 * (1 + std::abs(goal))) next.position = goal;
   return next;
+}
+
+/// Whether a state is one cycle on from the joint's, and so far inside every limit that
+/// step_to_position would pass it unchanged. Most steps of a plan are, and this is much quicker.
+inline bool is_plainly_legal(const JointState& next, const JointState& joint, const Limits& limits,
+                             double period_s) noexcept {
+  const double travel = next.velocity * period_s;
+  double fastest = std::max(std::abs(next.velocity), std::abs(joint.velocity));
+  const bool follows_on =
+      std::abs(next.position - joint.position - travel) <= 1e-14 * std::abs(travel) &&
+      std::abs(next.velocity - joint.velocity - next.acceleration * period_s) <= 1e-14 * fastest;
+  // A joint that all but stands is left to the limiter, which makes that exact.
+  if (!follows_on || std::abs(travel) < 1e-12) return false;
+
+  double until_braking_s = period_s;
+  if (limits.limits_jerk()) {
+    const double change = limits.jerk * period_s;
+    if (std::abs(next.acceleration - joint.acceleration) > change) return false;
+    const double per_jerk = 1 / limits.jerk;
+    const double to_shed = std::abs(next.acceleration) + change;
+    fastest += to_shed * to_shed * per_jerk / 2;
+    until_braking_s = 2 * (limits.acceleration * per_jerk + period_s);
+  }
+  const double room = std::min(limits.upper - joint.position, joint.position - limits.lower);
+  return fastest <= limits.velocity && std::abs(next.acceleration) <= limits.acceleration &&
+         2 * limits.acceleration * (room - fastest * until_braking_s) > fastest * fastest;
 }
 
 /// The effort for the next cycle: within its limit, and no farther than `step` from the last.

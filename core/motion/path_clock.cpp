@@ -37,12 +37,13 @@ void PathClock::advance(const Path& path, double wanted_rate, const Ramp& ramp) 
 
   JointValues position;
   if (rate_ > 0) path.sample(place_, std::span(position).first(states_.size()));
+  const double per_s = 1 / period_s;
   for (std::size_t i = 0; i < states_.size(); ++i) {
     if (!joints_[i]) continue;
     JointState& state = states_[i];
     const double next = rate_ > 0 ? position[i] : state.position;
-    const double velocity = (next - state.position) / period_s;
-    state = {next, velocity, (velocity - state.velocity) / period_s};
+    const double velocity = (next - state.position) * per_s;
+    state = {next, velocity, (velocity - state.velocity) * per_s};
   }
 }
 

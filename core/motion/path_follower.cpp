@@ -11,8 +11,9 @@ void PathFollower::begin(const Path& path, const PathClock::Start& start) noexce
 void PathFollower::advance(double wanted_rate, const Ramp& ramp) noexcept {
   stopping_ = false;
   clock_.advance(*path_, wanted_rate, ramp);
-  for (std::size_t i = 0; i < servos_.size(); ++i) {
-    if (clock_.joints()[i]) servos_[i].follow_position(clock_.state(i));
+  for (std::size_t i = 0; Servo& servo : servos_) {
+    if (clock_.joints()[i]) servo.follow_position(clock_.state(i));
+    ++i;
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include "core/motion/bridge.hpp"
 #include "core/motion/path_clock.hpp"
+#include "core/motion/trajectory_cursor.hpp"
 
 namespace tactus::core {
 
@@ -9,7 +10,7 @@ namespace tactus::core {
 /// that it runs through into. So a stop stays on the path across both seams.
 class Route final : public Path {
  public:
-  explicit Route(std::size_t joint_count) : bridge_(joint_count) {}
+  explicit Route(std::size_t joint_count) : cursor_(joint_count), bridge_(joint_count) {}
 
   void begin(const Trajectory& trajectory) noexcept;
   /// Takes the bridge, and leaves its old one in exchange.
@@ -28,20 +29,21 @@ class Route final : public Path {
   double highest_rate() const noexcept {
     return successor_ != nullptr ? std::min(1 / handover_, 1.0) : 1;
   }
-  double end_s() const noexcept { return timing_->duration_s(); }
+  double end_s() const noexcept { return cursor_.end_s(); }
   bool is_on_bridge(double time_s) const noexcept { return time_s < bridge_end_s_; }
-  double spline_time_s(double time_s) const noexcept {
-    return timing_->at(std::max(time_s, 0.0)).position;
+  TrajectoryCursor::Place place_at(double time_s) const noexcept {
+    return cursor_.place_at(std::max(time_s, 0.0));
   }
   void sample(double time_s, std::span<double> position) const noexcept override;
 
  private:
-  Bridge bridge_;
+  mutable TrajectoryCursor cursor_;
   double bridge_end_s_ = -unlimited;
   const Trajectory* trajectory_ = nullptr;
-  const Timing* timing_ = nullptr;
   const Trajectory* successor_ = nullptr;
-  double handover_ = 1;  // the clock's rate on the successor, over its rate before
+  double braking_from_s_ = 0;  // never, for a trajectory that ends at rest anyway
+  double handover_ = 1;        // the clock's rate on the successor, over its rate before
+  Bridge bridge_;
 };
 
 }  // namespace tactus::core

@@ -51,8 +51,7 @@ void Servo::follow_velocity(double wanted) noexcept {
   sent_ = reference_ = step_at_velocity(wanted, reference_, limits_, period_s_);
 }
 
-void Servo::follow_position(const JointState& target, double speed_share) noexcept {
-  if (!std::exchange(by_position_, true)) parked_ = false, stuck_s_ = creep_ = 0;
+void Servo::chase(const JointState& target, double speed_share) noexcept {
   const double error = following_error();
   Limits limits = limits_;
   limits.velocity *= speed_share;

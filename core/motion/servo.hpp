@@ -55,6 +55,7 @@ class Servo {
   bool is_still(const JointState& state) const noexcept {
     return state.velocity == 0 && (state.acceleration == 0 || !limits_.limits_jerk());
   }
+  void chase(const JointState& target, double speed_share) noexcept;
   void send_velocity(double wanted) noexcept;
   double correction(double error) noexcept;
   double creep(double offset) noexcept;
@@ -82,5 +83,15 @@ class Servo {
   double stuck_s_ = 0;
   double creep_ = 0;
 };
+
+inline void Servo::follow_position(const JointState& target, double speed_share) noexcept {
+  if (!std::exchange(by_position_, true)) parked_ = false, stuck_s_ = creep_ = 0;
+  if (takes_position_ && speed_share == 1 &&
+      is_plainly_legal(target, reference_, limits_, period_s_)) {
+    sent_ = reference_ = target;
+  } else {
+    chase(target, speed_share);
+  }
+}
 
 }  // namespace tactus::core

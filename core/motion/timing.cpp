@@ -2,11 +2,15 @@
 
 namespace tactus::core {
 
+std::size_t Timing::node_before(double time_s) const noexcept {
+  return last_node_ = interval_of(nodes_, &Node::time_s, time_s, last_node_);
+}
+
 JointState Timing::at(double time_s) const noexcept {
   if (time_s >= duration_s()) return {nodes_.back().spline_time_s, nodes_.back().rate};
-  last_node_ = interval_of(nodes_, &Node::time_s, time_s, last_node_);
-  const Polynomial curve = piece(last_node_);
-  const double into_s = time_s - nodes_[last_node_].time_s;
+  const std::size_t node = node_before(time_s);
+  const Polynomial curve = piece(node);
+  const double into_s = time_s - nodes_[node].time_s;
   return {curve.position(into_s), curve.velocity(into_s), curve.acceleration(into_s)};
 }
 

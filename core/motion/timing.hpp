@@ -30,6 +30,8 @@ class Timing {
                              to.time_s - from.time_s);
   }
 
+  /// The one whose piece holds that time.
+  std::size_t node_before(double time_s) const noexcept;
   /// The spline's time, its rate, and how that changes.
   JointState at(double time_s) const noexcept;
   /// The inverse.

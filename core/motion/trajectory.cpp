@@ -28,6 +28,7 @@ double rate_to_keep_time(const TimeScaling& scaling, TimingRules rules) {
 Trajectory::Trajectory(const Plan& plan)
     : joints_(plan.joints),
       speed_ratio_(plan.rules.rate),
+      asked_s_(plan.waypoints.back().time_s / speed_ratio_),
       added_waypoints_(plan.added_waypoints),
       spline_(plan.waypoints, plan.shape_limits),
       continues_(

@@ -28,7 +28,7 @@ class Trajectory {
   /// What the client's times are divided by.
   double speed_ratio() const noexcept { return speed_ratio_; }
   /// How long the client asked it to take.
-  double asked_s() const noexcept { return spline_.times_s().back() / speed_ratio_; }
+  double asked_s() const noexcept { return asked_s_; }
   bool starts_at_rest() const noexcept {
     return stopping_.nodes().front().rate == 0 || !spline_.is_moving_at(0);
   }
@@ -60,6 +60,7 @@ class Trajectory {
 
   JointSet joints_;
   double speed_ratio_;
+  double asked_s_;
   std::size_t added_waypoints_;
   Spline spline_;
   bool continues_;

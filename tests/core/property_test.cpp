@@ -298,5 +298,63 @@ TEST_P(Seeded, NothingIsDoneUnlessTheRobotIsAtItsGoal) {
   EXPECT_GE(done, 2);
 }
 
+TEST(Shortcuts, AStepThatIsPlainlyLegalIsWhatTheLimiterWouldGive) {
+  Dice dice(1);
+  int plain = 0;
+  for (int round = 0; round < 200'000; ++round) {
+    const double period_s = std::pow(10, dice.between(-4, -1));
+    Limits limits{-dice.between(0, 3), dice.below(4) == 0 ? unlimited : dice.between(0, 3),
+                  dice.between(0.5, 4), std::pow(10, dice.between(0, 2.5))};
+    if (round % 2 == 0)
+      limits.jerk = std::min(limits.acceleration * std::pow(10, dice.between(0.5, 2.5)),
+                             2 * limits.acceleration / period_s);
+    const JointState joint{dice.between(-2, 2), dice.between(-1.1, 1.1) * limits.velocity,
+                           dice.between(-1.1, 1.1) * limits.acceleration};
+    const double change =
+        dice.between(-1.2, 1.2) * std::min(limits.jerk * period_s, limits.acceleration);
+    const double position =
+        joint.position + (joint.velocity + (joint.acceleration + change) * period_s) * period_s;
+    const double velocity = (position - joint.position) / period_s;
+    JointState next{position, velocity, (velocity - joint.velocity) / period_s};
+    if (round % 7 == 0) next = {dice.wild(2), next.velocity, next.acceleration};
+    if (round % 11 == 0) next = {next.position, dice.wild(2), next.acceleration};
+    if (round % 13 == 0) next = {next.position, next.velocity, dice.wild(2)};
+    if (!is_plainly_legal(next, joint, limits, period_s)) continue;
+
+    ++plain;
+    const JointState limited = step_to_position(next, joint, limits, period_s);
+    ASSERT_NEAR(limited.position, next.position, 1e-14) << round;
+    ASSERT_NEAR(limited.velocity, next.velocity, 1e-12) << round;
+    ASSERT_NEAR(limited.acceleration, next.acceleration, 1e-8) << round;
+  }
+  EXPECT_GT(plain, 20'000);
+}
+
+TEST(Shortcuts, ACursorReadsWhatItsTrajectoryHoldsInAnyOrder) {
+  Dice dice(2);
+  TrajectoryCursor cursor(3);
+  for (int round = 0; round < 10; ++round) {
+    const Description arm = random_arm(dice, round % 2 == 0);
+    const std::vector<Limits> limits = limits_of(arm, OperationalMode::cobot);
+    const Trajectory trajectory({.waypoints = random_waypoints(dice, arm, {0, 0, 0}),
+                                 .joints = 0b111,
+                                 .shape_limits = limits,
+                                 .rules = {.limits = limits}});
+    const Timing& timing = trajectory.stopping();
+    cursor.begin(trajectory, timing);
+    double time_s = 0;
+    for (int move = 0; move < 500; ++move) {
+      Numbers read(3);
+      Numbers held(3);
+      cursor.sample(time_s, read);
+      trajectory.sample(timing, time_s, held);
+      ASSERT_EQ(read, held);
+      ASSERT_EQ(cursor.place_at(time_s).waypoint,
+                trajectory.waypoint_before(timing.at(time_s).position));
+      time_s = move % 10 == 9 ? dice.between(0, 1.1 * timing.duration_s()) : time_s + 0.001;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace tactus::core

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <chrono>
-#include <optional>
+#include <memory>
 #include <vector>
 
 #include "imperfect_arm.hpp"
@@ -47,10 +47,10 @@ class SimArm final : public Device {
 
   void start() override {
     if (!imperfections_.arguments().empty()) {
-      imperfect_.emplace(model_.joints, ideal_, period_s_, imperfections_);
+      imperfect_ = std::make_unique<ImperfectArm>(model_.joints, ideal_, period_s_, imperfections_);
     }
     if (!imperfections_.truth_file.empty() || !imperfections_.blocked_while.empty()) {
-      witness_.emplace(model_.joints, ideal_, imperfections_);
+      witness_ = std::make_unique<support::Witness>(model_.joints, ideal_, imperfections_);
     }
     host_.publish_signal("digital_out", std::vector<double>(io_channels));
     host_.publish_signal("digital_in", std::vector<double>(io_channels));
@@ -60,8 +60,10 @@ class SimArm final : public Device {
     if (imperfect_) {
       imperfect_->read(feedback);
     } else {
-      std::copy_n(ideal_.position.begin(), feedback.joint_count, feedback.position);
-      std::copy_n(ideal_.velocity.begin(), feedback.joint_count, feedback.velocity);
+      for (std::size_t i = 0; i < feedback.joint_count; ++i) {
+        feedback.position[i] = ideal_.position[i];
+        feedback.velocity[i] = ideal_.velocity[i];
+      }
     }
   }
 
@@ -94,14 +96,15 @@ class SimArm final : public Device {
     }
   }
 
-  std::optional<support::Witness> witness_;
   Host host_;
   Description model_;
   support::Imperfections imperfections_;
+  // These two are large, and kept out of an ideal arm's way.
+  std::unique_ptr<support::Witness> witness_;
+  std::unique_ptr<ImperfectArm> imperfect_;
   double period_s_;
   bool integrates_;
   ArmState ideal_;
-  std::optional<ImperfectArm> imperfect_;
 };
 
 }  // namespace
