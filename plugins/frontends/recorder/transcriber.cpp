@@ -84,7 +84,6 @@ void Transcriber::add_state(const RobotState& state) {
   }
   if (is_first || follows_gap || changed || state.seqno % every_nth_cycle_ == 0) {
     to_json(track.state, state);
-    track.state["joint_effort_command"] = state.joint_effort_command;
     track.state["controller"] =
         state.controller == no_index
             ? ""

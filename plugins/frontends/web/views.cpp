@@ -138,7 +138,6 @@ Json state_json(const Engine& engine, const RobotState& state) {
       state.controller == no_index
           ? Json()
           : Json(engine.controllers().at(static_cast<std::size_t>(state.controller)).name);
-  json["joint_effort_command"] = state.joint_effort_command;
   return json;
 }
 

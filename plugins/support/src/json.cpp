@@ -225,6 +225,7 @@ void to_json(Json& json, const RobotState& state) {
   json["speed_override"] = state.speed_override;
   json["owner"] = state.owner;
   json["rejected_commands"] = state.rejected_commands;
+  json["joint_effort_command"] = state.joint_effort_command;
 }
 
 void to_json(Json& json, const Result& result) {

@@ -33,8 +33,8 @@ void to_json(Json& json, const Signal& signal);
 void to_json(Json& json, const Action& action);
 void to_json(Json& json, const Event& event);
 void to_json(Json& json, const Description& description);
-/// Every member but `robot`, under its own name. The two modes and the controller's state are
-/// written as names, and robot_state_flags as a number.
+/// Every member but `robot` and `controller`, under its own name. The two modes and the
+/// controller's state are written as names, and robot_state_flags as a number.
 void to_json(Json& json, const RobotState& state);
 /// {outcome, cause, reason, value}
 void to_json(Json& json, const Result& result);
