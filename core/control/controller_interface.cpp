@@ -12,7 +12,8 @@ constexpr std::int64_t overrun_forgiven_share = 20;  // of each period without o
 }  // namespace
 
 const tactus_robot_reading& ControllerInterface::add_input(std::size_t number, LoopRobot& robot) {
-  RobotInput& input = robots_.emplace_back(RobotInput{number, &robot});
+  RobotInput& input =
+      robots_.emplace_back(RobotInput{number, &robot, RobotKinematics(robot.description())});
   const std::size_t joints = robot.description().joints.size();
   const std::span<const double> columns = robot.hardware().columns();
   input.reading = {.struct_size = sizeof input.reading,
@@ -63,8 +64,12 @@ Diagnostic ControllerInterface::refresh_inputs() noexcept {
     }
     input.reading.measured_ns = feedback.measured_ns > 0 ? feedback.measured_ns : feedback.now_ns;
     input.reading.flags = input.robot->published_flags();
+    const Posture posture{{input.reading.position, input.reading.joint_count},
+                          {input.reading.velocity, input.reading.joint_count},
+                          feedback.base_pose,
+                          feedback.base_twist};
     for (std::size_t chain = 0; chain < input.reading.chain_count; ++chain) {
-      const TcpState tcp = input.robot->tcp(chain);
+      const TcpState tcp = input.kinematics.tcp(chain, posture, input.robot->tools()[chain]);
       input.tcp[chain] = tcp.pose;
       input.tcp_velocity[chain] = tcp.twist;
     }

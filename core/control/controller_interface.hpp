@@ -10,6 +10,7 @@
 #include "core/control/diagnostic.hpp"
 #include "core/control/shared_numbers.hpp"
 #include "core/motion/limits.hpp"
+#include "core/motion/robot_kinematics.hpp"
 
 namespace tactus::core {
 
@@ -69,6 +70,7 @@ class ControllerInterface {
   struct RobotInput {
     std::size_t number = 0;
     LoopRobot* robot = nullptr;
+    RobotKinematics kinematics;
     std::array<Pose, max_chains> tcp{};
     std::array<Twist, max_chains> tcp_velocity{};
     tactus_robot_reading reading{};

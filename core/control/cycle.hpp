@@ -1,9 +1,11 @@
 #pragma once
 
 #include <tactus/frontend.hpp>
+#include <tactus/rt/beat.hpp>
 #include <tactus/rt/histogram.hpp>
 #include <tactus/rt/nonblocking.hpp>
 
+#include <array>
 #include <atomic>
 #include <memory>
 #include <optional>
@@ -28,7 +30,9 @@ class Cycle {
   ReadClock clock() const { return now_ns_; }
 
   // The loop thread.
-  void run(std::int64_t now_ns) noexcept TACTUS_NONBLOCKING;
+  /// Returns for how long it held its writes back, to keep them on the beat.
+  std::int64_t run(std::int64_t now_ns,
+                   const rt::HoldAllowance& allowance = {}) noexcept TACTUS_NONBLOCKING;
   void clear_statistics() noexcept;
 
   /// For a dying engine, whose loop has ended or crashed: tells each device to stop its robot.
@@ -47,9 +51,17 @@ class Cycle {
   std::vector<DeviceStatistics> device_statistics() const;
 
  private:
+  /// To one device, in this cycle.
+  struct Calls {
+    std::int64_t read_ns = 0;
+    std::int64_t written_at_ns = 0;
+    std::int64_t write_ns = 0;
+  };
+
   void read_devices(std::int64_t now_ns) noexcept;
-  void take_commands(FrontendRings& rings) noexcept;
-  void write_devices() noexcept;
+  void take_commands(FrontendRings& rings, std::uint64_t seqno) noexcept;
+  std::int64_t write_devices(const rt::HoldAllowance& allowance) noexcept;
+  void account() noexcept;
   void publish(std::uint64_t seqno) noexcept;
 
   const std::vector<RobotInfo>& infos_;
@@ -59,9 +71,10 @@ class Cycle {
   std::vector<Word> frame_;
   std::vector<std::unique_ptr<LoopRobot>> robots_;
   std::vector<std::unique_ptr<FrontendRings>> frontends_;
-  std::vector<std::int64_t> read_ns_;
-  std::optional<std::int64_t> last_write_ns_;
-  rt::Gauge<std::size_t> calling_;  // the robot's number plus one
+  std::vector<Calls> calls_;
+  rt::Beat beat_;
+  std::optional<std::array<std::int64_t, 2>> last_writes_ns_;  // to the first device and the last
+  rt::Gauge<std::size_t> calling_;                             // the robot's number plus one
   std::atomic<std::uint64_t> started_{0};
   std::atomic<std::uint64_t> finished_{0};
   Reporter reporter_;

@@ -20,10 +20,13 @@ constexpr std::int64_t longest_rest_ns = 2'000'000'000;
 
 bool is_plausible(double number) noexcept { return std::abs(number) < 1e12; }
 
+bool are_plausible(std::span<const double> numbers) noexcept {
+  return std::ranges::all_of(numbers, [](double number) { return is_plausible(number); });
+}
+
 bool is_plausible(const Pose& pose, const Twist& twist) noexcept {
-  const auto plausible = [](double number) { return is_plausible(number); };
-  return std::ranges::all_of(std::bit_cast<std::array<double, 7>>(pose), plausible) &&
-         std::ranges::all_of(std::bit_cast<std::array<double, 6>>(twist), plausible);
+  return are_plausible(std::bit_cast<std::array<double, 7>>(pose)) &&
+         are_plausible(std::bit_cast<std::array<double, 6>>(twist));
 }
 
 }  // namespace
@@ -48,7 +51,7 @@ HardwareInterface::HardwareInterface(const DeviceCalls& calls, const Description
 
 const Feedback& HardwareInterface::read(std::int64_t now_ns) noexcept {
   feedback_.now_ns = now_ns;
-  const bool told_to_stop = drive_of(setpoint_) == Drive::stop || drive_of(setpoint_) == Drive::off;
+  const bool told_to_stop = told_ == Drive::stop || told_ == Drive::off;
   skipping_ = over_budget_ && told_to_stop && now_ns - last_called_ns_ < rest_ns_;
   if (skipping_) return feedback_;
 
@@ -65,19 +68,32 @@ const Feedback& HardwareInterface::read(std::int64_t now_ns) noexcept {
   return feedback_;
 }
 
+// One test of this sum nearly always spares the test of each number.
+double HardwareInterface::total_size() const noexcept {
+  const auto size = [](const auto& v) { return std::abs(v.x) + std::abs(v.y) + std::abs(v.z); };
+  const Pose& pose = feedback_.base_pose;
+  const Twist& twist = feedback_.base_twist;
+  double total = std::abs(pose.orientation.w) + size(pose.orientation) + size(pose.position) +
+                 size(twist.angular) + size(twist.linear);
+  const std::size_t count = joint_count_;
+  for (std::size_t i = 0; i < count; ++i)
+    total +=
+        std::abs(numbers_[i]) + std::abs(numbers_[count + i]) + std::abs(numbers_[2 * count + i]);
+  return total;
+}
+
 void HardwareInterface::vet_feedback() noexcept {
   if (feedback_.status > TACTUS_STATUS_ESTOP) {
     report(feedback_, Status::fault, "the device reported an unknown status");
   }
-  bool sound = is_plausible(feedback_.base_pose, feedback_.base_twist);
-  for (const double number : std::span(numbers_).first(3 * joint_count_))
-    sound &= is_plausible(number);
-  if (sound) return;
+  if (is_plausible(total_size())) return;
+  const bool base_is_sound = is_plausible(feedback_.base_pose, feedback_.base_twist);
+  if (base_is_sound && are_plausible(std::span(numbers_).first(3 * joint_count_))) return;
 
   for (std::size_t i = 0; i < 3 * joint_count_; ++i) {
     if (!is_plausible(numbers_[i])) numbers_[i] = i < joint_count_ ? position_command()[i] : 0;
   }
-  if (!is_plausible(feedback_.base_pose, feedback_.base_twist)) {
+  if (!base_is_sound) {
     feedback_.base_pose = identity_pose;
     feedback_.base_twist = {};
   }
@@ -86,8 +102,9 @@ void HardwareInterface::vet_feedback() noexcept {
   }
 }
 
-void HardwareInterface::write(Drive drive, std::uint64_t action_id, std::uint32_t reset_count,
-                              std::span<const double> effort) noexcept {
+void HardwareInterface::prepare_write(Drive drive, std::uint64_t action_id,
+                                      std::uint32_t reset_count,
+                                      std::span<const double> effort) noexcept {
   if (std::exchange(setpoint_.reset_count, reset_count) != reset_count) {
     over_budget_ = false;
     overrun_score_ = 0;
@@ -100,15 +117,15 @@ void HardwareInterface::write(Drive drive, std::uint64_t action_id, std::uint32_
       feedback_.now_ns + (effort.empty() ? policy_.setpoint_life_ns() : policy_.effort_life_ns());
   setpoint_.action_id = action_id;
   setpoint_.effort = effort.empty() ? nullptr : effort.data();
-  calls_.write(calls_.device, &setpoint_);
 }
 
 void HardwareInterface::write_last_stop(std::int64_t now_ns) noexcept {
-  if (drive_of(setpoint_) == Drive::off) return;
+  if (told_ == Drive::off) return;
   std::ranges::fill(velocity_command(), 0);
   feedback_.now_ns = now_ns;
   skipping_ = false;
-  write(Drive::stop, 0, setpoint_.reset_count);
+  prepare_write(Drive::stop, 0, setpoint_.reset_count);
+  write();
 }
 
 void HardwareInterface::account(std::int64_t read_ns, std::int64_t write_ns) noexcept {

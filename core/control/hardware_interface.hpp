@@ -29,12 +29,17 @@ class HardwareInterface {
   const Feedback& read(std::int64_t now_ns) noexcept;
   const Feedback& feedback() const noexcept { return feedback_; }
 
-  /// Fill these in, then write.
+  /// Fill these in, then prepare the write.
   std::span<double> position_command() noexcept { return column(Column::position_command); }
   std::span<double> velocity_command() noexcept { return column(Column::velocity_command); }
   /// `effort` is empty, or one for each joint.
-  void write(Drive drive, std::uint64_t action_id, std::uint32_t reset_count,
-             std::span<const double> effort = {}) noexcept;
+  void prepare_write(Drive drive, std::uint64_t action_id, std::uint32_t reset_count,
+                     std::span<const double> effort = {}) noexcept;
+  void write() noexcept {
+    if (skipping_) return;
+    told_ = drive_of(setpoint_);
+    calls_.write(calls_.device, &setpoint_);
+  }
   /// Apart from the cycles. Nothing is written to a robot that has been told to switch off.
   void write_last_stop(std::int64_t now_ns) noexcept;
 
@@ -65,6 +70,7 @@ class HardwareInterface {
     return std::span(numbers_).subspan(static_cast<std::size_t>(which) * joint_count_,
                                        joint_count_);
   }
+  double total_size() const noexcept;
   void vet_feedback() noexcept;
   void weigh(std::int64_t took_ns) noexcept;
 
@@ -76,6 +82,7 @@ class HardwareInterface {
   int overrun_score_ = 0;
   std::int64_t lost_ns_ = 0;
   std::int64_t rest_ns_ = 0;  // between calls, while it is over its budget
+  Drive told_ = Drive::off;   // by the last write
   bool over_budget_ = false;
   bool skipping_ = false;
   std::int64_t last_called_ns_ = 0;

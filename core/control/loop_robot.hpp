@@ -1,7 +1,6 @@
 #pragma once
 
 #include <span>
-#include <vector>
 
 #include "core/control/hardware_interface.hpp"
 #include "core/control/state_frame.hpp"
@@ -17,22 +16,35 @@ class LoopRobot {
 
   HardwareInterface& hardware() noexcept { return hardware_; }
   const HardwareInterface& hardware() const noexcept { return hardware_; }
-  Supervisor& supervisor() noexcept { return supervisor_; }
   const Description& description() const noexcept { return description_; }
   std::uint64_t published_flags() const noexcept { return shared_.flags.get(); }
-  /// As measured in this cycle.
-  TcpState tcp(std::size_t chain) noexcept;
+  const ToolPoses& tools() noexcept { return shared_.tools.read().tcp; }
 
-  /// Supervises, moves and limits: after this the set-point is ready.
-  void step() noexcept;
+  /// Having seen the feedback of that cycle. It looks only when it is first needed, so that a cycle
+  /// brings most robots into the cache just once.
+  Supervisor& supervisor(std::uint64_t seqno) noexcept;
+  /// Supervises, moves and limits: after this the set-point and the state's record are ready.
+  void step(std::uint64_t seqno, std::span<Word> record) noexcept;
+  /// Writes the set-point, and only then lets other threads see how the step has left the robot.
   void write() noexcept;
-  void publish(std::uint64_t seqno, std::span<Word> record) noexcept;
 
  private:
+  struct Status {
+    std::uint64_t flags = 0;
+    std::int64_t cycle_ns = 0;
+    std::int64_t acknowledged_ns = 0;
+    bool driven = false;
+  };
+
+  void prepare_write() noexcept;
+  void fill(std::span<Word> record) noexcept;
+
   const Description& description_;
   SharedState& shared_;
+  std::size_t chain_count_;
+  bool has_base_;
+  Status status_;
   Policy policy_;
-  std::vector<Kinematics> kinematics_;
   HardwareInterface hardware_;
   Supervisor supervisor_;
 };

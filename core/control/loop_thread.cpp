@@ -49,17 +49,20 @@ rt::ThreadStatus LoopThread::prepare() {
   return status;
 }
 
+double LoopThread::cpu_share() const {
+  return settings_.wait == rt::Wait::spin ? safe_share_
+                                          : std::min(settings_.cpu_budget, safe_share_);
+}
+
 void LoopThread::run() {
-  const double share =
-      settings_.wait == rt::Wait::spin ? safe_share_ : std::min(settings_.cpu_budget, safe_share_);
   rt::MonotonicClock clock;
-  rt::Pacer pacer({settings_.period_ns(), settings_.wait, share,
+  rt::Pacer pacer({settings_.period_ns(), settings_.wait, cpu_share(),
                    rt::origin_clear_of_tick(rt::MonotonicClock::now_ns())},
                   clock, pace_);
   while (!stopping_.load(std::memory_order_relaxed)) {
     const std::int64_t now_ns = pacer.wait();
     if (stopping_.load(std::memory_order_relaxed)) break;  // the devices may have been stopped
-    cycle_.run(now_ns);
+    pacer.note_hold(cycle_.run(now_ns, pacer.hold_allowance()));
     next_end_ns_.set(pacer.next_end_ns());
     cycle_done_.notify_all();
     if (restart_statistics_.load(std::memory_order_relaxed)) {
@@ -101,6 +104,17 @@ void LoopThread::demote() {
 std::int64_t LoopThread::cpu_time_ns() const {
   const std::int64_t end_ns = cpu_end_ns_.get();
   return (end_ns != 0 ? end_ns : rt::read_clock_ns(cpu_clock_)) - cpu_start_ns_.get();
+}
+
+std::optional<std::string> LoopThread::why_it_cannot_spin() const {
+  const double needed = pace_.needed_cpu_share.get();
+  if (needed == 0) return std::nullopt;
+  const auto percent = [](double share) { return std::to_string(std::lround(100 * share)); };
+  const double enough = std::ceil(needed * 20) / 20;
+  return "the loop's work leaves too little of its " + percent(cpu_share()) +
+         "% of a core for spinning: " +
+         (enough <= safe_share_ + 1e-9 ? "set loop.cpu_budget_percent to " + percent(enough)
+                                       : "lower loop.rate_hz, or give this engine less to do");
 }
 
 Statistics LoopThread::statistics() const {

@@ -8,6 +8,7 @@
 #include <atomic>
 #include <cmath>
 #include <optional>
+#include <string>
 #include <thread>
 
 namespace tactus::core {
@@ -47,11 +48,14 @@ class LoopThread {
   /// For any other thread: waits until a cycle has ended since the call that returned `seen`.
   std::uint32_t await_cycle(std::uint32_t seen, std::chrono::nanoseconds timeout);
   Statistics statistics() const;
+  /// If the work has left too little CPU time for spinning: that in words, and what would mend it.
+  std::optional<std::string> why_it_cannot_spin() const;
   /// From the next cycle on.
   void restart_statistics() { restart_statistics_ = true; }
 
  private:
   void run();
+  double cpu_share() const;
   std::int64_t cpu_time_ns() const;
 
   LoopSettings settings_;

@@ -37,7 +37,9 @@ FrameLayout::FrameLayout(const std::vector<RobotInfo>& robots) : robots_(robots)
     const std::size_t columns = robot.description.takes_effort ? 6 : 5;
     const std::size_t bytes = sizeof(StateHeader) +
                               columns * sizeof(double) * robot.description.joints.size() +
-                              sizeof(TcpState) * robot.description.chains.size();
+                              sizeof(Pose) * robot.description.chains.size() +
+                              (has_base(robot.description) ? sizeof(Pose) + sizeof(Twist) : 0);
+    kinematics_.emplace_back(robot.description);
     offsets_.push_back(offsets_.back() + bytes / sizeof(Word));
   }
 }
@@ -58,10 +60,15 @@ void FrameLayout::decode(std::span<const Word> frame, std::size_t robot, RobotSt
   }
   if (!description.measures_effort) state.joint_effort.clear();
 
+  Posture posture{state.joint_position, state.joint_velocity};
+  if (has_base(description)) {
+    posture.base_pose = take<Pose>(next);
+    posture.base_twist = take<Twist>(next);
+  }
   state.kin_chain_tcp.clear();
   state.kin_chain_tcp_vel.clear();
   for (std::size_t chain = 0; online && chain < description.chains.size(); ++chain) {
-    const auto tcp = take<TcpState>(next);
+    const TcpState tcp = kinematics_[robot].tcp(chain, posture, take<Pose>(next));
     state.kin_chain_tcp.push_back(tcp.pose);
     state.kin_chain_tcp_vel.push_back(tcp.twist);
   }

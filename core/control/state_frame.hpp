@@ -1,5 +1,6 @@
 // How one cycle's states cross the state ring: for each robot a header, five numbers for each joint
-// that it has, a TcpState for each chain and, if it takes effort, room for that command.
+// that it has, its base's pose and twist if it has one, each chain's tool and, if it takes effort,
+// room for that command. The TCPs are left to whoever decodes it, off the loop.
 #pragma once
 
 #include <tactus/frontend.hpp>
@@ -10,6 +11,7 @@
 #include <vector>
 
 #include "core/control/trajectory_run.hpp"
+#include "core/motion/robot_kinematics.hpp"
 
 namespace tactus::core {
 
@@ -31,6 +33,10 @@ struct StateHeader {
   ControllerState controller_state;
   bool by_effort;
 };
+
+inline bool has_base(const Description& robot) noexcept {
+  return std::ranges::any_of(robot.chains, &Chain::is_base);
+}
 
 /// Copies items to the front of a record, and returns the rest of it.
 template <typename Item>
@@ -54,6 +60,7 @@ class FrameLayout {
 
  private:
   const std::vector<RobotInfo>& robots_;
+  std::vector<RobotKinematics> kinematics_;
   std::vector<std::size_t> offsets_{0};
 };
 

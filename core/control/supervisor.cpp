@@ -17,8 +17,8 @@ Supervisor::Supervisor(std::size_t robot, const Description& description, const 
       shared_(shared),
       reporter_(reporter),
       operational_mode_(policy.operational_mode),
-      generator_(robot, description, policy, shared, reporter),
-      interlocks_(robot, policy.starts_enabled, shared, reporter) {
+      interlocks_(robot, policy.starts_enabled, shared, reporter),
+      generator_(robot, description, policy, shared, reporter) {
   shared.operational_mode.set(operational_mode_);
 }
 

@@ -19,6 +19,8 @@ class Supervisor {
   void apply(const LoopCommand& command) noexcept;
   void step() noexcept;
 
+  /// Of the last cycle that it observed.
+  std::uint64_t seqno() const noexcept { return seqno_; }
   Drive drive() const noexcept { return drive_; }
   CommandMode mode() const noexcept { return mode_; }
   OperationalMode operational_mode() const noexcept { return operational_mode_; }
@@ -54,8 +56,8 @@ class Supervisor {
   std::int64_t last_rejection_ns_ = 0;
   std::int64_t now_ns_ = 0;
   std::uint64_t seqno_ = 0;
-  MotionGenerator generator_;
   Interlocks interlocks_;
+  MotionGenerator generator_;  // last, since most of it is seldom touched
 };
 
 }  // namespace tactus::core

@@ -19,9 +19,7 @@ double ChainTwists::size() const noexcept {
   return size;
 }
 
-LineWalker::LineWalker(const Description& robot) : robot_(robot) {
-  for (const Chain& chain : robot.chains) kinematics_.emplace_back(chain, robot.joints);
-}
+LineWalker::LineWalker(const Description& robot) : robot_(robot), kinematics_(robot) {}
 
 JointSet LineWalker::joints_of(const ChainTwists& twists) const noexcept {
   JointSet joints;

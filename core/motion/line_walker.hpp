@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/motion/kinematics.hpp"
 #include "core/motion/limits.hpp"
+#include "core/motion/robot_kinematics.hpp"
 
 namespace tactus::core {
 
@@ -46,7 +46,7 @@ class LineWalker {
   double share_in_range(const JointValues& next) noexcept;
 
   const Description& robot_;
-  std::vector<Kinematics> kinematics_;
+  RobotKinematics kinematics_;
   ChainTwists twists_;
   ToolPoses tools_{};
   std::array<Pose, max_chains> starts_{};

@@ -1,5 +1,7 @@
 #include "core/process/runtime.hpp"
 
+#include <tactus/rt/huge_pages.hpp>
+
 #include <algorithm>
 #include <thread>
 
@@ -75,6 +77,7 @@ bool Runtime::start() {
 void Runtime::secure_realtime() {
   thread_status_ = assembly_.loop->prepare();
   std::vector<rt::Shortfall>& shortfalls = thread_status_.shortfalls;
+  rt::gather_heap_in_huge_pages();
   if (const auto shortfall = rt::lock_memory()) shortfalls.push_back(*shortfall);
   const bool unfit = !shortfalls.empty() || !thread_status_.realtime;
   if (const auto& shortfall = latency_hold_.emplace().shortfall()) shortfalls.push_back(*shortfall);
@@ -124,6 +127,7 @@ void Runtime::tick() {
   std::this_thread::sleep_for(tick_length);
   assembly_.events->drain();
   services_.requests.fail_overdue(Clock::now());
+  warn_if_loop_cannot_spin();
 
   // Counting ticks rather than time, a process that was suspended as a whole does not look hung.
   const std::uint64_t finished = assembly_.cycle->finished();
@@ -143,6 +147,13 @@ void Runtime::tick() {
         fmt::format("hangs in controller '{}' (plugin {})", controller->name, controller->plugin);
   }
   log(LogLevel::error, "the loop " + what + ": stopping");
+}
+
+void Runtime::warn_if_loop_cannot_spin() {
+  if (warned_of_spinning_) return;
+  const std::optional<std::string> why = assembly_.loop->why_it_cannot_spin();
+  if (why) log(LogLevel::warning, "timing will suffer, because " + *why);
+  warned_of_spinning_ = why.has_value();
 }
 
 bool Runtime::tick_until(const std::function<bool()>& condition, Seconds patience) {

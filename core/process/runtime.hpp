@@ -35,6 +35,7 @@ class Runtime {
   void await_robots();
   /// Waits a moment, logging, and keeps an eye on the loop.
   void tick();
+  void warn_if_loop_cannot_spin();
   /// False if the loop hangs or the time runs out first.
   bool tick_until(const std::function<bool()>& condition, std::chrono::duration<double> patience);
   void raise_on_all(std::uint64_t stop);
@@ -51,6 +52,7 @@ class Runtime {
   bool loop_running_ = false;
   bool stopped_ = false;
   bool hung_ = false;
+  bool warned_of_spinning_ = false;
   std::uint64_t last_finished_ = 0;
   int ticks_without_progress_ = 0;
 };

@@ -1,6 +1,6 @@
 tactus_add_test(core_test
-  SOURCES bench_test.cpp cartesian_test.cpp controller_test.cpp effort_test.cpp exchange_test.cpp
-          follow_test.cpp imperfect_robot_test.cpp
+  SOURCES bench_test.cpp cartesian_test.cpp controller_test.cpp cycle_test.cpp effort_test.cpp
+          exchange_test.cpp follow_test.cpp imperfect_robot_test.cpp
           loaded_plugin_test.cpp loader_test.cpp messages_test.cpp motion_test.cpp path_test.cpp
           property_test.cpp request_test.cpp rig.cpp safety_test.cpp secrets_test.cpp
           stream_test.cpp threads_test.cpp trajectory_input_test.cpp trajectory_test.cpp

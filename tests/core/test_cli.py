@@ -11,7 +11,7 @@ import pytest
 
 from harness import web
 from harness.ports import free_port
-from harness.processes import BUILD, ROOT, tactus
+from harness.processes import BUILD, ROOT, tactus, wait_until
 
 PLUGINS = BUILD / "tests" / "engine_plugins"
 ARM = '[robots.arm]\nplugin = "sim_arm"\n'
@@ -99,6 +99,18 @@ def test_a_plugin_that_hangs_in_a_request_does_not_keep_the_others_from_stopping
         assert engine.stop() == 1
     assert "sound: stopped" in engine.log()
     assert "stuck: its plugin hangs in a request" in engine.log()
+
+
+def test_a_budget_that_cannot_pay_for_spinning_is_said_once_with_its_mend(programs):
+    port = free_port()
+    engine = programs.engine(f"[loop]\ncpu_budget_percent = 2\n{ARM}[frontends.web]\nport = {port}")
+    warning = "the loop's work leaves too little of its 2% of a core for spinning: "
+    engine.wait_for_log(warning)
+    later = web.call(port, "statistics")["cycles"] + 1500
+    wait_until(lambda: web.call(port, "statistics")["cycles"] > later, "more cycles")
+    assert engine.stop() == 0
+    assert engine.log().count(warning) == 1
+    assert re.search(warning + r"set loop.cpu_budget_percent to \d\d\b", engine.log())
 
 
 def test_bench_measures_moving_robots_and_plots(tmp_path):

@@ -31,11 +31,12 @@ struct PacedLoop {
       : clock(start), pacer(pace, clock, statistics) {}
 
   /// The share of a core taken by that many cycles.
-  double run(int cycles, std::int64_t work_ns) {
+  double run(int cycles, std::int64_t work_ns, std::int64_t hold_ns = 0) {
     const ManualClock before = clock;
     for (int i = 0; i < cycles; ++i) {
       pacer.wait();
-      clock.time_ns += work_ns;
+      clock.time_ns += work_ns + hold_ns;
+      pacer.note_hold(hold_ns);
     }
     return 1 - static_cast<double>(clock.slept_ns - before.slept_ns) /
                    static_cast<double>(clock.time_ns - before.time_ns);
@@ -103,6 +104,47 @@ TEST(Pacer, HybridLeavesRoomInItsBudgetForTheWork) {
   loop.run(200, 100 * us);
   loop.clock.wake_delay_ns = 0;
   EXPECT_NEAR(loop.run(100, 100 * us), 0.24, 0.02) << "the other 6% is kept for the naps";
+}
+
+TEST(Pacer, AHoldIsPaidForLikeSpinningAndIsNotWork) {
+  PacedLoop loop({ms, Wait::hybrid, 0.3}, {.tick_ns = us, .wake_delay_ns = 600 * us});
+  loop.run(200, 50 * us, 80 * us);
+  loop.clock.wake_delay_ns = 0;
+  loop.statistics.clear();
+  EXPECT_NEAR(loop.run(100, 50 * us, 80 * us), 0.24, 0.02);
+  EXPECT_NEAR(loop.statistics.work.snapshot().max, 50 * us, 2 * us);
+  EXPECT_NEAR(loop.pacer.hold_allowance().longest_ns, 190 * us, 2 * us);
+}
+
+TEST(Pacer, AllowsAShortHoldAndNoneIfItMayNotSpin) {
+  const auto allowed_ns = [](const Pace& pace, std::int64_t work_ns) {
+    PacedLoop loop(pace, {.tick_ns = us});
+    loop.run(200, work_ns);
+    EXPECT_EQ(loop.pacer.hold_allowance().deadline_ns, 200 * pace.period_ns);
+    return loop.pacer.hold_allowance().longest_ns;
+  };
+  EXPECT_EQ(allowed_ns({100 * ms, Wait::hybrid, 0.3}, 0), 200 * us);
+  EXPECT_EQ(allowed_ns({100 * us, Wait::spin, 0.9}, 0), 20 * us);
+  EXPECT_EQ(allowed_ns({ms, Wait::sleep, 0.3}, 0), 0);
+  EXPECT_EQ(allowed_ns({ms, Wait::hybrid, 0.3}, 400 * us), 0);
+}
+
+TEST(Pacer, SaysWhatShareItNeedsOnlyOnceSpinningHasLongGoneUnpaid) {
+  PacedLoop loop({ms, Wait::hybrid, 0.3}, {.tick_ns = us});
+  for (int burst = 0; burst < 5; ++burst) {
+    loop.run(500, 330 * us);
+    loop.run(1000, 100 * us);
+  }
+  EXPECT_EQ(loop.statistics.needed_cpu_share.get(), 0);
+  loop.run(1100, 330 * us);
+  const double needed = loop.statistics.needed_cpu_share.get();
+  EXPECT_NEAR(needed, 0.58, 0.01);
+
+  for (const Pace& content : {Pace{ms, Wait::hybrid, needed}, Pace{ms, Wait::sleep, 0.3}}) {
+    PacedLoop other(content, {.tick_ns = us});
+    other.run(3000, 330 * us);
+    EXPECT_EQ(other.statistics.needed_cpu_share.get(), 0);
+  }
 }
 
 TEST(Pacer, HybridNapsNearTheDeadlineIfItCanAffordTo) {

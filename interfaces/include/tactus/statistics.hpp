@@ -39,8 +39,8 @@ struct Statistics {
   double cpu_percent = 0;     // of one core, for the loop thread
   double spin_us = 0;         // how early the loop now wakes, to spin until its deadline
   Distribution lateness;      // from the deadline to the cycle's start; missed slots count too
-  Distribution period_error;  // between successive writes to the first device
-  Distribution work;          // from the cycle's start to its end
+  Distribution period_error;  // between successive writes: the worse of the first and last device
+  Distribution work;          // from the cycle's start to its end, less its waits for the beat
   std::vector<DeviceStatistics> devices;  // by robot
   std::uint64_t lost_cycles = 0;          // whose states this frontend was too slow to take
 };

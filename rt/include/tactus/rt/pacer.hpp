@@ -1,6 +1,7 @@
 // The isochronous loop's timing: absolute deadlines on a fixed grid.
 #pragma once
 
+#include <tactus/rt/beat.hpp>
 #include <tactus/rt/gauge.hpp>
 #include <tactus/rt/histogram.hpp>
 #include <tactus/rt/spin_stretch.hpp>
@@ -9,6 +10,7 @@
 #include <array>
 #include <cstdint>
 #include <string_view>
+#include <utility>
 
 namespace tactus::rt {
 
@@ -41,8 +43,10 @@ struct PaceStatistics {
   Gauge<std::uint64_t> cycles;
   Gauge<std::uint64_t> missed;
   Gauge<std::int64_t> spin_ns;
+  /// The share of a core that would pay for spinning, once it has gone unpaid for about a second.
+  Gauge<double> needed_cpu_share;
   Histogram lateness;  // a missed slot counts as late until the next slot that runs
-  Histogram work;
+  Histogram work;      // without the hold
 
   void clear() noexcept {
     cycles.set(0);
@@ -70,9 +74,13 @@ class Pacer {
     return started_ns_;
   }
 
+  /// For the present cycle, which then says how much of it it used. That does not count as work.
+  HoldAllowance hold_allowance() const noexcept { return {deadline_ns_, longest_hold_ns_}; }
+  void note_hold(std::int64_t held_ns) noexcept { held_ns_ = held_ns; }
+
   /// When the cycle after the present one should end, if it is on time.
   std::int64_t next_end_ns() const noexcept {
-    return deadline_ns_ + pace_.period_ns + usual_work_ns_;
+    return deadline_ns_ + pace_.period_ns + usual_work_ns_ + usual_hold_ns_;
   }
 
  private:
@@ -84,13 +92,21 @@ class Pacer {
   static constexpr std::int64_t nap_ns = 150'000;
   static constexpr std::int64_t nap_cost_ns = 10'000;  // CPU time, generously
 
+  // Spinning for less than this hides few wake-up delays, and for more than that seldom needs to.
+  std::int64_t least_spin_ns() const noexcept { return part_of_period(10, 100'000); }
+  std::int64_t ample_spin_ns() const noexcept { return part_of_period(4, 250'000); }
+  std::int64_t part_of_period(std::int64_t parts, std::int64_t most_ns) const noexcept {
+    return std::min(pace_.period_ns / parts, most_ns);
+  }
+
   // Done after the cycle, so that nothing stands between the deadline and the cycle's start.
   void account(std::int64_t now_ns) noexcept {
-    const std::int64_t work_ns = now_ns - started_ns_;
+    const std::int64_t work_ns = now_ns - started_ns_ - held_ns_;
     statistics_.cycles.add(1);
     statistics_.lateness.record(started_ns_ - deadline_ns_);
     statistics_.work.record(work_ns);
     usual_work_ns_ += (std::min(work_ns, pace_.period_ns) - usual_work_ns_) / 16;
+    usual_hold_ns_ += (std::exchange(held_ns_, 0) - usual_hold_ns_) / 16;
   }
 
   void skip_slots(std::int64_t count) noexcept {
@@ -104,16 +120,30 @@ class Pacer {
     deadline_ns_ += count * pace_.period_ns;
   }
 
-  std::int64_t wait_for_deadline(std::int64_t now_ns) noexcept {
-    const auto share_ns =
-        static_cast<std::int64_t>(pace_.cpu_share * static_cast<double>(pace_.period_ns));
-    std::int64_t affordable_ns = std::max<std::int64_t>(share_ns - usual_work_ns_, 0);
-    const std::int64_t naps_cost_ns = std::min(pace_.period_ns, napping_ns) / nap_ns * nap_cost_ns;
-    const bool naps = pace_.wait == Wait::hybrid && affordable_ns > naps_cost_ns + nap_cost_ns;
-    if (naps) affordable_ns -= naps_cost_ns;
+  /// What the work leaves of the CPU share in each period.
+  std::int64_t spare_cpu_ns() noexcept {
+    if (pace_.wait == Wait::sleep) return 0;
+    const auto period_ns = static_cast<double>(pace_.period_ns);
+    const std::int64_t spare_ns =
+        static_cast<std::int64_t>(pace_.cpu_share * period_ns) - usual_work_ns_;
+    unpaid_ns_ +=
+        spare_ns < least_spin_ns() ? pace_.period_ns : -std::min(pace_.period_ns, unpaid_ns_);
+    if (unpaid_ns_ > 1'000'000'000)
+      statistics_.needed_cpu_share.set(static_cast<double>(usual_work_ns_ + ample_spin_ns()) /
+                                       period_ns);
+    return std::max<std::int64_t>(spare_ns, 0);
+  }
 
-    std::int64_t spin_ns = pace_.wait == Wait::sleep ? 0 : affordable_ns;
-    if (pace_.wait == Wait::hybrid) spin_ns = std::min(spin_ns, stretch_.ns());
+  std::int64_t wait_for_deadline(std::int64_t now_ns) noexcept {
+    std::int64_t affordable_ns = spare_cpu_ns();
+    const std::int64_t naps_cost_ns = std::min(pace_.period_ns, napping_ns) / nap_ns * nap_cost_ns;
+    const bool naps = pace_.wait == Wait::hybrid && affordable_ns > naps_cost_ns + least_spin_ns();
+    if (naps) affordable_ns -= naps_cost_ns;
+    longest_hold_ns_ = std::min(affordable_ns, part_of_period(5, 200'000));
+    affordable_ns = std::max<std::int64_t>(affordable_ns - usual_hold_ns_, 0);
+
+    const std::int64_t spin_ns =
+        pace_.wait == Wait::hybrid ? std::min(affordable_ns, stretch_.ns()) : affordable_ns;
     statistics_.spin_ns.set(spin_ns);
 
     if (const std::int64_t wake_ns = deadline_ns_ - spin_ns; wake_ns > now_ns) {
@@ -137,6 +167,10 @@ class Pacer {
   std::int64_t deadline_ns_;
   std::int64_t started_ns_ = not_started;
   std::int64_t usual_work_ns_ = 0;
+  std::int64_t longest_hold_ns_ = 0;
+  std::int64_t held_ns_ = 0;
+  std::int64_t usual_hold_ns_ = 0;
+  std::int64_t unpaid_ns_ = 0;  // time with too little left for spinning, less the time with enough
 };
 
 }  // namespace tactus::rt
