@@ -3,7 +3,6 @@
 #include <tactus/commands.hpp>
 
 #include "core/services/device_host.hpp"
-#include "core/text/text.hpp"
 
 namespace tactus::core {
 
@@ -28,7 +27,7 @@ class StopConfirmation {
     if (confirmed_) return result;
     result.reason =
         "the stop may not have reached the robot, " +
-        (offline_ ? "which is offline: " + repair_utf8(host_.troubles().link.reason.data())
+        (offline_ ? "which is offline: " + std::string(host_.troubles().link.reason.data())
                   : "which has not confirmed it");
     host_.log(LogLevel::warning, result.reason);
     return result;

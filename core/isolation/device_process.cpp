@@ -7,6 +7,7 @@
 #include <spdlog/fmt/fmt.h>
 
 #include "core/isolation/proxy_device.hpp"
+#include "core/text/secrets.hpp"
 
 namespace tactus::core {
 namespace {
@@ -117,7 +118,8 @@ void DeviceProcess::keep_running() {
     lock.unlock();
     // Recovery comes first, since a robot may be moving.
     if (order && (last_round || !recover_at_)) {
-      const Result result = reload(*order);
+      Result result = reload(*order);
+      result.reason = without_known_secrets(result.reason);
       lock.lock();
       restart_.reset();
       lock.unlock();

@@ -1,5 +1,7 @@
 #include "core/services/device_host.hpp"
 
+#include <tactus/detail/marshal.hpp>
+
 #include <spdlog/fmt/fmt.h>
 
 #include "core/fields/field_check.hpp"
@@ -11,6 +13,10 @@ namespace tactus::core {
 namespace {
 
 constexpr std::int64_t rejection_shown_ns = 5 * rt::ns_per_s;
+
+std::string fit_to_show(std::string_view reason) {
+  return reason.empty() ? "" : repair_utf8(without_known_secrets(reason));
+}
 
 }  // namespace
 
@@ -46,6 +52,10 @@ void DeviceHost::emit_event(std::size_t index, const Value& data) {
   remember_secrets(event.data, data);
   notices_.post(Notice::Kind::event, number_, event.name, data,
                 without_known_secrets_in(record_without_secrets(event.data, data)));
+}
+
+void DeviceHost::answer(std::uint64_t id, const Result& result) {
+  requests_.answer(id, {result.outcome, result.cause, fit_to_show(result.reason), result.value});
 }
 
 void DeviceHost::store_signal(std::size_t index, std::span<const double> values) noexcept {
@@ -108,7 +118,12 @@ void DeviceHost::change_load(std::int32_t chain, const std::function<void(ChainL
 
 Troubles DeviceHost::troubles() {
   const std::scoped_lock lock(mutex_);
-  return shared_.troubles.read();
+  Troubles troubles = shared_.troubles.read();
+  for (Troubles::Trouble* trouble : {&troubles.link, &troubles.fault, &troubles.emergency_stop}) {
+    ReasonText& reason = trouble->reason;
+    detail::copy_text(fit_to_show(reason.data()), reason.data(), reason.size());
+  }
+  return troubles;
 }
 
 MotionFailure DeviceHost::motion_failure() {
@@ -118,7 +133,7 @@ MotionFailure DeviceHost::motion_failure() {
 
 std::string DeviceHost::controller_reason() {
   const std::scoped_lock lock(mutex_);
-  return repair_utf8(shared_.controller_reason.read().data());
+  return fit_to_show(shared_.controller_reason.read().data());
 }
 
 std::vector<Problem> DeviceHost::problems() {
@@ -128,8 +143,7 @@ std::vector<Problem> DeviceHost::problems() {
                                        {"emergency_stop", &present.emergency_stop},
                                        {"fault", &present.fault}}) {
     if (!trouble->present) continue;
-    problems.push_back(
-        {LogLevel::error, title, repair_utf8(trouble->reason.data()), trouble->since_ns});
+    problems.push_back({LogLevel::error, title, trouble->reason.data(), trouble->since_ns});
   }
   const std::scoped_lock lock(mutex_);
   if (plugin_failure_) problems.push_back(*plugin_failure_);
@@ -153,10 +167,10 @@ void DeviceHost::explain_rejection(std::string reason) {
 
 void DeviceHost::report_plugin_failure(const std::string& reason) {
   const std::scoped_lock lock(mutex_);
-  plugin_failure_ = {LogLevel::warning, "plugin_failed", reason, rt::MonotonicClock::now_ns()};
+  plugin_failure_ = {LogLevel::warning, "plugin_failed", fit_to_show(reason),
+                     rt::MonotonicClock::now_ns()};
   log(LogLevel::error, reason);
-  notices_.post(Notice::Kind::problem, number_, plugin_failure_->title,
-                without_known_secrets(reason));
+  notices_.post(Notice::Kind::problem, number_, plugin_failure_->title, plugin_failure_->reason);
 }
 
 void DeviceHost::forget_warnings() {

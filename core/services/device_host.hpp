@@ -16,6 +16,7 @@
 namespace tactus::core {
 
 /// One robot off the loop: its device, and what that device and the frontends share. Thread-safe.
+/// A plugin's reasons leave it as UTF-8, with the known secrets hidden.
 class DeviceHost final : public PluginHost {
  public:
   DeviceHost(std::size_t number, std::string name, std::int64_t period_ns, NoticeBus& notices,
@@ -31,7 +32,7 @@ class DeviceHost final : public PluginHost {
   void store_signal(std::size_t index, std::span<const double> values) noexcept override;
   void publish_parameter(std::size_t index, const Value& value) override;
   void emit_event(std::size_t index, const Value& data) override;
-  void answer(std::uint64_t id, const Result& result) override { requests_.answer(id, result); }
+  void answer(std::uint64_t id, const Result& result) override;
   const char* objection(std::uint64_t id) override { return requests_.objection(id); }
 
   /// The first joint of which the config has tightened a limit, or null.

@@ -48,7 +48,7 @@ TEST_F(Secrets, AnArgumentIsHiddenEvenWhereTheDeviceQuotesIt) {
   EXPECT_THAT(testing::internal::GetCapturedStderr(), HasSubstr("robot: (hidden) is wrong"));
 
   plant.requests[0].fail("hunter2 is wrong");
-  await(result);
+  EXPECT_EQ(await(result).reason, "(hidden) is wrong");
   EXPECT_THAT(journal(), AllOf(HasSubstr("ada"), HasSubstr("is wrong"), Not(HasSubstr("hunter2"))));
 }
 
@@ -72,6 +72,15 @@ TEST_F(Secrets, SoIsOneInACommandThatIsRefused) {
     EXPECT_THAT(call(wrong), is_refused(Cause::invalid_argument));
   }
   EXPECT_THAT(journal(), AllOf(HasSubstr("refused"), Not(HasSubstr("#"))));
+}
+
+TEST(KnownSecrets, OneThatAControllerQuotesIsHidden) {
+  remember_secret("licence", "plugh42");
+  Rig rig(test_arm(), "[controllers.law]\nplugin = 'law'\nrobot = 'robot'\n",
+          {.update = [](ControlStep& step) { give_up(step, "plugh42 has expired"); }});
+  rig.call(command::StartController{"law"});
+  rig.step(10);
+  EXPECT_THAT(rig.problems(), HasSubstr("gave up: (hidden) has expired"));
 }
 
 TEST(KnownSecrets, ThoseThatOverlapAreHiddenWhole) {

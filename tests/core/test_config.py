@@ -8,7 +8,7 @@ import pytest
 
 from harness import web
 from harness.ports import free_port
-from harness.processes import BUILD, ROOT, tactus
+from harness.processes import BUILD, ROOT, tactus, wait_until
 
 PLUGINS = BUILD / "tests" / "engine_plugins"
 ARM = '[robots.arm]\nplugin = "sim_arm"\n'
@@ -47,6 +47,17 @@ def test_robots_keep_the_order_of_the_file(check):
 def test_secrets_are_not_printed(check):
     result = check(f'[robots.a]\nplugin = "{PLUGINS}/unruly.so"\nhabit = "none"\npassword = "x1"')
     assert effective(result)["robots"]["a"]["password"] == "(hidden)"
+
+
+@pytest.mark.parametrize("isolate", ["false", "true"])
+def test_no_client_is_told_a_secret_that_a_device_quotes(programs, isolate):
+    port = free_port()
+    robot = f'plugin = "{PLUGINS}/unruly.so"\nhabit = "blab"\npassword = "open-sesame"'
+    programs.engine(f"[robots.a]\n{robot}\nisolate = {isolate}\n[frontends.web]\nport = {port}")
+    hidden = "the password (hidden) is wrong"
+    wait_until(lambda: web.call(port, "robots/a/run_action", {"name": "ask"})["reason"] == hidden)
+    wait_until(lambda: [p for p in web.call(port, "robots/a")["problems"] if p["reason"] == hidden])
+    assert hidden in web.call(port, "robots/a/set_mode", {"mode": "jog"})["reason"]
 
 
 @pytest.mark.parametrize("source", ['{ file = "word.txt" }', '{ env = "TACTUS_TEST_WORD" }'])
