@@ -155,10 +155,11 @@ def test_a_checker_that_was_not_built_is_named(plugin_with, tmp_path):
     assert "tactus-check-plugin is missing: in a checkout, run scripts/build" in result.stderr
 
 
-def test_an_interrupt_stops_the_robot(plugin_with, programs):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGQUIT", "SIGTSTP"])
+def test_an_interrupt_stops_the_robot(plugin_with, programs, name):
     checker = programs.start(TACTUS, "check-plugin", plugin_with("sound"), "--seconds", 100)
     checker.wait_for_log("start")
-    assert checker.stop(signal.SIGINT) == 1
+    assert checker.stop(signal.Signals[name]) == 1
     assert re.search("stopped.*Interrupted", checker.log(), re.DOTALL)
 
 

@@ -12,6 +12,7 @@
 #include <system_error>
 
 #include "core/config/document.hpp"
+#include "core/process/signal_watch.hpp"
 #include "core/programs/check/life_cycle.hpp"
 
 namespace tactus::check {
@@ -74,9 +75,7 @@ int conclude(std::optional<int> status, Report& report) {
 
 int check(const Options& options) {
   // Both processes block these: the parent takes them, and lets the child stop its robot first.
-  sigset_t signals;
-  sigemptyset(&signals);
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) sigaddset(&signals, signal);
+  const sigset_t signals = core::ending_signals();
   sigprocmask(SIG_BLOCK, &signals, nullptr);
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGCHLD, SIG_DFL);
