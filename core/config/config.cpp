@@ -16,7 +16,7 @@ namespace tactus::core {
 namespace {
 
 /// Takes the named tables out of a table, leaving its plain settings.
-Value without(const Document& document, const std::string& prefix, const Value& table,
+Value without(const Document& document, const std::string& key, const Value& table,
               const std::vector<Field>& fields, const std::vector<std::string>& tables) {
   std::vector<std::string> known = names_of(fields);
   known.insert(known.end(), tables.begin(), tables.end());
@@ -24,12 +24,12 @@ Value without(const Document& document, const std::string& prefix, const Value& 
   for (std::size_t i = 0; i < table.names().size(); ++i) {
     const std::string& name = table.names()[i];
     if (std::ranges::find(known, name) == known.end()) {
-      document.fail(prefix + name.substr(0, 128), "unknown key; " + suggest(name, known));
+      document.fail(key_in(key, name), "unknown key; " + suggest(name, known));
     }
     if (std::ranges::find(tables, name) == tables.end()) {
       rest.set(name, table.items()[i]);
     } else {
-      document.expect_table(prefix + name, table.items()[i]);
+      document.expect_table(key_in(key, name), table.items()[i]);
     }
   }
   return rest;
@@ -50,6 +50,14 @@ Value table_in(const Value& parent, std::string_view name) {
   return table != nullptr ? *table : Value::record();
 }
 
+/// The table that holds all of one kind, such as `robots`.
+Value tables_in(const Document& document, const std::string& key, std::size_t most) {
+  Value tables = table_in(document.root(), key);
+  if (tables.items().size() > most)
+    document.fail(key, fmt::format("found {}, and the limit is {}", tables.items().size(), most));
+  return tables;
+}
+
 Section read_section(const Document& document, std::string key, std::vector<Field> fields,
                      const Value& table) {
   Value fetched = with_secrets_fetched(document, key, fields, table);
@@ -68,16 +76,20 @@ std::string place_of(const Plugin& plugin) {
 Plugin load(const Document& document, const Catalog& catalog, const std::string& key,
             const std::string& name, std::string_view kind) try {
   Plugin plugin = catalog.load(name, document.folder());
-  if (plugin.kind() == kind) return plugin;
-  throw PluginError(
-      fmt::format("{} is a {}, not a {}; {}", quote(name), plugin.kind(), kind, place_of(plugin)));
+  if (plugin.kind() != kind) {
+    throw PluginError(fmt::format("{} is a {}, not a {}; {}", quote(name), plugin.kind(), kind,
+                                  place_of(plugin)));
+  }
+  refuse_reserved_settings(plugin);
+  return plugin;
 } catch (const PluginError& error) {
   document.fail(key, error.what());
 }
 
 /// The plugin that a table names with its key `plugin`.
 Plugin plugin_for(const Document& document, const Catalog& catalog, const std::string& key,
-                  const Value& table, const Field& field, std::string_view kind) {
+                  const Value& table, std::string_view kind) {
+  const Field field = Field::text("plugin", "");
   Value alone = Value::record();
   for (std::size_t i = 0; i < table.names().size(); ++i) {
     // A misspelt `plugin` is a better thing to report than a missing one.
@@ -90,24 +102,32 @@ Plugin plugin_for(const Document& document, const Catalog& catalog, const std::s
   return load(document, catalog, key + ".plugin", name, kind);
 }
 
+/// The key of a robot's or a controller's table, if it is a table and has a sound name.
+std::string key_of_table(const Document& document, const std::string& kind, const std::string& name,
+                         const Value& table, const char* example) {
+  std::string key = key_in(kind + "s", name);
+  if (table.kind() != Value::Kind::record) {
+    document.fail(
+        key, fmt::format("each {0} needs a table of its own, such as [{0}s.{1}]", kind, example));
+  }
+  if (!is_identifier(name)) document.fail(key, "a " + kind + "'s name " + identifier_rule);
+  return key;
+}
+
+/// The engine's fields, and then the plugin's. A name that both have is the plugin's.
+std::vector<Field> with_settings_of(const Plugin& plugin, std::vector<Field> fields) {
+  const std::vector<Field>& own = plugin.info.settings;
+  std::erase_if(fields, [&](const Field& field) { return index_of(own, field.name).has_value(); });
+  fields.insert(fields.end(), own.begin(), own.end());
+  return fields;
+}
+
 PluginSection read_robot(const Document& document, const Catalog& catalog, const std::string& name,
                          const Value& table) {
-  const std::string key = "robots." + name.substr(0, 128);
-  if (table.kind() != Value::Kind::record) {
-    document.fail(key, "each robot needs a table of its own, such as [robots.arm]");
-  }
-  if (!is_identifier(name)) document.fail(key, std::string("a robot's name ") + identifier_rule);
-  std::vector<Field> fields = robot_fields();
-  Plugin plugin = plugin_for(document, catalog, key, table, fields.front(), "device");
-  for (const Field& field : plugin.info.settings) {
-    if (is_reserved_for_engine(field.name)) {
-      document.fail(key + ".plugin",
-                    "the plugin declares '" + field.name + "', which is the engine's setting");
-    }
-    std::erase_if(fields, [&](const Field& engines) { return engines.name == field.name; });
-    fields.push_back(field);
-  }
-  const Value settings = without(document, key + ".", table, fields, {"limits"});
+  const std::string key = key_of_table(document, "robot", name, table, "arm");
+  Plugin plugin = plugin_for(document, catalog, key, table, "device");
+  const std::vector<Field> fields = with_settings_of(plugin, robot_fields());
+  const Value settings = without(document, key, table, fields, {"limits"});
   PluginSection robot{read_section(document, key, fields, settings), name, std::move(plugin),
                       table_in(table, "limits")};
   if (!robot.engine_settings()["isolation_group"].text().empty() && !robot.isolation_group())
@@ -117,30 +137,29 @@ PluginSection read_robot(const Document& document, const Catalog& catalog, const
 
 PluginSection read_controller(const Document& document, const Catalog& catalog,
                               const std::string& name, const Value& table) {
-  const std::string key = "controllers." + name.substr(0, 128);
-  if (table.kind() != Value::Kind::record)
-    document.fail(key, "each controller needs a table of its own, such as [controllers.copy]");
-  if (!is_identifier(name))
-    document.fail(key, std::string("a controller's name ") + identifier_rule);
-  std::vector<Field> fields = controller_fields();
-  Plugin plugin = plugin_for(document, catalog, key, table, fields.front(), "controller");
-  for (const Field& field : plugin.info.settings) {
-    if (index_of(fields, field.name))
-      document.fail(key + ".plugin",
-                    "the plugin declares '" + field.name + "', which is the engine's setting");
-    fields.push_back(field);
-  }
-  return {read_section(document, key, fields, table), name, std::move(plugin)};
+  const std::string key = key_of_table(document, "controller", name, table, "copy");
+  const Plugin plugin = plugin_for(document, catalog, key, table, "controller");
+  return {read_section(document, key, with_settings_of(plugin, controller_fields()), table), name,
+          plugin};
 }
 
 PluginSection read_frontend(const Document& document, const Catalog& catalog,
                             const std::string& name, const Value& table) {
-  const std::string key = "frontends." + name.substr(0, 128);
+  const std::string key = key_in("frontends", name);
   const Plugin plugin = load(document, catalog, key, name, "frontend");
   return {read_section(document, key, plugin.info.settings, table), name, plugin};
 }
 
 }  // namespace
+
+void refuse_reserved_settings(const Plugin& plugin) {
+  for (const Field& field : plugin.info.settings) {
+    if ((plugin.device && is_reserved_for_engine(field.name)) ||
+        (plugin.controller && index_of(controller_fields(), field.name))) {
+      throw PluginError("the plugin declares '" + field.name + "', which is the engine's setting");
+    }
+  }
+}
 
 Value PluginSection::plugin_settings() const {
   Value own = Value::record();
@@ -198,21 +217,15 @@ Config::Config(Document parsed, Catalog catalog) : document(std::move(parsed)) {
   }
   catalog.search_first(folders);
 
-  const Value robot_tables = table_in(root, "robots");
-  const std::size_t count = robot_tables.items().size();
-  if (count == 0)
+  const Value robot_tables = tables_in(document, "robots", max_robots);
+  if (robot_tables.items().empty())
     document.fail("robots", "there are none; add a table such as [robots.arm] with a `plugin`");
-  if (count > max_robots)
-    document.fail("robots", fmt::format("found {}, and the limit is {}", count, max_robots));
-  for (std::size_t i = 0; i < count; ++i) {
+  for (std::size_t i = 0; i < robot_tables.items().size(); ++i) {
     robots.push_back(
         read_robot(document, catalog, robot_tables.names()[i], robot_tables.items()[i]));
   }
 
-  const Value controller_tables = table_in(root, "controllers");
-  if (const std::size_t found = controller_tables.items().size(); found > max_controllers)
-    document.fail("controllers",
-                  fmt::format("found {}, and the limit is {}", found, max_controllers));
+  const Value controller_tables = tables_in(document, "controllers", max_controllers);
   for (std::size_t i = 0; i < controller_tables.items().size(); ++i) {
     controllers.push_back(read_controller(document, catalog, controller_tables.names()[i],
                                           controller_tables.items()[i]));
@@ -235,7 +248,7 @@ void Config::tighten_limits(const PluginSection& robot, std::vector<Joint>& join
   const Value& limits = robot.limits;
   for (std::size_t i = 0; i < limits.names().size(); ++i) {
     const std::string& name = limits.names()[i];
-    const std::string key = robot.key + ".limits." + name.substr(0, 128);
+    const std::string key = key_in(robot.key + ".limits", name);
     const auto index = index_of(joints, name);
     if (!index) document.fail(key, "no such joint; " + suggest(name, names_of(joints)));
     Joint& joint = joints[*index];

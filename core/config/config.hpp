@@ -36,6 +36,10 @@ struct PluginSection : Section {
   std::optional<std::string> isolation_group() const;
 };
 
+/// Throws PluginError if a device or a controller declares a key that its table keeps for the
+/// engine.
+void refuse_reserved_settings(const Plugin& plugin);
+
 /// A whole config, checked against what the engine and its plugins declare.
 struct Config {
   /// Loads the plugins that it names. Throws ConfigError.

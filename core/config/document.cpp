@@ -18,10 +18,6 @@ using Lines = std::unordered_map<std::string, std::uint32_t>;
 
 constexpr std::size_t max_key_bytes = 128;
 
-std::string below(const std::string& table, std::string_view name) {
-  return (table.empty() ? "" : table + ".") + std::string(name.substr(0, max_key_bytes));
-}
-
 Value convert(const toml::node& node, const std::string& key, Lines& lines);
 
 Value convert_table(const toml::table& table, const std::string& key, Lines& lines) {
@@ -32,7 +28,7 @@ Value convert_table(const toml::table& table, const std::string& key, Lines& lin
   });
   Value record = Value::record();
   for (const auto& [name, node] : entries) {
-    record.set(name->str(), convert(*node, below(key, name->str()), lines));
+    record.set(name->str(), convert(*node, key_in(key, name->str()), lines));
   }
   return record;
 }
@@ -66,6 +62,10 @@ std::string line_of(const std::string& text, std::uint32_t number) {
 }
 
 }  // namespace
+
+std::string key_in(const std::string& table, std::string_view name) {
+  return (table.empty() ? "" : table + ".") + std::string(name.substr(0, max_key_bytes));
+}
 
 Document Document::read(const std::filesystem::path& file) try {
   return {read_text_file(file), file};
@@ -113,7 +113,7 @@ Value Document::checked(const std::string& key, const std::vector<Field>& fields
   try {
     return checked_record(fields, table, folder());
   } catch (const FieldError& error) {
-    fail(below(key, error.key()), error.problem());
+    fail(key_in(key, error.key()), error.problem());
   }
 }
 

@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <unordered_map>
 
 namespace tactus::core {
@@ -15,6 +16,10 @@ class ConfigError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
+
+/// The whole key of a name in a table, such as robots.arm. The root's key is empty. An absurdly
+/// long name is cut short.
+std::string key_in(const std::string& table, std::string_view name);
 
 /// A parsed TOML file that remembers the line of each key. Tables keep the file's order.
 class Document {
@@ -31,7 +36,7 @@ class Document {
   /// nearest table around it.
   [[noreturn]] void fail(const std::string& key, const std::string& problem) const;
   void expect_table(const std::string& key, const Value& value) const;
-  /// checked_record, with its errors placed in the file. The root's key is empty.
+  /// checked_record, with its errors placed in the file.
   Value checked(const std::string& key, const std::vector<Field>& fields, const Value& table) const;
 
  private:

@@ -78,8 +78,7 @@ Value with_secrets_fetched(const Document& document, const std::string& key,
   for (std::size_t i = 0; i < table.names().size(); ++i) {
     const std::string& name = table.names()[i];
     const auto index = index_of(fields, name);
-    whole.set(name, index ? fetched(document, key.empty() ? name : join({key, name}, "."),
-                                    fields[*index], table.items()[i])
+    whole.set(name, index ? fetched(document, key_in(key, name), fields[*index], table.items()[i])
                           : table.items()[i]);
   }
   return whole;

@@ -2,11 +2,11 @@
 
 #include "core/config/conflicts.hpp"
 #include "core/config/engine_settings.hpp"
+#include "core/fields/field_check.hpp"
 #include "core/isolation/device_process.hpp"
 #include "core/isolation/proxy_device.hpp"
 #include "core/loader/local_device.hpp"
 #include "core/process/thread_name.hpp"
-#include "core/text/text.hpp"
 
 namespace tactus::core {
 namespace {
@@ -43,15 +43,17 @@ std::unique_ptr<DeviceInstance> device_of(const Config& config, const PluginSect
   return ProxyDevice::create(process, host, robot, config.document.folder());
 }
 
+std::size_t robot_driven_by(const PluginSection& controller, const Services& services) try {
+  return named(services.robots, controller.settings["robot"].text(), "robot");
+} catch (const std::invalid_argument& error) {
+  throw SettingError("robot", error.what());
+}
+
 std::unique_ptr<ControllerHost> host_of(const PluginSection& controller, const LoopSettings& loop,
                                         Services& services, Cycle& cycle) {
-  const std::string& name = controller.settings["robot"].text();
-  const auto robot = index_of(services.robots, name);
-  if (!robot)
-    throw SettingError("robot", "there is no robot " + quote(name) + "; " +
-                                    suggest(name, names_of(services.robots)));
   return std::make_unique<ControllerHost>(
-      ControllerInfo{controller.name, controller.plugin.info.name, *robot},
+      ControllerInfo{controller.name, controller.plugin.info.name,
+                     robot_driven_by(controller, services)},
       *controller.plugin.controller, controller.plugin_settings(),
       budget_ns_from(controller.settings, loop), services, cycle);
 }

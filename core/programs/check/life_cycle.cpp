@@ -6,8 +6,7 @@
 #include <optional>
 #include <stdexcept>
 
-#include "core/config/document.hpp"
-#include "core/config/engine_settings.hpp"
+#include "core/config/config.hpp"
 #include "core/config/secret_sources.hpp"
 #include "core/loader/catalog.hpp"
 #include "core/loader/local_device.hpp"
@@ -17,17 +16,6 @@
 
 namespace tactus::check {
 namespace {
-
-core::Plugin load(const std::string& path) {
-  core::Plugin plugin = core::Plugin::load(path);
-  for (const Field& field : plugin.info.settings) {
-    if ((plugin.device && core::is_reserved_for_engine(field.name)) ||
-        (plugin.controller && index_of(core::controller_fields(), field.name))) {
-      throw core::PluginError("it declares '" + field.name + "', which is the engine's setting");
-    }
-  }
-  return plugin;
-}
 
 bool is_secret_source(std::string value) {
   std::erase(value, ' ');
@@ -110,7 +98,8 @@ class LifeCycle {
   }
 
   std::string load_plugin() {
-    plugin_ = load(options_.path);
+    plugin_ = core::Plugin::load(options_.path);
+    core::refuse_reserved_settings(plugin_);
     rt::allocate_thread_locals();  // as the loop does
     return plugin_.info.name + ": " + plugin_.info.summary;
   }
