@@ -24,25 +24,29 @@ constexpr std::size_t max_link_name_bytes = 256;
 constexpr double max_delay_s = 10;
 constexpr double quickest_effort_rise_s = 0.01;  // from nothing to the limit, by default
 
-template <typename Part>
-void require(bool holds, std::string_view kind, const Part& part, std::string_view rule) {
-  if (!holds) throw PluginError(fmt::format("{} {} {}", kind, quote(part.name), rule));
+[[noreturn]] void reject_part(std::string_view kind, std::string_view name, std::string_view rule) {
+  throw PluginError(fmt::format("{} {} {}", kind, quote(name), rule));
 }
 
 template <typename Part>
-void check_names(const std::vector<Part>& parts, std::string_view kind,
+void require(bool holds, std::string_view kind, const Part& part, std::string_view rule) {
+  if (!holds) reject_part(kind, part.name, rule);
+}
+
+void check_names(const std::vector<std::string>& names, std::string_view kind,
                  std::size_t most = max_parts, std::size_t most_bytes = max_name_bytes) {
-  if (parts.size() > most) {
+  if (names.size() > most) {
     throw PluginError(
-        fmt::format("there are {} {}s, and the limit is {}", parts.size(), kind, most));
+        fmt::format("there are {} {}s, and the limit is {}", names.size(), kind, most));
   }
   std::set<std::string_view> seen;
-  for (const Part& part : parts) {
-    const bool plain = escape_controls(repair_utf8(part.name)) == part.name;
-    require(plain && !part.name.empty() && part.name.size() <= most_bytes, kind, part,
-            fmt::format("needs a name of 1 to {} bytes of UTF-8, without control characters",
-                        most_bytes));
-    require(seen.insert(part.name).second, kind, part, "is declared twice");
+  for (const std::string& name : names) {
+    if (name.empty() || name.size() > most_bytes || escape_controls(repair_utf8(name)) != name) {
+      reject_part(kind, name,
+                  fmt::format("needs a name of 1 to {} bytes of UTF-8, without control characters",
+                              most_bytes));
+    }
+    if (!seen.insert(name).second) reject_part(kind, name, "is declared twice");
   }
 }
 
@@ -75,8 +79,6 @@ void check_shared_limit(const SharedLimit& limit, const std::vector<Joint>& join
             "needs finite weights, and none on a joint that takes a position");
   }
 }
-
-double length(const Vector& v) { return std::hypot(v.x, v.y, v.z); }
 
 template <typename Part>
 void complete_axis(Vector& axis, std::string_view kind, const Part& part) {
@@ -158,14 +160,14 @@ bool is_identifier(std::string_view name) {
 }
 
 void check_fields(const std::vector<Field>& fields, std::string_view kind) {
-  check_names(fields, kind);
+  check_names(names_of(fields), kind);
   for (const Field& field : fields) {
     require(field.minimum <= field.maximum, kind, field, "has its minimum above its maximum");
     check_fields(field.fields, kind);
     try {
       if (!field.default_value.is_none()) checked(field, field.default_value);
     } catch (const FieldError& error) {
-      require(false, kind, field, "has a wrong default: " + error.problem());
+      reject_part(kind, field.name, "has a wrong default: " + error.problem());
     }
   }
 }
@@ -188,7 +190,7 @@ Description complete(Description given) {
   if (given.joints.empty()) throw PluginError("a robot needs at least one joint");
   if (given.takes_effort && !given.measures_effort)
     throw PluginError("a robot that takes effort must report it too, if only what it last applied");
-  check_names(given.joints, "joint", max_joints);
+  check_names(names_of(given.joints), "joint", max_joints);
   for (Joint& joint : given.joints) {
     check_joint(joint);
     require(!given.takes_effort || joint.effort > 0, "joint", joint,
@@ -196,36 +198,33 @@ Description complete(Description given) {
     fill_in_defaults(joint);
   }
 
-  check_names(given.shared_limits, "shared limit", max_shared_limits);
+  check_names(names_of(given.shared_limits), "shared limit", max_shared_limits);
   for (const SharedLimit& limit : given.shared_limits) check_shared_limit(limit, given.joints);
 
   for (Chain& chain : given.chains) complete_chain(chain, given.joints.size());
   if (Chain base = base_chain_of(given.joints); !base.joints.empty()) {
     given.chains.insert(given.chains.begin(), std::move(base));
   }
-  check_names(given.chains, "chain", max_chains);
+  check_names(names_of(given.chains), "chain", max_chains);
 
-  check_names(given.links, "link", max_links, max_link_name_bytes);
+  check_names(names_of(given.links), "link", max_links, max_link_name_bytes);
   for (std::size_t i = 0; i < given.links.size(); ++i)
     complete_link(given.links[i], i, given.joints.size());
   const std::optional<Pose> origin = normalised(given.origin);
   if (!origin) throw PluginError("the robot needs a finite origin with a unit quaternion");
   given.origin = *origin;
 
-  check_names(given.signals, "signal");
+  check_names(names_of(given.signals), "signal");
   for (const Signal& signal : given.signals) {
     require(
         signal.length > 0 && signal.length <= max_list_items && signal.minimum <= signal.maximum,
         "signal", signal, "needs a length from 1 to 4096, and its minimum below its maximum");
-    std::vector<Event> elements;
-    elements.reserve(signal.element_names.size());
-    for (const std::string& name : signal.element_names) elements.push_back({name});
-    check_names(elements, "signal element", max_list_items);
+    check_names(signal.element_names, "signal element", max_list_items);
   }
   check_fields(given.parameters, "parameter");
-  check_names(given.actions, "action");
+  check_names(names_of(given.actions), "action");
   for (const Action& action : given.actions) check_fields(action.arguments, "argument");
-  check_names(given.events, "event");
+  check_names(names_of(given.events), "event");
   for (const Event& event : given.events) check_fields(event.data, "event field");
   return given;
 }

@@ -1,5 +1,6 @@
 #include <cstddef>
 
+#include "core/config/config.hpp"
 #include "core/loader/catalog.hpp"
 #include "core/loader/description_check.hpp"
 #include "rig.hpp"
@@ -34,6 +35,34 @@ TEST(Descriptions, WrongOnesAreNamedWithTheirRule) {
   EXPECT_THAT(complaint_about(
                   [](auto& arm) { arm.parameters = {Field::integer("p", "").defaults_to("x")}; }),
               HasSubstr("wrong default"));
+  EXPECT_THAT(complaint_about([](auto& arm) {
+                arm.signals = {{.name = "s", .length = 2, .element_names = {"left", "left"}}};
+              }),
+              HasSubstr("signal element \"left\" is declared twice"));
+}
+
+TEST(Descriptions, AVectorIsRefusedWhicheverOfItsNumbersIsNaN) {
+  constexpr double nan = std::numeric_limits<double>::quiet_NaN();
+  for (const Vector& bad : {Vector{nan, 0, 0}, Vector{0, nan, 0}, Vector{0, 0, nan}}) {
+    EXPECT_THAT(complaint_about([&](auto& arm) { arm.chains[0].offsets[0] = bad; }),
+                HasSubstr("an offset that is not finite"));
+    EXPECT_THAT(
+        complaint_about([&](auto& arm) { arm.links = {{.name = "l", .inertia = {1, bad}}}; }),
+        HasSubstr("an inertia that is not finite"));
+  }
+}
+
+TEST(Plugins, MayNotDeclareAKeyThatIsTheEngines) {
+  const auto declaring = [](Plugin plugin, const char* key) {
+    plugin.info.settings = {Field::text(key, "")};
+    refuse_reserved_settings(plugin);
+  };
+  const Plugin device{.device = tactus_device_plugin{}};
+  const Plugin controller{.controller = tactus_controller_plugin{}};
+  EXPECT_THROW(declaring(device, "enable_on_start"), PluginError);
+  EXPECT_THROW(declaring(controller, "robot"), PluginError);
+  EXPECT_NO_THROW(declaring(device, "robot"));
+  EXPECT_NO_THROW(declaring(device, "isolate"));  // newer than the first release
 }
 
 TEST(Descriptions, SixtyFourJointsAreAllowed) {
