@@ -43,6 +43,13 @@ void check_speed_override(double ratio) {
   if (!(ratio >= 0 && ratio <= 1)) refuse("the speed override is {}, expected 0 to 1", ratio);
 }
 
+std::size_t checked_chain(std::int32_t number, const Description& robot) {
+  const auto chain = static_cast<std::size_t>(number);
+  if (number < 0 || chain >= robot.chains.size())
+    refuse("there is no chain {}: the robot has {}", number, robot.chains.size());
+  return chain;
+}
+
 LoopCommand to_loop(const StreamCommand& stream, const Envelope& envelope) {
   check_numbers("the command", stream.values, envelope.robot);
   const bool position = stream.kind == StreamCommand::Kind::position;
@@ -103,9 +110,7 @@ LoopCommand to_loop(const command::JogCartesian& jog, const Envelope& envelope) 
   if (jog.velocity.empty()) refuse("there is no velocity: expected one for at least one chain");
   LoopCommand command = jog_command(Kind::jog_cartesian, jog.timeout_s, envelope);
   for (const auto& [key, twist] : jog.velocity) {
-    const auto chain = static_cast<std::size_t>(key);
-    if (key < 0 || chain >= chains.size())
-      refuse("there is no chain {}: the robot has {}", key, chains.size());
+    const std::size_t chain = checked_chain(key, envelope.robot);
     const auto components = std::bit_cast<std::array<double, 6>>(twist);
     if (!std::ranges::all_of(components,
                              [](double x) { return std::abs(x) <= farthest_position; })) {
@@ -119,10 +124,7 @@ LoopCommand to_loop(const command::JogCartesian& jog, const Envelope& envelope) 
 }
 
 LoopCommand to_loop(const command::MoveToPose& move, const Envelope& envelope) {
-  const std::vector<Chain>& chains = envelope.robot.chains;
-  const auto chain = static_cast<std::size_t>(move.chain);
-  if (move.chain < 0 || chain >= chains.size())
-    refuse("there is no chain {}: the robot has {}", move.chain, chains.size());
+  const Chain& chain = envelope.robot.chains[checked_chain(move.chain, envelope.robot)];
   const Quaternion orientation = move.orientation.value_or(identity_pose.orientation);
   const std::optional<Pose> pose = normalised({orientation, move.position});
   // normalised() takes all zeros for no rotation, which here would be a turn that nobody asked for.
@@ -131,7 +133,7 @@ LoopCommand to_loop(const command::MoveToPose& move, const Envelope& envelope) {
   if (!pose || blank || length(pose->position) > farthest_position) {
     refuse("the position must be finite, and the orientation a unit quaternion w, x, y, z");
   }
-  return {.kind = chains[chain].is_base ? Kind::move_base : Kind::come_to_rest,
+  return {.kind = chain.is_base ? Kind::move_base : Kind::come_to_rest,
           .mode = CommandMode::jog,
           .has_orientation = move.orientation.has_value(),
           .speed_ratio = envelope.speed_ratio,

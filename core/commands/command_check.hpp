@@ -1,5 +1,5 @@
-// The checks that need no cycle: lengths, ranges and finiteness. Each function gives the command as
-// the loop takes it, or throws std::invalid_argument with the cause.
+// The checks that need no cycle: lengths, ranges and finiteness. All of them throw
+// std::invalid_argument with the cause. to_loop gives the command as the loop takes it.
 #pragma once
 
 #include <tactus/commands.hpp>
@@ -11,6 +11,8 @@ namespace tactus::core {
 
 void check_speed_ratio(double ratio);
 void check_speed_override(double ratio);
+/// A client's number for a chain, as a place in the robot's chains.
+std::size_t checked_chain(std::int32_t number, const Description& robot);
 
 LoopCommand to_loop(const StreamCommand& stream, const Envelope& envelope);
 LoopCommand to_loop(const command::SetMode& set, const Envelope& envelope);

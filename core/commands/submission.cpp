@@ -31,6 +31,10 @@ std::uint64_t stop_in(const Command& command) {
   return halts ? StopFlag::halt : 0;
 }
 
+void require_a_chain(const Description& robot) {
+  if (robot.chains.empty()) throw Refusal(Cause::unsupported, "the robot has no kinematic chain");
+}
+
 Attachment attachment_of(const std::string& name, const Pose& pose) {
   const std::optional<Pose> sound = normalised(pose);
   if (!sound) throw std::invalid_argument("the pose must be finite, with a unit quaternion");
@@ -207,8 +211,7 @@ void Submission::take(command::SetSpeedOverride set) {
 }
 
 void Submission::take(const command::MoveToPose& move) {
-  if (description_.chains.empty())
-    throw Refusal(Cause::unsupported, "the robot has no kinematic chain");
+  require_a_chain(description_);
   LoopCommand command = to_loop(move, envelope());
   if (command.kind == Kind::move_base) {
     send(command, move.wait);
@@ -248,8 +251,7 @@ void Submission::send_line(const command::MoveToPose& move, const LoopCommand& f
 }
 
 void Submission::take(const command::JogCartesian& jog) {
-  if (description_.chains.empty())
-    throw Refusal(Cause::unsupported, "the robot has no kinematic chain");
+  require_a_chain(description_);
   send(to_loop(jog, envelope()), jog.wait);
 }
 
@@ -420,7 +422,7 @@ void Submission::run_moving_action(std::uint32_t index, Value arguments, Command
 }
 
 void Submission::change_load(std::int32_t chain, const std::function<void(ChainLoad&)>& change) {
-  host_.change_load(chain, change);
+  host_.change_load(checked_chain(chain, description_), change);
   finish_after_next_cycle();
 }
 

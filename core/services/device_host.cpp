@@ -97,17 +97,12 @@ std::vector<ChainLoad> DeviceHost::loads() const {
   return loads_;
 }
 
-void DeviceHost::change_load(std::int32_t chain, const std::function<void(ChainLoad&)>& change) {
+void DeviceHost::change_load(std::size_t chain, const std::function<void(ChainLoad&)>& change) {
   const std::scoped_lock lock(mutex_);
-  const auto index = static_cast<std::size_t>(chain);
-  if (chain < 0 || index >= loads_.size()) {
-    throw std::invalid_argument(
-        fmt::format("there is no chain {}: the robot has {}", chain, loads_.size()));
-  }
-  ChainLoad& load = loads_[index];
+  ChainLoad& load = loads_.at(chain);
   const bool had_tool = load.tool.has_value();
   change(load);
-  tools_.tcp[index] = load.tool ? load.tool->pose : identity_pose;
+  tools_.tcp[chain] = load.tool ? load.tool->pose : identity_pose;
   ++tools_.config_seqno;
   shared_.tools.write(tools_);
 

@@ -48,7 +48,7 @@ class DeviceHost final : public PluginHost {
 
   std::vector<ChainLoad> loads() const;
   /// Applies a change to one chain's load, which may throw, and tells the loop.
-  void change_load(std::int32_t chain, const std::function<void(ChainLoad&)>& change);
+  void change_load(std::size_t chain, const std::function<void(ChainLoad&)>& change);
 
   Troubles troubles();
   MotionFailure motion_failure();
