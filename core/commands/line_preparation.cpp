@@ -83,7 +83,8 @@ PreparedLine prepare_line(std::size_t chain, const Pose& goal, bool has_orientat
   };
   // A short arm gives up orientation on the way, and so may miss one that it could have had at the
   // end. Aiming past the goal by as much mends that.
-  for (int attempt = 0; attempt < 8 && length(turn_left(plan.waypoints)) > 1e-5; ++attempt) try {
+  for (int attempt = 0; attempt < 8 && length(turn_left(plan.waypoints)) > 1e-5; ++attempt) {
+    try {
       const Vector left = turn_left(plan.waypoints);
       twist.angular = {twist.angular.x + left.x, twist.angular.y + left.y,
                        twist.angular.z + left.z};
@@ -93,6 +94,7 @@ PreparedLine prepare_line(std::size_t chain, const Pose& goal, bool has_orientat
     } catch (const std::invalid_argument&) {
       break;
     }
+  }
 
   // With no speed to ease into, the spline's ends stay straight, on the line.
   plan.shape_limits.assign(position.size(), {-unlimited, unlimited});

@@ -43,13 +43,15 @@ class Preparation {
  private:
   template <typename Step>
   void for_each_waypoint(Step step) {
-    for (std::size_t i = 0; i < waypoints_.size(); ++i) try {
+    for (std::size_t i = 0; i < waypoints_.size(); ++i) {
+      try {
         step(i);
       } catch (const std::invalid_argument& error) {
         const double ratio = envelope_.speed_ratio;
         refuse("waypoint {}{}: {}", i, ratio == 1 ? "" : fmt::format(", at speed_ratio {}", ratio),
                error.what());
       }
+    }
   }
 
   double start_of(std::size_t joint) const {

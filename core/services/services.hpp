@@ -28,7 +28,7 @@ struct Services {
   std::vector<std::unique_ptr<DeviceHost>> devices;  // by robot
   std::vector<Tolerance> start_tolerances;           // by robot
   std::vector<ControllerInfo> controllers;
-  std::vector<std::unique_ptr<ControllerHost>> controller_hosts;  // likewise
+  std::vector<std::unique_ptr<ControllerHost>> controller_hosts;  // by controller
   std::vector<std::function<FrontendHealth()>> frontend_health;   // by frontend; for any thread
   TrajectoryLedger trajectories;
   std::atomic<std::uint64_t> next_id{1};  // of requests, trajectories and journal entries

@@ -48,8 +48,8 @@ class Report {
   std::atomic<bool> finished{false};     // the child ends of its own accord, not by the plugin's
 
  private:
-  static void print(const char* diagnostic, const char* step, const std::string& text) {
-    std::string line = fmt::format("{:<5} {:<9} {}", diagnostic, step, core::escape_controls(text));
+  static void print(const char* verdict, const char* step, const std::string& text) {
+    std::string line = fmt::format("{:<5} {:<9} {}", verdict, step, core::escape_controls(text));
     line.erase(line.find_last_not_of(' ') + 1);
     std::cout << line << '\n' << std::flush;
   }

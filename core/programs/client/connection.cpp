@@ -43,7 +43,8 @@ struct Lookup {
   std::atomic<bool> is_done = false;
 };
 
-/// getaddrinfo has no deadline, so it gets a thread that can be left behind.
+/// getaddrinfo has no deadline, so it gets a thread that can be left behind. Otherwise that thread
+/// is joined, or it could take a signal that the command means to hold back.
 std::shared_ptr<Lookup> look_up(const Endpoint& endpoint, Clock::time_point deadline) {
   auto lookup = std::make_shared<Lookup>();
   std::thread thread([lookup, host = endpoint.host, port = endpoint.port] {

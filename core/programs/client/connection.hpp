@@ -1,4 +1,5 @@
-// A TCP connection to the engine, on which every wait has a deadline.
+// A TCP connection to the engine, on which every wait has a deadline. The devices' TcpStream would
+// not do: this must also reach an IPv6 address, and let a signal interrupt a read.
 #pragma once
 
 #include <chrono>

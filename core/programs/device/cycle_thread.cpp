@@ -43,11 +43,11 @@ void CycleThread::run() {
   }
   end_.receive();
   end_.leave(MonotonicClock::now_ns());
-  for (;; MonotonicClock::sleep_until(MonotonicClock::now_ns() +
-                                      std::min(period_ns_, longest_nap_ns))) {
+  while (true) {
     end_.read(MonotonicClock::now_ns());
     end_.write(MonotonicClock::now_ns());
     if (end_.has_left(MonotonicClock::now_ns())) break;
+    MonotonicClock::sleep_until(MonotonicClock::now_ns() + std::min(period_ns_, longest_nap_ns));
   }
   ended_.set_value();
 }
@@ -55,8 +55,8 @@ void CycleThread::run() {
 void CycleThread::await_setpoint() {
   const core::SetpointRecord& last = end_.setpoint();
   const std::int64_t margin_ns = std::min(period_ns_ / 4, longest_wake_margin_ns);
-  if (MonotonicClock::now_ns() >
-      last.valid_until_ns) {  // the loop is silent, so these cycles pace themselves
+  if (MonotonicClock::now_ns() > last.valid_until_ns) {
+    // The loop is silent, so these cycles pace themselves.
     if (end_.receive()) return;
     sleep_until(MonotonicClock::now_ns() + std::min(period_ns_, longest_nap_ns));
     end_.receive();
