@@ -87,6 +87,7 @@ class Motor final : public BlockingDevice {
   void connect() override {
     host().log(LogLevel::info, edition + (" after '" + host().note() + "'"));
     host().leave_note(edition);
+    if (std::string_view(edition) == "edition 8") misbehave("hang");
     const sockaddr_in board{AF_INET, htons(port_), {htonl(INADDR_LOOPBACK)}};
     const timeval patience{0, 300'000};
     socket_ = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);

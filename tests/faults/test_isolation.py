@@ -225,6 +225,16 @@ class TestRestart:
         rig.assert_drives_on("inside")
         assert "set isolate = true" in rig.command("inside", "restart")["reason"]
 
+    def test_it_replaces_a_plugin_that_hangs_in_connect(self, motors, library):
+        self.rebuild(library, b"edition 1", b"edition 8")
+        rig = motors({"edited": ISOLATED}, library=library)
+        rig.engine.wait_for_log("edited: edition 8")
+        assert rig.command("edited", "halt")["value"] == {"confirmed": False}
+        library.unlink()
+        library.write_bytes(MOTOR.read_bytes())
+        assert rig.command("edited", "restart")["outcome"] == "done"
+        rig.drive("edited")
+
     def test_a_crash_does_not_wait_for_a_slow_new_build(self, motors, library):
         rig = motors({"edited": ISOLATED}, library=library)
         rig.drive("edited")
