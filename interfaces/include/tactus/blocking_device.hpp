@@ -153,6 +153,7 @@ class BlockingDevice : public Device {
   // All of these run on the device's own thread, and may block briefly. An exception from any of
   // them says that the link is lost, and its text says why.
 
+  /// A hang here, or in disconnect(), is not noticed: give every wait a deadline.
   virtual void connect() = 0;
   /// Sends the target, and calls publish() if the robot has sent a fresh measurement.
   virtual void exchange(const Target& target) = 0;

@@ -42,8 +42,9 @@ struct EngineInfo {
 
 struct Problem {
   LogLevel level = LogLevel::error;  // a warning does not keep the robot from moving
-  std::string
-      title;  // communication_failure, emergency_stop, fault, motion_failed, rejected_command
+  /// communication_failure, emergency_stop, fault, motion_failed, plugin_failed or
+  /// rejected_command.
+  std::string title;
   std::string reason;
   std::int64_t time_ns = 0;
 };
