@@ -2,12 +2,15 @@
 
 import csv
 import io
+import json
 import resource
 import signal
 import struct
 import subprocess
+import zlib
 
 import pytest
+import zstandard
 from mcap.reader import make_reader
 from mcap.writer import Writer
 
@@ -194,6 +197,55 @@ def foreign_mcap():
     writer.start()
     writer.finish()
     return stream.getvalue()
+
+
+def with_a_signal(name, length):
+    """The released recording, in which the robot `left` declares only this signal."""
+    data = without_ending(VERSION_1.read_bytes())
+
+    def text(string):
+        return struct.pack("<I", len(string)) + string
+
+    description = {"joints": [], "chains": [], "signals": [{"name": name, "length": length}]}
+    about = json.dumps({"plugin": "sim_arm", "description": description}).encode()
+    content = text(b"tactus.robots") + text(text(b"left") + text(about))
+    start = data.index(text(b"tactus.robots"))
+    (old_size,) = struct.unpack("<Q", data[start - 8 : start])
+    return data[: start - 8] + struct.pack("<Q", len(content)) + content + data[start + old_size :]
+
+
+def test_the_widest_signal_is_exported_and_a_wider_one_is_refused(tmp_path):
+    path, longest = tmp_path / "run.mcap", "s" * 64
+    path.write_bytes(with_a_signal(longest, 4096))
+    assert f"{longest}.4095" in exported(path, "--signal", longest)[0]
+    for name, length, complaint in [
+        (longest + "s", 4096, "signal has 65 bytes, and the limit is 64"),
+        (longest, 4097, "a signal has 4097 values, and the limit is 4096"),
+    ]:
+        path.write_bytes(with_a_signal(name, length))
+        result = tactus("recording", "export", path, "--signal", name)
+        assert (result.returncode, result.stdout) == (1, "")
+        assert complaint in result.stderr
+
+
+def test_export_refuses_a_huge_message(tmp_path):
+    def record(opcode, content):
+        return struct.pack("<BQ", opcode, len(content)) + content
+
+    with VERSION_1.open("rb") as file:
+        summary = make_reader(file).get_summary()
+    (channel,) = (key for key, one in summary.channels.items() if one.topic == "/left/state")
+    message = record(5, struct.pack("<HIQQ", channel, 1, 0, 0) + b"{}".ljust(2**20 + 1))
+    packed = zstandard.compress(message)
+    head = struct.pack(
+        "<QQQII4sQ", 0, 0, len(message), zlib.crc32(message), 4, b"zstd", len(packed)
+    )
+    index = record(7, struct.pack("<HIQQ", channel, 16, 0, 0))
+    preamble = VERSION_1.read_bytes()[: summary.chunk_indexes[0].chunk_start_offset]
+    (tmp_path / "run.mcap").write_bytes(preamble + record(6, head + packed) + index)
+    result = tactus("recording", "export", tmp_path / "run.mcap", "--robot", "left")
+    assert result.returncode == 1
+    assert "a message has 1048577 bytes, and the limit is 1048576" in result.stderr
 
 
 def with_a_flipped_bit():

@@ -96,7 +96,7 @@ class Table {
         if (topic == "/gaps") ++gap_count_;
         const auto newest = newest_.find(topic);
         if (newest == newest_.end()) continue;
-        newest->second = parse_object(reader, message.json);
+        newest->second = parse_message(reader, message);
         if (topic == state_topic_) print_state(message.unix_time_ns, newest->second);
       }
     }

@@ -13,11 +13,21 @@ namespace {
 namespace fs = std::filesystem;
 using Entries = std::map<std::string, std::string>;
 
-constexpr std::size_t max_json_bytes = 16 << 20;
-constexpr std::size_t max_signal_length = 1 << 20;
+// Parsed JSON can take forty times the room of its text, and an export keeps a message per topic.
+constexpr std::size_t max_description_bytes = 16 << 20;
+constexpr std::size_t max_message_bytes = 1 << 20;
+// An export's header repeats a signal's name for each of its values. The engine allows no more.
+constexpr std::size_t max_name_bytes = 64;
+constexpr std::size_t max_signal_length = 4096;
 
 [[noreturn]] void refuse(const mcap::Reader& reader, const std::string& flaw) {
   throw mcap::DamagedFile(reader.file().path().string() + " is damaged: " + flaw);
+}
+
+[[noreturn]] void refuse_size(const mcap::Reader& reader, const std::string& what, std::size_t size,
+                              const std::string& unit, std::size_t limit) {
+  refuse(reader, what + " has " + std::to_string(size) + ' ' + unit + ", and the limit is " +
+                     std::to_string(limit));
 }
 
 const Entries& entries_of(const mcap::Reader& reader, const std::string& name) {
@@ -27,9 +37,26 @@ const Entries& entries_of(const mcap::Reader& reader, const std::string& name) {
   refuse(reader, "it lacks the metadata " + name);
 }
 
-std::vector<std::string> names_of(const nlohmann::json& parts) {
+nlohmann::json parse_object(const mcap::Reader& reader, const std::string& what,
+                            std::string_view text, std::size_t max_bytes) {
+  if (text.size() > max_bytes) refuse_size(reader, what, text.size(), "bytes", max_bytes);
+  auto parsed = nlohmann::json::parse(text, nullptr, false);
+  if (!parsed.is_object()) refuse(reader, what + " is not a JSON object");
+  return parsed;
+}
+
+std::string name_of(const mcap::Reader& reader, const nlohmann::json& part) {
+  auto name = part.at("name").get<std::string>();
+  if (name.size() > max_name_bytes) {
+    refuse_size(reader, "the name of a joint, chain or signal", name.size(), "bytes",
+                max_name_bytes);
+  }
+  return name;
+}
+
+std::vector<std::string> names_of(const mcap::Reader& reader, const nlohmann::json& parts) {
   std::vector<std::string> names;
-  for (const nlohmann::json& part : parts) names.push_back(part.at("name").get<std::string>());
+  for (const nlohmann::json& part : parts) names.push_back(name_of(reader, part));
   return names;
 }
 
@@ -37,17 +64,17 @@ RecordedRobot robot_from(const mcap::Reader& reader, const std::string& name,
                          const nlohmann::json& about) {
   const nlohmann::json& description = about.at("description");
   RecordedRobot robot{name, about.at("plugin").get<std::string>(),
-                      names_of(description.at("joints")), names_of(description.at("chains"))};
+                      names_of(reader, description.at("joints")),
+                      names_of(reader, description.at("chains"))};
   if (robot.joints.size() > max_joints || robot.chains.size() > max_chains + 1) {
     refuse(reader, name + " has more joints or chains than a robot can");
   }
   for (const nlohmann::json& signal : description.at("signals")) {
-    robot.signals.push_back({signal.at("name").get<std::string>(),
-                             signal.at("length").get<std::size_t>(),
+    const auto length = signal.at("length").get<std::size_t>();
+    if (length > max_signal_length)
+      refuse_size(reader, "a signal", length, "values", max_signal_length);
+    robot.signals.push_back({name_of(reader, signal), length,
                              signal.value("element_names", std::vector<std::string>())});
-    if (robot.signals.back().length > max_signal_length) {
-      refuse(reader, "a signal has over " + std::to_string(max_signal_length) + " values");
-    }
   }
   return robot;
 }
@@ -114,7 +141,9 @@ std::vector<RecordedRobot> robots_in(const mcap::Reader& reader) {
   std::vector<RecordedRobot> robots;
   for (const auto& [name, about] : entries_of(reader, "tactus.robots")) {
     try {
-      robots.push_back(robot_from(reader, name, parse_object(reader, about)));
+      robots.push_back(
+          robot_from(reader, name,
+                     parse_object(reader, "a robot's description", about, max_description_bytes)));
     } catch (const nlohmann::json::exception&) {
       refuse(reader, "the description of " + name + " is incomplete");
     }
@@ -122,13 +151,8 @@ std::vector<RecordedRobot> robots_in(const mcap::Reader& reader) {
   return robots;
 }
 
-nlohmann::json parse_object(const mcap::Reader& reader, std::string_view json) {
-  if (json.size() > max_json_bytes) {
-    refuse(reader, "it holds JSON of over " + std::to_string(max_json_bytes) + " bytes");
-  }
-  auto parsed = nlohmann::json::parse(json, nullptr, false);
-  if (!parsed.is_object()) refuse(reader, "it holds something else in place of a JSON object");
-  return parsed;
+nlohmann::json parse_message(const mcap::Reader& reader, const mcap::Message& message) {
+  return parse_object(reader, "a message", message.json, max_message_bytes);
 }
 
 // A name such as log.2026.mcap may be a base, or be numbered.

@@ -5,7 +5,6 @@
 
 #include <filesystem>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "mcap_reader.hpp"
@@ -32,8 +31,8 @@ std::string recording_entry(const mcap::Reader& reader, const std::string& key);
 /// Also refuses a format that is newer than this program.
 std::vector<RecordedRobot> robots_in(const mcap::Reader& reader);
 
-/// Throws mcap::DamagedFile unless it is a JSON object of at most 16 MiB.
-nlohmann::json parse_object(const mcap::Reader& reader, std::string_view json);
+/// Throws mcap::DamagedFile unless it is a JSON object of at most 1 MiB.
+nlohmann::json parse_message(const mcap::Reader& reader, const mcap::Message& message);
 
 struct Run {
   std::vector<std::filesystem::path> files;    // in the order of time
