@@ -36,11 +36,9 @@ add_library(tactus_web_api STATIC
 target_link_libraries(tactus_web_api PUBLIC tactus_web_assets tactus_support
                       nlohmann_json::nlohmann_json PRIVATE tactus_support_json)
 set_target_properties(tactus_web_api tactus_web_assets PROPERTIES CXX_VISIBILITY_PRESET hidden)
-tactus_hot(tactus_web_api)
 
 tactus_add_frontend(web frontend.cpp server.cpp)
 target_link_libraries(web PRIVATE tactus_web_api Boost::headers Threads::Threads)
 target_compile_definitions(web PRIVATE BOOST_ASIO_NO_DEPRECATED)
-# Beast is slow to optimise, and at run time the system calls outweigh it.
-target_compile_options(web PRIVATE -O1)
+tactus_cold(web tactus_web_api)  # Beast and the JSON library are slow to optimise
 tactus_ship_plugin(web)
