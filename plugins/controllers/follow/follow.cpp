@@ -140,8 +140,10 @@ class Follow final : public Controller {
       const double target =
           coupling.anchor + scale_in_use_ * coupling.scale * (leading - coupling.leader_anchor);
       step.output[coupling.joint] = target;
-      // A new scale applies from here on, or the robot would leap.
-      if (is_rescaled) coupling.anchor = target, coupling.leader_anchor = leading;
+      if (is_rescaled) {  // a new scale applies from here on, or the robot would leap
+        coupling.anchor = target;
+        coupling.leader_anchor = leading;
+      }
     }
     scale_in_use_ = scale_.value();
   }

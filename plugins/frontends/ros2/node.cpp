@@ -193,7 +193,7 @@ void Node::empty_inbox() {
   for (const Inbox::Task& task : inbox_.take()) try {
       task();
     } catch (const std::exception& error) {  // the tasks behind it may be cancels or results
-      count_refusal(std::string("a message could not be handled: ") + error.what());
+      count_refusal(std::string("a message that could not be handled: ") + error.what());
     }
 }
 

@@ -20,8 +20,8 @@ inline constexpr std::size_t max_mesh_downloads = 4;  // at one time
 
 inline constexpr std::size_t max_message_bytes = 1 * mib;
 inline constexpr std::size_t max_unsent_bytes = 8 * mib;
-inline constexpr std::size_t max_held_messages =
-    4096;  // behind a trajectory that is being prepared
+// Behind a trajectory that is being prepared.
+inline constexpr std::size_t max_held_messages = 4096;
 inline constexpr std::size_t max_held_bytes = 8 * mib;
 inline constexpr std::size_t max_id_bytes = 128;
 inline constexpr std::size_t kept_notices = 256;
