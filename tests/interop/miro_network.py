@@ -62,8 +62,10 @@ class Peer:
 
     def __init__(self, network, name="rob01", *altered):
         port, script = free_port(), Path(__file__).with_name("miro_rospy_robot.py")
+        # genpy makes a temporary folder for each message, and a killed node leaves them behind.
+        environment = network.environment | {"TMPDIR": str(network.programs.folder)}
         self.program = network.programs.start(
-            sys.executable, script, name, port, *altered, env=network.environment
+            sys.executable, script, name, port, *altered, env=environment
         )
         self.program.wait_for_log("ready")
         self.remote = xmlrpc.client.ServerProxy(f"http://127.0.0.1:{port}", allow_none=True)
