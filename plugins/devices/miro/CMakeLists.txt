@@ -34,8 +34,8 @@ endforeach()
 add_subdirectory(msg)
 
 # The parts that know nothing of ROS.
-add_library(miro_common STATIC channel.cpp description.cpp motion.cpp neck.cpp options.cpp
-                               private_master.cpp stop_witness.cpp)
+add_library(miro_common STATIC body_move.cpp channel.cpp description.cpp neck.cpp odometer.cpp
+                               options.cpp private_master.cpp stop_witness.cpp)
 target_include_directories(miro_common PUBLIC .)
 target_link_libraries(miro_common PUBLIC tactus_support)
 set_target_properties(miro_common PROPERTIES CXX_VISIBILITY_PRESET hidden)

@@ -9,6 +9,7 @@
 #include <optional>
 #include <thread>
 
+#include "body_move.hpp"
 #include "description.hpp"
 #include "link.hpp"
 #include "neck.hpp"
@@ -179,7 +180,7 @@ class Miro final : public BlockingDevice {
 
   Command command_for(const Target& target) {
     Command command = standing_command();
-    command.valid_until = Clock::now() + options_.engine_timeout;
+    command.valid_until = Clock::now() + options_.plugin_timeout;
     command.base = {target.velocity[forward_joint], target.velocity[turn_joint]};
     command.neck = neck_.steer(target, link_.sensors().neck_rad, Clock::now());
     guard_cliff(target, command);

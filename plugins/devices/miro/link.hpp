@@ -13,7 +13,7 @@
 #include <utility>
 
 #include "channel.hpp"
-#include "motion.hpp"
+#include "odometer.hpp"
 #include "options.hpp"
 
 namespace tactus::miro {

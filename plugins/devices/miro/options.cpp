@@ -151,8 +151,8 @@ std::vector<Field> Options::settings() {
                    "publishes its sensors")
            .optional(),
        Field::number("timeout_s",
-                     "Silence from the robot, or from the engine, that stops the robot. By default "
-                     "0.6 from the robot, and 0.2 from the engine (0.5 when simulated)")
+                     "Silence from the robot, or from the plugin, that stops the robot. By default "
+                     "0.6 from the robot, and 0.2 from the plugin (0.5 when simulated)")
            .in("s")
            .range(0.1, 5)
            .optional(),
@@ -185,7 +185,7 @@ Options::Options(const Value& settings)
       address(address_from(settings["address"], simulate)),
       robot_node(node_from(settings["robot_node"])),
       robot_timeout(timeout_from(settings["timeout_s"], 0.6)),
-      engine_timeout(timeout_from(settings["timeout_s"], simulate ? 0.5 : 0.2)),
+      plugin_timeout(timeout_from(settings["timeout_s"], simulate ? 0.5 : 0.2)),
       stop_at_cliff(settings["stop_at_cliff"].boolean()),
       cliff_threshold(static_cast<std::uint8_t>(settings["cliff_threshold"].integer())),
       sync_platform(settings["sync_platform"].boolean()),

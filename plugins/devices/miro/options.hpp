@@ -38,7 +38,7 @@ struct Options {
   std::string address;     // empty: the one that reaches the master
   std::string robot_node;  // empty: the one that publishes the sensors
   std::chrono::nanoseconds robot_timeout;
-  std::chrono::nanoseconds engine_timeout;
+  std::chrono::nanoseconds plugin_timeout;
   bool stop_at_cliff;
   std::uint8_t cliff_threshold;
   bool sync_platform;

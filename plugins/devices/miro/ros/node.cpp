@@ -51,7 +51,7 @@ class Node {
               [this](const std::string& text) { note_complaint(text); }});
     ros::NodeHandle handle;
     set_up_topics(handle);
-    // Until now the engine's death has killed this process. From here it must stop the robot first.
+    // Until now the plugin's death has killed this process. From here it must stop the robot first.
     // It learns of that death from the channel, and SIGCONT lets it do so even if it was frozen.
     prctl(PR_SET_PDEATHSIG, SIGCONT);
     ros::AsyncSpinner spinner(1);

@@ -1,33 +1,11 @@
-// The logic of moving a MiRo. None of it does I/O or reads a clock.
+// The action body_move, which the robot's own planner drives. On the caller's clock.
 #pragma once
 
-#include <optional>
 #include <string>
 
 #include "model.hpp"
 
 namespace tactus::miro {
-
-/// The robot reports the base's speeds and the neck's angles. This works out the other half of
-/// each.
-class Odometer {
- public:
-  /// A motion outlives a silence of up to `link_timeout`, so the travel in one must be counted.
-  explicit Odometer(Clock::duration link_timeout = {}) : link_timeout_(link_timeout) {}
-
-  void observe(const Sensors& sensors);
-
-  const support::PlanarPose& pose() const { return pose_; }
-  const support::PlanarTravel& travel() const { return travel_; }
-  const NeckAngles& neck_rad_s() const { return neck_rad_s_; }
-
- private:
-  Clock::duration link_timeout_;
-  std::optional<Sensors> last_;
-  support::PlanarPose pose_;
-  support::PlanarTravel travel_;
-  NeckAngles neck_rad_s_{};
-};
 
 /// One body_move: the body module is turned on, one message starts the move, and the rest continue
 /// it until the robot's under-way bit has risen and fallen. The robot ends a move in that way
