@@ -23,7 +23,7 @@ using support::is_answered;
 /// For one thread.
 class Link {
  public:
-  /// How long Reynard keeps a velocity. Nothing else stops it if the engine dies.
+  /// How long Reynard keeps a velocity. Nothing else stops it if the plugin dies.
   static constexpr double drive_timeout_s = 0.25;
   static constexpr std::size_t max_message_bytes = 4096;
   static constexpr std::size_t max_unread_messages = 64;

@@ -18,8 +18,8 @@ std::vector<std::string> command_for(const Host& host, const std::string& plugin
 }  // namespace
 
 Simulator::Simulator(const Host& host, const std::string& plugin,
-                     std::vector<std::string> arguments, std::vector<std::string> environment)
-    : process_(command_for(host, plugin, std::move(arguments)), std::move(environment)) {
+                     std::vector<std::string> arguments)
+    : process_(command_for(host, plugin, std::move(arguments))) {
   const std::string line = process_.read_line(start_timeout);
   std::istringstream words(line);
   std::string word;

@@ -41,7 +41,6 @@ class ImperfectBody {
   double noise() { return noise_ * (2 * dice_.fraction() - 1); }
 
   bool can_move() const { return !blocked && speed_shortfall_ < 1; }
-  bool has_ideal_motors() const { return !blocked && lag_s_ + speed_shortfall_ == 0; }
 
   bool blocked = false;
 

@@ -20,8 +20,7 @@ using ReadyOptions = std::map<std::string, std::string, std::less<>>;
 class Simulator {
  public:
   /// Starts tactus-sim-PLUGIN and waits until it is ready.
-  Simulator(const Host& host, const std::string& plugin, std::vector<std::string> arguments = {},
-            std::vector<std::string> environment = {});
+  Simulator(const Host& host, const std::string& plugin, std::vector<std::string> arguments);
 
   const std::string& option(std::string_view name) const;
   std::uint16_t port(std::string_view name = "port") const;
