@@ -42,15 +42,25 @@ def options_in(words):
     return dict(zip(words[::2], words[1::2], strict=True))
 
 
+def adapted(config, web_port, raconteur_port, settings=PATIENT):
+    """A shipped config's text, on those ports and with those further lines for each plugin."""
+    config = re.sub(r"(?m)^port = (8080|58653)\b.*", "", config)
+    additions = {
+        "[loop]": ['wait = "sleep"'],
+        "[frontends.web]": [f"port = {web_port}"],
+        "[frontends.robot_raconteur]": [f"port = {raconteur_port}"],
+        **{f'plugin = "{plugin}"': lines for plugin, lines in settings.items()},
+    }
+    for line, more in additions.items():
+        config = config.replace(line, "\n".join([line, *more]))
+    return config
+
+
 class Demo:
     def __init__(self, programs, extra="", before="", wait=True, settings=PATIENT):
         self.programs, self.web_port, self.port = programs, free_port(), free_port()
         config = (ROOT / "config" / "demo.toml").read_text()
-        config = config.replace("8080", str(self.web_port)).replace("58653", str(self.port))
-        config = config.replace("[loop]", '[loop]\nwait = "sleep"')
-        for plugin, lines in settings.items():
-            plugin_line = f'plugin = "{plugin}"'
-            config = config.replace(plugin_line, "\n".join([plugin_line, *lines]))
+        config = adapted(config, self.web_port, self.port, settings)
         self.engine = programs.engine(before + config + extra, wait, env=ENVIRONMENT)
         self.simulators, self.options, self._reservations = {}, {}, {}
         for robot in PLUGINS if wait else []:

@@ -7,8 +7,8 @@ import subprocess
 from harness.processes import ROOT
 
 
-def code_blocks(page, language):
-    text = (ROOT / "docs" / page).read_text()
+def code_blocks(page, language, tree=ROOT):
+    text = (tree / "docs" / page).read_text()
     return re.findall(f"^```{language}\n(.*?)^```$", text, re.MULTILINE | re.DOTALL)
 
 

@@ -13,7 +13,7 @@ from mcap.stream_reader import StreamReader
 
 from harness.processes import ROOT, wait_until
 
-VERSION_1 = ROOT / "tests/plugins/recorder/version_1.mcap"
+VERSION_1 = ROOT / "tests/released/release_1/run.mcap"
 ARMS = """[loop]
 rate_hz = 200
 wait = "sleep"

@@ -26,3 +26,17 @@ def catch_up(port, robot):
     """Waits until the API shows a cycle that began after this call."""
     now_ns = time.monotonic_ns()
     wait_until(lambda: call(port, f"robots/{robot}/state")["time_ns"] > now_ns, "a fresh state")
+
+
+def jog_until(port, robot, velocity, condition, what="the jog to take effect"):
+    """It asks again and again, since a robot that is starved of CPU goes offline."""
+
+    def does(command, **arguments):
+        return call(port, f"robots/{robot}/{command}", arguments)["outcome"] == "done"
+
+    def has_come():
+        if does("enable") and does("set_mode", mode="jog"):
+            does("jog_joint", velocity=velocity, timeout_s=60)
+        return condition()
+
+    wait_until(has_come, what, 60, longest_pause_s=0.1)

@@ -1,4 +1,4 @@
-/* A lift in plain C99, written against version 1 of the device ABI. Like abi_v1/, it never changes:
+/* A lift in plain C99, written against version 1 of the device ABI. Its code never changes, since
  * every later engine must drive it as it is. It uses each struct and each callback of that version.
  */
 #include <tactus/device_abi.h>

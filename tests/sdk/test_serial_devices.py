@@ -1,11 +1,7 @@
 """The turntable and the base of docs/writing-a-device.md, word for word, on pseudo-terminals."""
 
 import os
-import pty
 import re
-import select
-import threading
-import time
 
 import pytest
 
@@ -13,6 +9,7 @@ from harness import web
 from harness.manual import code_blocks, shell
 from harness.ports import free_port
 from harness.processes import BUILD, tactus, wait_until
+from harness.serial_board import SerialBoard
 
 pytestmark = [pytest.mark.long, pytest.mark.timeout(400)]
 
@@ -23,45 +20,6 @@ VARIABLES = {
     "CXXFLAGS": "-Wall -Wextra -Wpedantic -Werror",
     "CMAKE_BUILD_TYPE": "None",  # compiles in half the time
 }
-
-
-class SerialBoard:
-    """Keeps the speeds of the last `V`, and answers with distances, speeds and `readings`."""
-
-    def __init__(self, path):
-        self.path, self.readings, self.other_lines = path, [], []
-        self.history, self.distances = [], [0.0, 0.0]
-        self._terminal, self._port = pty.openpty()
-        path.symlink_to(os.ttyname(self._port))
-        self._closing = False
-        self._thread = threading.Thread(target=self._serve)
-        self._thread.start()
-
-    def close(self):
-        self.path.unlink()  # so that no driver finds the terminal's next owner
-        self._closing = True
-        self._thread.join()
-        os.close(self._terminal)
-        os.close(self._port)
-
-    def _serve(self):
-        speeds, then_s = [], time.monotonic()
-        with open(self._terminal, "r+b", buffering=0, closefd=False) as terminal:
-            while not self._closing:
-                if not select.select([terminal], [], [], 0.1)[0]:
-                    continue
-                word, *numbers = terminal.readline().decode().split()
-                now_s = time.monotonic()
-                for i, speed in enumerate(speeds):
-                    self.distances[i] += speed * (now_s - then_s)
-                then_s = now_s
-                if word == "V":
-                    speeds = [float(number) for number in numbers]
-                    self.history.append(speeds)
-                else:
-                    self.other_lines.append((word, *map(float, numbers)))
-                state = ["S", *self.distances[: len(speeds)], *speeds, *self.readings]
-                terminal.write(" ".join(map(str, state)).encode() + b"\n")
 
 
 @pytest.fixture
@@ -91,14 +49,7 @@ class Robot:
         return [each["data"] for each in web.call(self.port, "notices") if each["name"] == name]
 
     def jog_until(self, velocity, condition, what):
-        """It asks again and again, since a starved board takes the robot offline."""
-
-        def has_come():
-            if self.does("enable") and self.does("set_mode", mode="jog"):
-                self.does("jog_joint", velocity=velocity, timeout_s=60)
-            return condition()
-
-        wait_until(has_come, what, timeout_s=60, longest_pause_s=0.1)
+        web.jog_until(self.port, self.name, velocity, condition, what)
 
 
 def test_the_turntable_pasted_into_the_scaffold(programs, board, tmp_path):
