@@ -5,6 +5,8 @@ add_custom_target(generated)  # generated headers, which clang-tidy needs
 add_custom_target(tests)
 add_custom_target(benchmarks)
 
+tactus_warnings_for()  # no config needs what the tests and benchmarks lack
+
 # Makes a plugin's target part of the product.
 function(tactus_ship_plugin name)
   target_link_libraries(${name} PRIVATE tactus_support)
@@ -96,6 +98,8 @@ function(tactus_add_subdirectories pattern)
   file(GLOB lists CONFIGURE_DEPENDS "${pattern}/CMakeLists.txt")
   foreach(list IN LISTS lists)
     get_filename_component(folder "${list}" DIRECTORY)
+    get_filename_component(name "${folder}" NAME)
+    tactus_warnings_for(${name})
     add_subdirectory("${folder}")
   endforeach()
 endfunction()

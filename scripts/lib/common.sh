@@ -61,16 +61,18 @@ fastdds_in_use() {
 }
 
 # Configures a CMake preset into its folder, unless that is already done with this sysroot and these
-# packages. A package that arrives later can bring in a plugin that was left out.
+# packages. A package that arrives later can bring in a plugin that was left out. It is also done
+# again for plugins of which CMake had no reason to warn: see cmake/warnings_for.cmake.
 configure() {
-  local preset=$1 folder=$2 sysroot packages fetched missing options
+  local preset=$1 folder=$2 needed=${TACTUS_NEEDED_PLUGINS-all} sysroot packages fetched missing options
   sysroot=$(sysroot_in_use)
   mapfile -t packages < <(packages_of build libraries && echo librobotraconteur-companion-dev)
   missing=$(missing_among "${packages[@]}" libfastrtps-dev &&
     for fetched in "$fastdds" "$mujoco_folder"; do [[ -d $fetched ]] || echo "$fetched"; done)
   if ! grep -qsxF "TACTUS_SYSROOT:PATH=$sysroot" "$folder/CMakeCache.txt"; then
     rm -rf "$folder"/{CMakeCache.txt,CMakeFiles} # as --fresh does, from CMake 3.24 on
-  elif [[ -f $folder/build.ninja ]] && cmp -s - "$folder/missing_packages.txt" <<<"$missing"; then
+  elif [[ -f $folder/build.ninja ]] && cmp -s - "$folder/missing_packages.txt" <<<"$missing" &&
+    grep -qsxF -e all -e "$needed" "$folder/warned_for.txt"; then
     return 0
   fi
   options=(-DTACTUS_SYSROOT:PATH="$sysroot" -DTACTUS_MUJOCO_FOLDER:PATH="$mujoco_folder")
@@ -79,6 +81,7 @@ configure() {
   say "Configuring $preset"
   rm -f "$folder/missing_packages.txt"
   (cd "$root" && cmake --preset "$preset" "${options[@]}" >&2) &&
+    echo "$needed" >"$folder/warned_for.txt" &&
     echo "$missing" >"$folder/missing_packages.txt"
 }
 

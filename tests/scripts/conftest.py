@@ -24,6 +24,7 @@ class Machine:
         for name in ["scripts", ".ci", "config"]:
             shutil.copytree(ROOT / name, self.checkout / name)
         shutil.copytree(STAND_INS / "project", self.checkout, dirs_exist_ok=True)
+        shutil.copy(ROOT / "cmake/warnings_for.cmake", self.checkout / "cmake")
         for plugin in ROOT.glob("plugins/*/*/CMakeLists.txt"):
             copy = self.checkout / plugin.relative_to(ROOT)
             copy.parent.mkdir(parents=True)

@@ -54,6 +54,16 @@ def test_fast_dds_comes_with_the_first_ros2_and_a_failure_costs_only_that_plugin
     assert "libfastrtps-dev" not in machine.installed
 
 
+def test_cmake_warns_of_a_plugin_only_where_it_is_needed(machine):
+    warning = "ros2 is left out"
+    assert warning not in run_config(machine, ROVER).stderr
+    (machine.state / "offline").touch()
+    assert warning in run_config(machine, "[frontends.ros2]\n", status=1).stderr
+    assert warning not in run_config(machine, "").stderr
+    assert warning in machine.run("scripts/build").stderr
+    assert "Configuring" not in run_config(machine, ROVER).stderr
+
+
 def test_configs_as_people_save_them(machine):
     forms = [
         ROVER.replace("\n", "\r\n"),
