@@ -71,8 +71,8 @@ check_sysroot() {
 
 explain_no_sysroot() {
   cat >&2 <<'TEXT'
-  So the build uses the system's libraries, without the plugins reynard and robot_raconteur.
-  To get those two, do one of these:
+  So the build uses the system's libraries, without the plugins reynard, remote_robot and
+  robot_raconteur. To get them, do one of these:
   - Set TACTUS_DEBIAN_MIRROR to the address of a Debian mirror. If apt then lacks a key, set
     TACTUS_DEBIAN_KEYRING to a current copy of debian-archive-keyring.gpg.
   - Install librobotraconteur-dev and librobotraconteur-companion-dev, if your system has them.
@@ -88,6 +88,8 @@ make_sysroot() (
   work=$(mktemp -d "$sysroot.partial.XXXXXX")
   trap 'rm -rf "$work"' EXIT
   download_sysroot_packages "$work" "$mirror"
+  # The libraries' packages ask for these, but nothing here runs or links them.
+  rm -f "$work"/cache/archives/{python3*,libpython3*,tzdata,debconf,libhwasan0}_*.deb
   mkdir -p "$work/root/usr/lib" "$work/root/usr/lib64"
   unpack_downloads "$work"
   ln -s usr/lib "$work/root/lib"
