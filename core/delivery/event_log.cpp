@@ -2,8 +2,6 @@
 
 #include "core/delivery/explain.hpp"
 #include "core/text/log.hpp"
-#include "core/text/secrets.hpp"
-#include "core/text/text.hpp"
 
 namespace tactus::core {
 
@@ -60,8 +58,7 @@ void EventLog::tell(const LoopEvent& event) {
 
 void EventLog::tell_problem(std::size_t robot, const char* title, const std::string& reason) {
   services_.devices[robot]->log(LogLevel::error, title + (": " + reason));
-  services_.notices.post(Notice::Kind::problem, robot, title,
-                         repair_utf8(without_known_secrets(reason)));
+  services_.notices.post(Notice::Kind::problem, robot, title, reason);
 }
 
 }  // namespace tactus::core

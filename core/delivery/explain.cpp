@@ -33,7 +33,7 @@ Words words_for(const Diagnostic& diagnostic, std::size_t robot, Services& servi
     return fmt::format("of the {} limit of joint '{}'", limit, joint.name);
   };
   const auto trouble = [&](Troubles::Trouble Troubles::* which) {
-    return repair_utf8((services.devices[robot]->troubles().*which).reason.data());
+    return std::string((services.devices[robot]->troubles().*which).reason.data());
   };
 
   switch (diagnostic.reason) {
