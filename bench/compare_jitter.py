@@ -10,20 +10,19 @@ import json
 import math
 import os
 import re
-import statistics
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from rounds import Figures, Rounds, alternate, ratio, spread
+
 TACTUS = Path(__file__).resolve().parents[1] / "build" / "bin" / "tactus"
 CPU = max(os.sched_getaffinity(0))  # the one that Tactus picks
 PRIORITY = 80
 PERIOD_NS = 1_000_000
 QUANTILES = {"p50": 0.5, "p99": 0.99, "p999": 0.999, "max": 1.0}
-
-Figures = dict[str, float]
 
 
 def output_of(*command: object, env: dict[str, str] | None = None) -> str:
@@ -99,57 +98,41 @@ def stress() -> Iterator[None]:
             load.terminate()
 
 
-def medians(runs: dict[str, Callable[[], Figures]], rounds: int) -> dict[str, Figures]:
-    results: dict[str, list[Figures]] = {name: [] for name in runs}
-    for number in range(1, rounds + 1):
-        for name, run in runs.items():
-            results[name].append(run())
-            print(f"round {number}, {name}: {results[name][-1]}", file=sys.stderr)
-    return {
-        name: {key: statistics.median(figures[key] for figures in taken) for key in taken[0]}
-        for name, taken in results.items()
-    }
-
-
-def print_table(title: str, results: dict[str, Figures]) -> None:
-    columns = [f"lateness {label}" for label in QUANTILES]
-    columns += ["period_error p50", "period_error p99", "work p50", "missed %", "CPU %"]
+def print_table(title: str, results: dict[str, Rounds]) -> None:
+    columns = ["lateness p99", "period_error p50", "period_error p99", "period_error p999"]
+    columns += ["missed %", "CPU %"]
     print(f"\n| {title} (times in µs) | {' | '.join(columns).replace('_', ' ')} |")
     print("|---" * (len(columns) + 1) + "|")
     for name, figures in results.items():
-        cells = [f"{float(f'{figures[key]:.3g}'):g}" if key in figures else "" for key in columns]
+        cells = [spread(figures[key], 2) if key in figures else "" for key in columns]
         print(f"| {name} | {' | '.join(cells)} |")
     print()
-    for ours, theirs, key in [
-        ("Tactus", "cyclictest", "lateness p50"),
-        ("Tactus", "cyclictest", "lateness p99"),
-        ("Tactus, sleep", "cyclictest", "lateness p99"),
-        ("Tactus", "LinuxCNC", "period_error p99"),
-    ]:
-        if ours in results:
-            print(f"- {key}, {ours} over {theirs}: {results[ours][key] / results[theirs][key]:.3g}")
+    for ours in ("1 arm", "100 arms"):
+        for theirs, key in [("cyclictest", "lateness p99"), ("LinuxCNC", "period_error p99")]:
+            quotient = ratio(results[ours]["period_error p99"], results[theirs][key])
+            print(f"- period error p99 with {ours}, over the {key} of {theirs}: {quotient}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=7)
     parser.add_argument("--seconds", type=int, default=10, help="for each run")
     arguments = parser.parse_args()
     seconds: int = arguments.seconds
     rivals: dict[str, Callable[[], Figures]] = {
-        "Tactus": lambda: tactus(seconds),
+        "1 arm": lambda: tactus(seconds),
         "cyclictest": lambda: cyclictest(seconds),
+        "100 arms": lambda: tactus(seconds, "--robots", 100),
         "LinuxCNC": lambda: linuxcnc(seconds),
     }
     variants: dict[str, Callable[[], Figures]] = {
-        "Tactus, sleep": lambda: tactus(seconds, "--wait", "sleep"),
-        "Tactus, 10 kHz": lambda: tactus(seconds, "--rate-hz", 10_000),
-        "Tactus, 10 robots": lambda: tactus(seconds, "--robots", 10),
-        "Tactus, 100 robots": lambda: tactus(seconds, "--robots", 100),
+        "1 arm, sleep": lambda: tactus(seconds, "--wait", "sleep"),
+        "1 arm, 10 kHz": lambda: tactus(seconds, "--rate-hz", 10_000),
+        "256 arms": lambda: tactus(seconds, "--robots", 256),
     }
-    print_table("Idle", medians(rivals | variants, arguments.rounds))
+    print_table("Idle", alternate(rivals | variants, arguments.rounds))
     with stress():
-        print_table("Under stress", medians(rivals, arguments.rounds))
+        print_table("Under stress", alternate(rivals, arguments.rounds))
 
 
 if __name__ == "__main__":

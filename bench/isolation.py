@@ -7,7 +7,6 @@ import argparse
 import contextlib
 import signal
 import statistics
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -16,22 +15,12 @@ import psutil
 
 from harness import web
 from harness.motor_board import Motors
-from harness.processes import Programs
+from harness.processes import fresh_programs
 from robomaster_delay import delays_ms, record
+from rounds import Figures, spread
 
 ROBOTS = 10
 HYBRID = '[loop]\nwait = "hybrid"'
-Figures = dict[str, float]
-
-
-@contextlib.contextmanager
-def fresh_programs() -> Iterator[Programs]:
-    with tempfile.TemporaryDirectory() as folder:
-        programs = Programs(Path(folder))
-        try:
-            yield programs
-        finally:
-            programs.close(show_logs=False)
 
 
 @contextlib.contextmanager
@@ -94,10 +83,6 @@ def stopping(mishap: Callable[[Motors], None]) -> tuple[float, int | None]:
             return stops_s[0] - began_s, None
         rig.wait_until_ready("apart")
         return stops_s[0] - began_s, web.call(rig.port, "statistics")["missed"] - missed
-
-
-def spread(values: list[float]) -> str:
-    return f"{statistics.median(values):.3g} ({min(values):.3g} to {max(values):.3g})"
 
 
 def main() -> None:

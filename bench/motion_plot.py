@@ -6,9 +6,7 @@ Usage: PYTHONPATH=tests python bench/motion_plot.py [FILE]; the default is the m
 import argparse
 import json
 import random
-import tempfile
 import time
-from pathlib import Path
 
 import numpy as np
 from matplotlib import rcParams
@@ -17,7 +15,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from websockets.sync.client import connect
 
-from harness.processes import ROOT, Programs
+from harness.processes import ROOT, Programs, fresh_programs
 from harness.recorded_arm import PERIOD_S, RecordedArm, waypoints
 
 Positions = NDArray[np.float64]
@@ -82,13 +80,9 @@ def main() -> None:
     rcParams["font.size"] = 9
     figure = Figure(figsize=(9, 3.4), layout="constrained")
     stream, halt = figure.subplots(1, 2, width_ratios=[5, 3])
-    with tempfile.TemporaryDirectory() as folder:
-        programs = Programs(Path(folder))
-        try:
-            plot_stream(stream, programs)
-            plot_halt(halt, programs)
-        finally:
-            programs.close(show_logs=False)
+    with fresh_programs() as programs:
+        plot_stream(stream, programs)
+        plot_halt(halt, programs)
     stream.legend(loc="upper center", ncols=2, frameon=False)
     halt.legend(loc="center", frameon=False)
     figure.savefig(parser.parse_args().file, dpi=100, metadata={"Software": None})

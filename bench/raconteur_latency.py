@@ -11,7 +11,6 @@ position, and a cycle later as the measured one.
 import argparse
 import random
 import sys
-import tempfile
 import threading
 import time
 from dataclasses import dataclass
@@ -22,7 +21,7 @@ import numpy as np
 import psutil
 
 from harness.ports import free_port
-from harness.processes import Programs
+from harness.processes import fresh_programs
 from harness.raconteur import POSITION, READY, Robot, new_node, url
 
 # sim_arm's slowest joints accelerate at 20 rad/s², so they can start and stop within 1 ms.
@@ -138,8 +137,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Tactus against the reference robot driver")
     parser.add_argument("--seconds", type=float, default=20, help="for each of the two")
     seconds = parser.parse_args().seconds
-    with tempfile.TemporaryDirectory() as folder:
-        programs: Any = Programs(Path(folder))
+    with fresh_programs() as programs:
         node = new_node()
         try:
             robot = Robot.start(programs, node, CONFIG, "arm")
@@ -154,8 +152,6 @@ def main() -> None:
             reference = measure(Robot(node, port, "robot"), driver.process.pid, seconds)
         finally:
             node.Shutdown()
-            for program in programs.started:
-                program.close()
     print_table(tactus, reference)
 
 

@@ -4,15 +4,12 @@ Usage: PYTHONPATH=tests python bench/raconteur_memory.py [--waypoints N]
 """
 
 import argparse
-import contextlib
-import tempfile
 import time
-from pathlib import Path
 
 import numpy as np
 import psutil
 
-from harness.processes import Programs
+from harness.processes import Programs, fresh_programs
 from harness.raconteur import TRAJECTORY, Robot, new_node
 
 SETTLING_S = 6
@@ -45,9 +42,7 @@ def measure(programs: Programs, waypoints: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--waypoints", type=int, default=100_000)
-    with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
-        programs = Programs(Path(folder))
-        stack.callback(programs.close, show_logs=False)
+    with fresh_programs() as programs:
         measure(programs, parser.parse_args().waypoints)
 
 

@@ -6,12 +6,10 @@ its Python client, which gets every cycle's state. It runs in a network namespac
 """
 
 import argparse
-import contextlib
 import json
 import os
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 from typing import Any
@@ -19,7 +17,7 @@ from typing import Any
 import numpy as np
 import psutil
 
-from harness.processes import BUILD, Programs
+from harness.processes import BUILD, fresh_programs
 from harness.raconteur import READY, VELOCITY, Robot, new_node
 from harness.ros2 import ros_python
 from harness.web import call
@@ -85,9 +83,7 @@ def ros2_crowd(programs: Any, seconds: float) -> Latencies:
 
 
 def print_row(label: str, frontend: str, client: Any, seconds: float) -> None:
-    with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
-        programs: Any = Programs(Path(folder))
-        stack.callback(programs.close, show_logs=False)
+    with fresh_programs() as programs:
         engine = psutil.Process(programs.engine(CONFIG + frontend).process.pid)
         engine.cpu_percent()
         latencies_s = client(programs, seconds)

@@ -6,19 +6,16 @@ Usage: PYTHONPATH=tests python bench/several_machines.py [OPTION...]
 """
 
 import argparse
-import contextlib
 import math
-import tempfile
 import time
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 import psutil
 from numpy.typing import NDArray
 
 from harness.ports import free_port
-from harness.processes import Program, Programs, wait_until
+from harness.processes import Program, Programs, fresh_programs, wait_until
 from harness.truth import Truth
 from harness.web import call
 
@@ -144,9 +141,7 @@ def main() -> None:
     parser.add_argument("--robots", type=int, default=8, help="of each remote engine")
     parser.add_argument("--raw", action="store_true", help="no stream_smoothing at the remotes")
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
-        programs = Programs(Path(folder))
-        stack.callback(programs.close, show_logs=False)
+    with fresh_programs() as programs:
         try:
             measure(programs, options)
         except SystemExit:

@@ -7,14 +7,12 @@ import argparse
 import json
 import math
 import statistics
-import tempfile
 import time
-from pathlib import Path
 
 import psutil
 
 from harness.ports import free_port
-from harness.processes import Programs
+from harness.processes import Programs, fresh_programs
 from harness.web import HTTP, call
 
 ARM = '[loop]\nrate_hz = 1000\n[robots.arm]\nplugin = "sim_arm"\n'
@@ -53,22 +51,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=10, help="for each size")
     seconds: float = parser.parse_args().seconds
-    with tempfile.TemporaryDirectory() as folder:
-        programs = Programs(Path(folder))
-        try:
-            smallest = programs.engine(ARM)
-            process = psutil.Process(smallest.process.pid)
-            first_mb = process.memory_info().rss / 1e6
-            time.sleep(seconds)
-            last_mb = process.memory_info().rss / 1e6
-            smallest.stop()
-            print(f"One robot, no frontend: {first_mb:.1f} MB resident, then {last_mb:.1f} MB\n")
-            print("| Waypoints | To submit, ms | p99 lateness, µs | p99 work, µs | Missed |")
-            print("|--:|--:|--:|--:|--:|")
-            for count in (0, 10_000, 100_000):
-                print(submit_repeatedly(programs, count, seconds))
-        finally:
-            programs.close(show_logs=False)
+    with fresh_programs() as programs:
+        smallest = programs.engine(ARM)
+        process = psutil.Process(smallest.process.pid)
+        first_mb = process.memory_info().rss / 1e6
+        time.sleep(seconds)
+        last_mb = process.memory_info().rss / 1e6
+        smallest.stop()
+        print(f"One robot, no frontend: {first_mb:.1f} MB resident, then {last_mb:.1f} MB\n")
+        print("| Waypoints | To submit, ms | p99 lateness, µs | p99 work, µs | Missed |")
+        print("|--:|--:|--:|--:|--:|")
+        for count in (0, 10_000, 100_000):
+            print(submit_repeatedly(programs, count, seconds))
 
 
 if __name__ == "__main__":

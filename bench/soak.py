@@ -9,16 +9,14 @@ import random
 import signal
 import statistics
 import sys
-import tempfile
 import time
-from pathlib import Path
 from typing import Any
 
 import psutil
 
 from harness import web
 from harness.demo import FAULTS, PLUGINS, PROCESS_FAULTS, ROBOTS, Demo
-from harness.processes import Programs
+from harness.processes import Programs, fresh_programs
 from harness.raconteur import Robot, new_node
 
 COMMANDS_BETWEEN_FAULTS = 100
@@ -141,18 +139,14 @@ def main() -> None:
     parser.add_argument("--minutes", type=float, default=20)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        programs = Programs(Path(folder))
-        try:
-            soak = Soak(programs, arguments.seed)
-            end = time.monotonic() + 60 * arguments.minutes
-            while time.monotonic() < end:
-                soak.round()
-            flat = soak.report()
-            soak.node.Shutdown()
-            status = soak.demo.engine.stop()
-        finally:
-            programs.close(show_logs=False)
+    with fresh_programs() as programs:
+        soak = Soak(programs, arguments.seed)
+        end = time.monotonic() + 60 * arguments.minutes
+        while time.monotonic() < end:
+            soak.round()
+        flat = soak.report()
+        soak.node.Shutdown()
+        status = soak.demo.engine.stop()
     if not flat or status != 0:
         sys.exit(f"flat: {flat}; the engine's exit status: {status}")
 

@@ -143,3 +143,13 @@ class Programs:
             if show_logs:
                 print(f"--- {program.log_path.name}\n{program.log()[-5000:]}")
         self._home.cleanup()
+
+
+@contextlib.contextmanager
+def fresh_programs():
+    with tempfile.TemporaryDirectory() as folder:
+        programs = Programs(Path(folder))
+        try:
+            yield programs
+        finally:
+            programs.close(show_logs=False)
