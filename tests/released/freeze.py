@@ -21,6 +21,7 @@ FROZEN = [
     "core/cli/device_template/NAME.cpp.in",
     "interfaces/include/tactus/**/*.h*",
     "rt/include/tactus/rt/latest.hpp",
+    "rt/include/tactus/rt/signal_stack.hpp",
 ]
 # A frontend is promised its source alone, so it is built on today's headers.
 FOR_FRONTENDS = {

@@ -20,7 +20,7 @@ def effective_settings(config):
 
 def assert_stays_on_this_machine(settings):
     for robot in settings["robots"].values():
-        assert robot["plugin"] == "sim_arm" or robot["simulate"]
+        assert robot["plugin"] in ("sim_arm", "mujoco") or robot.get("simulate"), robot["plugin"]
     for frontend in settings["frontends"].values():
         assert frontend.get("address", "127.0.0.1") == "127.0.0.1"
         assert not frontend.get("discovery")

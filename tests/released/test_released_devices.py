@@ -49,6 +49,15 @@ def turntable(release, tmp_path_factory):
     return build_cpp(release, "turntable", text, tmp_path_factory)
 
 
+@pytest.mark.parametrize("device", ["head", "turntable"])
+def test_its_source_compiles_on_todays_headers_too(device, release, request):
+    source = request.getfixturevalue(device).with_suffix(".cpp")
+    headers = [f"-I{ROOT}/interfaces/include", f"-I{ROOT}/rt/include"]
+    command = ["g++", "-std=c++17", "-fsyntax-only", "-Wall", "-Werror", *headers, source]
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert result.returncode == 0, result.stderr
+
+
 def test_the_c_device_passes_the_check(c_device):
     result = tactus("check-plugin", c_device, "--move", "--seconds", 0.05)
     assert result.returncode == 0, result.stdout

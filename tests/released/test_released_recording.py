@@ -5,7 +5,9 @@ import io
 
 import pytest
 
-from harness.processes import tactus
+from harness.processes import ROOT, tactus
+
+FIRST_SAMPLE = ROOT / "tests/released/release_1/version_1.mcap"  # from that commit's own tests
 
 
 def last_row(release, robot):
@@ -33,3 +35,10 @@ def test_export_shows_what_the_arms_did(release):
     assert tcp == pytest.approx([0.465958, 0.254554, 0.594277], abs=1e-6)
     assert positions(right) == pytest.approx([0.05] * 6)
     assert right["controller_state"] == "emergency_stop"
+
+
+def test_the_first_releases_own_sample_opens_whole():
+    table = tactus("recording", "export", FIRST_SAMPLE, "--robot", "left")
+    rows = list(csv.DictReader(io.StringIO(table.stdout)))
+    assert [int(row["seqno"]) for row in rows] == list(range(2, 11))
+    assert float(rows[-1]["arm.tcp.z"]) == pytest.approx(0.71)
