@@ -9,6 +9,8 @@ from harness.ports import free_port
 from harness.processes import ROOT, wait_until
 from harness.simulated import SimulatedRobot
 
+pytestmark = pytest.mark.timeout(240)
+
 LAGGING = """
 simulated_delay_s = 0.015
 simulated_jitter_s = 0.025
@@ -36,12 +38,14 @@ def assert_settles(robot, goal, tolerance):
         assert robot.state()["controller"] == "law", f"it has ended: {robot.engine.log()[-300:]}"
         return true_position(robot) == pytest.approx(goal, abs=tolerance)
 
-    wait_until(is_there, f"{robot.name} to reach {goal}")
+    deadline = time.monotonic() + 30
+    wait_until(lambda: is_there() or time.monotonic() > deadline, "an answer", 60)
     robot.wait_for_rest()
-    assert is_there(), true_position(robot)
+    if not is_there():  # which no stall excuses, so it is not tried again
+        pytest.fail(f"{robot.name} is at {true_position(robot)}, and not at {goal}")
 
 
-def retry(attempt, timeout_s=90):
+def retry(attempt, timeout_s=60):
     """A stall of the machine rightly ends a controller. One that is at fault fails every time."""
     deadline = time.monotonic() + timeout_s
     while True:
