@@ -1,6 +1,6 @@
 # How hard a target is optimised, which decides how long the first build takes.
 #
-#   tactus_hot(TARGET...)   for code on the loop thread, or on the way of states and set-points
+#   tactus_hot(TARGET...)   for code on the loop thread, or that runs for every cycle
 #   tactus_cold(TARGET...)  for all else: set-up, messages, the command line and simulators
 #
 # With GCC, each kind shares one precompiled header, which is valid only for the options that made

@@ -49,11 +49,11 @@ HardwareInterface::HardwareInterface(const DeviceCalls& calls, const Description
   setpoint_.velocity = velocity_command().data();
 }
 
-const Feedback& HardwareInterface::read(std::int64_t now_ns) noexcept {
+void HardwareInterface::read(std::int64_t now_ns) noexcept {
   feedback_.now_ns = now_ns;
   const bool told_to_stop = told_ == Drive::stop || told_ == Drive::off;
   skipping_ = over_budget_ && told_to_stop && now_ns - last_called_ns_ < rest_ns_;
-  if (skipping_) return feedback_;
+  if (skipping_) return;
 
   last_called_ns_ = now_ns;
   feedback_.status = TACTUS_STATUS_OK;
@@ -65,7 +65,6 @@ const Feedback& HardwareInterface::read(std::int64_t now_ns) noexcept {
            "the device's read and write keep taking longer than cycle_budget_percent allows; "
            "with isolate = true they would hold up no other robot");
   }
-  return feedback_;
 }
 
 // One test of this sum nearly always spares the test of each number.

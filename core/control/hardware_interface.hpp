@@ -25,8 +25,8 @@ class HardwareInterface {
  public:
   HardwareInterface(const DeviceCalls& calls, const Description& description, const Policy& policy);
 
+  void read(std::int64_t now_ns) noexcept;
   /// Every number in it is finite.
-  const Feedback& read(std::int64_t now_ns) noexcept;
   const Feedback& feedback() const noexcept { return feedback_; }
 
   /// Fill these in, then prepare the write.

@@ -30,6 +30,16 @@ Distribution summarise(const rt::Histogram& histogram) {
 
 }  // namespace
 
+std::string spinning_advice(double load, double cpu_share, double safe_share) {
+  const auto percent = [](double share) { return std::to_string(std::lround(100 * share)); };
+  const double advised = std::min(std::ceil((load + 0.25) * 20) / 20, safe_share);
+  const bool would_do = advised >= std::max(load + 0.1, cpu_share + 0.01);
+  return "the loop's work leaves too little of its " + percent(cpu_share) +
+         "% of a core for spinning: " +
+         (would_do ? "set loop.cpu_budget_percent to " + percent(advised)
+                   : "lower loop.rate_hz, or give this engine less to do");
+}
+
 rt::ThreadStatus LoopThread::prepare() {
   safe_share_ = rt::safe_cpu_share(rt::allowed_cpus().size(), rt::realtime_throttle_share());
   std::promise<rt::ThreadStatus> promise;
@@ -107,14 +117,9 @@ std::int64_t LoopThread::cpu_time_ns() const {
 }
 
 std::optional<std::string> LoopThread::why_it_cannot_spin() const {
-  const double needed = pace_.needed_cpu_share.get();
-  if (needed == 0) return std::nullopt;
-  const auto percent = [](double share) { return std::to_string(std::lround(100 * share)); };
-  const double enough = std::ceil(needed * 20) / 20;
-  return "the loop's work leaves too little of its " + percent(cpu_share()) +
-         "% of a core for spinning: " +
-         (enough <= safe_share_ + 1e-9 ? "set loop.cpu_budget_percent to " + percent(enough)
-                                       : "lower loop.rate_hz, or give this engine less to do");
+  const double load = pace_.starving_load.get();
+  if (load == 0) return std::nullopt;
+  return spinning_advice(load, cpu_share(), safe_share_);
 }
 
 Statistics LoopThread::statistics() const {

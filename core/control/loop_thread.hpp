@@ -26,6 +26,10 @@ struct LoopSettings {
   std::int64_t period_ns() const { return std::llround(1e9 / rate_hz); }
 };
 
+/// For a loop whose load leaves too little of its share of a core for spinning. No setting can give
+/// it more than the safe share.
+std::string spinning_advice(double load, double cpu_share, double safe_share);
+
 /// Runs the cycle at a fixed rate, on a real-time thread if the system allows.
 class LoopThread {
  public:

@@ -10,7 +10,7 @@
 #include <cstdint>
 
 #include "core/control/diagnostic.hpp"
-#include "core/motion/line_walker.hpp"
+#include "core/motion/robot_kinematics.hpp"
 
 namespace tactus::core {
 

@@ -2,8 +2,6 @@
 
 #include <spdlog/fmt/fmt.h>
 
-#include "core/text/text.hpp"
-
 namespace tactus::core {
 namespace {
 

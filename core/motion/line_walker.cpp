@@ -1,5 +1,7 @@
 #include "core/motion/line_walker.hpp"
 
+#include "core/motion/limiter.hpp"
+
 namespace tactus::core {
 namespace {
 
@@ -117,8 +119,7 @@ double LineWalker::share_in_range(const JointValues& next) noexcept {
   double share = 1;
   for (std::size_t i = 0; i < robot_.joints.size(); ++i) {
     const Joint& joint = robot_.joints[i];
-    const double kept = std::clamp(next[i], std::min(joint.lower, position_[i]),
-                                   std::max(joint.upper, position_[i]));
+    const double kept = keep_in_range(next[i], {position_[i]}, {joint.lower, joint.upper});
     if (std::abs(kept - next[i]) < 1e-9) continue;
     const double own = (kept - position_[i]) / (next[i] - position_[i]);
     if (own >= share) continue;

@@ -14,8 +14,6 @@ struct ChainTwists {
   double size() const noexcept;
 };
 
-using ToolPoses = std::array<Pose, max_chains>;
-
 /// Walks TCPs along straight lines in small steps, and finds the joint positions at each. It sees
 /// where a line ends before the robot gets there. Nothing but its constructor allocates.
 class LineWalker {

@@ -1,8 +1,12 @@
 #pragma once
 
+#include <array>
+
 #include "core/motion/kinematics.hpp"
 
 namespace tactus::core {
+
+using ToolPoses = std::array<Pose, max_chains>;
 
 /// What a device has measured, as far as its TCPs depend on it.
 struct Posture {

@@ -102,5 +102,13 @@ TEST_F(Writes, ADeviceIsNotChargedForTheHoldBeforeIt) {
   EXPECT_LT(cycle->device_statistics()[1].write.max_us, 0.1);
 }
 
+TEST(SpinningAdvice, NamesABudgetOnlyIfOneWouldDo) {
+  EXPECT_THAT(spinning_advice(0.33, 0.3, 0.9), testing::EndsWith("cpu_budget_percent to 60"));
+  EXPECT_THAT(spinning_advice(0.7, 0.3, 0.9), testing::EndsWith("cpu_budget_percent to 90"));
+  EXPECT_THAT(spinning_advice(0.27, 0.3, 0.5), testing::EndsWith("cpu_budget_percent to 50"));
+  EXPECT_THAT(spinning_advice(0.85, 0.3, 0.9), HasSubstr("lower loop.rate_hz"));
+  EXPECT_THAT(spinning_advice(0.87, 0.9, 0.9), HasSubstr("its 90% of a core for spinning: lower"));
+}
+
 }  // namespace
 }  // namespace tactus::core

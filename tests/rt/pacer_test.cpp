@@ -129,22 +129,44 @@ TEST(Pacer, AllowsAShortHoldAndNoneIfItMayNotSpin) {
   EXPECT_EQ(allowed_ns({ms, Wait::hybrid, 0.3}, 400 * us), 0);
 }
 
-TEST(Pacer, SaysWhatShareItNeedsOnlyOnceSpinningHasLongGoneUnpaid) {
+TEST(Pacer, TellsItsLoadOnlyOnceSpinningHasLongGoneUnpaid) {
   PacedLoop loop({ms, Wait::hybrid, 0.3}, {.tick_ns = us});
   for (int burst = 0; burst < 5; ++burst) {
     loop.run(500, 330 * us);
     loop.run(1000, 100 * us);
   }
-  EXPECT_EQ(loop.statistics.needed_cpu_share.get(), 0);
+  EXPECT_EQ(loop.statistics.starving_load.get(), 0);
   loop.run(1100, 330 * us);
-  const double needed = loop.statistics.needed_cpu_share.get();
-  EXPECT_NEAR(needed, 0.58, 0.01);
+  EXPECT_NEAR(loop.statistics.starving_load.get(), 0.33, 0.01);
 
-  for (const Pace& content : {Pace{ms, Wait::hybrid, needed}, Pace{ms, Wait::sleep, 0.3}}) {
+  for (const Pace& content : {Pace{ms, Wait::hybrid, 0.6}, Pace{ms, Wait::sleep, 0.3}}) {
     PacedLoop other(content, {.tick_ns = us});
     other.run(3000, 330 * us);
-    EXPECT_EQ(other.statistics.needed_cpu_share.get(), 0);
+    EXPECT_EQ(other.statistics.starving_load.get(), 0);
   }
+}
+
+TEST(Pacer, HoldsThatLeaveNothingForSpinningCountAsLoad) {
+  PacedLoop loop({ms, Wait::hybrid, 0.3}, {.tick_ns = us});
+  loop.run(1200, 150 * us, 130 * us);
+  EXPECT_NEAR(loop.statistics.starving_load.get(), 0.28, 0.01);
+}
+
+TEST(Pacer, APauseInAHoldDelaysNoReaderAfterwards) {
+  PacedLoop loop({ms, Wait::hybrid, 0.3}, {.tick_ns = us});
+  loop.run(1, 0, 100 * ms);
+  const std::int64_t started_ns = loop.pacer.wait();
+  EXPECT_NEAR(loop.pacer.next_end_ns(), started_ns + ms, 20 * us);
+}
+
+TEST(Pacer, ALateCycleMayNotHoldIntoTheNextSlot) {
+  PacedLoop loop({ms, Wait::hybrid, 0.3}, {.tick_ns = us});
+  loop.run(200, 100 * us);
+  loop.clock.wake_delay_ns = 1600 * us;
+  const std::int64_t started_ns = loop.pacer.wait();
+  const HoldAllowance allowance = loop.pacer.hold_allowance();
+  ASSERT_GT(started_ns + 100 * us, allowance.deadline_ns + 800 * us);
+  EXPECT_LT(started_ns + 100 * us + allowance.longest_ns, allowance.deadline_ns + ms);
 }
 
 TEST(Pacer, HybridNapsNearTheDeadlineIfItCanAffordTo) {

@@ -27,7 +27,7 @@ inline std::string_view name_of(Wait wait) {
 struct Pace {
   std::int64_t period_ns = 1'000'000;
   Wait wait = Wait::hybrid;
-  double cpu_share = 0.3;      // for work and spinning together; only spinning yields to it
+  double cpu_share = 0.3;      // for the whole thread; only holding and spinning yield to it
   std::int64_t origin_ns = 0;  // of the grid; the first deadline is a period later
 };
 
@@ -43,8 +43,9 @@ struct PaceStatistics {
   Gauge<std::uint64_t> cycles;
   Gauge<std::uint64_t> missed;
   Gauge<std::int64_t> spin_ns;
-  /// The share of a core that would pay for spinning, once it has gone unpaid for about a second.
-  Gauge<double> needed_cpu_share;
+  /// Zero until working and holding have left too little for spinning for about a second. Then the
+  /// share of a core that they took.
+  Gauge<double> starving_load;
   Histogram lateness;  // a missed slot counts as late until the next slot that runs
   Histogram work;      // without the hold
 
@@ -75,7 +76,11 @@ class Pacer {
   }
 
   /// For the present cycle, which then says how much of it it used. That does not count as work.
-  HoldAllowance hold_allowance() const noexcept { return {deadline_ns_, longest_hold_ns_}; }
+  HoldAllowance hold_allowance() const noexcept {
+    // A cycle that is late must not miss the next slot for the sake of its beat.
+    const std::int64_t slack_ns = deadline_ns_ + pace_.period_ns - started_ns_ - usual_work_ns_;
+    return {deadline_ns_, std::clamp<std::int64_t>(slack_ns / 2, 0, longest_hold_ns_)};
+  }
   void note_hold(std::int64_t held_ns) noexcept { held_ns_ = held_ns; }
 
   /// When the cycle after the present one should end, if it is on time.
@@ -92,9 +97,8 @@ class Pacer {
   static constexpr std::int64_t nap_ns = 150'000;
   static constexpr std::int64_t nap_cost_ns = 10'000;  // CPU time, generously
 
-  // Spinning for less than this hides few wake-up delays, and for more than that seldom needs to.
-  std::int64_t least_spin_ns() const noexcept { return part_of_period(10, 100'000); }
-  std::int64_t ample_spin_ns() const noexcept { return part_of_period(4, 250'000); }
+  // Spinning for less than this hides few wake-up delays.
+  std::int64_t least_spin_ns() const noexcept { return part_of_period(20, 50'000); }
   std::int64_t part_of_period(std::int64_t parts, std::int64_t most_ns) const noexcept {
     return std::min(pace_.period_ns / parts, most_ns);
   }
@@ -106,7 +110,9 @@ class Pacer {
     statistics_.lateness.record(started_ns_ - deadline_ns_);
     statistics_.work.record(work_ns);
     usual_work_ns_ += (std::min(work_ns, pace_.period_ns) - usual_work_ns_) / 16;
-    usual_hold_ns_ += (std::exchange(held_ns_, 0) - usual_hold_ns_) / 16;
+    // More than was allowed is a pause of the machine.
+    usual_hold_ns_ +=
+        (std::min(std::exchange(held_ns_, 0), longest_hold_ns_) - usual_hold_ns_) / 16;
   }
 
   void skip_slots(std::int64_t count) noexcept {
@@ -120,24 +126,28 @@ class Pacer {
     deadline_ns_ += count * pace_.period_ns;
   }
 
-  /// What the work leaves of the CPU share in each period.
-  std::int64_t spare_cpu_ns() noexcept {
-    if (pace_.wait == Wait::sleep) return 0;
-    const auto period_ns = static_cast<double>(pace_.period_ns);
-    const std::int64_t spare_ns =
-        static_cast<std::int64_t>(pace_.cpu_share * period_ns) - usual_work_ns_;
-    unpaid_ns_ +=
-        spare_ns < least_spin_ns() ? pace_.period_ns : -std::min(pace_.period_ns, unpaid_ns_);
-    if (unpaid_ns_ > 1'000'000'000)
-      statistics_.needed_cpu_share.set(static_cast<double>(usual_work_ns_ + ample_spin_ns()) /
-                                       period_ns);
-    return std::max<std::int64_t>(spare_ns, 0);
+  void note_if_starved(std::int64_t spare_ns) noexcept {
+    const bool starved = spare_ns - usual_hold_ns_ < least_spin_ns();
+    starved_ns_ = std::max<std::int64_t>(starved_ns_ + (starved ? 1 : -1) * pace_.period_ns, 0);
+    if (starved && starved_ns_ > 1'000'000'000) {
+      statistics_.starving_load.set(static_cast<double>(usual_work_ns_ + usual_hold_ns_) /
+                                    static_cast<double>(pace_.period_ns));
+    }
+  }
+
+  /// What the work leaves of the CPU share in each period, for holding, napping and spinning.
+  std::int64_t spare_cpu_ns() const noexcept {
+    const auto share_ns =
+        static_cast<std::int64_t>(pace_.cpu_share * static_cast<double>(pace_.period_ns));
+    return pace_.wait == Wait::sleep ? 0 : std::max<std::int64_t>(share_ns - usual_work_ns_, 0);
   }
 
   std::int64_t wait_for_deadline(std::int64_t now_ns) noexcept {
     std::int64_t affordable_ns = spare_cpu_ns();
+    if (pace_.wait != Wait::sleep) note_if_starved(affordable_ns);
     const std::int64_t naps_cost_ns = std::min(pace_.period_ns, napping_ns) / nap_ns * nap_cost_ns;
-    const bool naps = pace_.wait == Wait::hybrid && affordable_ns > naps_cost_ns + least_spin_ns();
+    const bool naps =
+        pace_.wait == Wait::hybrid && affordable_ns > naps_cost_ns + 2 * least_spin_ns();
     if (naps) affordable_ns -= naps_cost_ns;
     longest_hold_ns_ = std::min(affordable_ns, part_of_period(5, 200'000));
     affordable_ns = std::max<std::int64_t>(affordable_ns - usual_hold_ns_, 0);
@@ -170,7 +180,7 @@ class Pacer {
   std::int64_t longest_hold_ns_ = 0;
   std::int64_t held_ns_ = 0;
   std::int64_t usual_hold_ns_ = 0;
-  std::int64_t unpaid_ns_ = 0;  // time with too little left for spinning, less the time with enough
+  std::int64_t starved_ns_ = 0;  // time with too little for spinning, less the time with enough
 };
 
 }  // namespace tactus::rt
