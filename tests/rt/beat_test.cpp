@@ -51,14 +51,29 @@ TEST(Beat, ALongPauseMovesItOnlyAStepAndItComesBack) {
   EXPECT_EQ(written_at_ns(beat, 10'000), 10'000);
 }
 
+TEST(Beat, FrequentPausesDoNotLetTheWorksOwnVariationThrough) {
+  Beat beat(1);
+  std::mt19937 dice(1);
+  std::uniform_int_distribution<std::int64_t> work_ns(50'000, 110'000);
+  for (int pause = 0; pause < 100; ++pause) {
+    written_at_ns(beat, 500'000);
+    const std::int64_t first_ns = written_at_ns(beat, work_ns(dice));
+    for (int i = 0; i < 30; ++i) {
+      const std::int64_t write_ns = written_at_ns(beat, work_ns(dice));
+      if (pause < 4) continue;
+      ASSERT_NEAR(write_ns, first_ns, 1000) << pause;
+    }
+  }
+}
+
 TEST(Beat, FollowsALoadThatRisesAndFalls) {
   Beat beat(1);
-  for (int i = 0; i < 20; ++i) written_at_ns(beat, 600'000);
+  for (int i = 0; i < 100; ++i) written_at_ns(beat, 600'000);
   EXPECT_NEAR(written_at_ns(beat, 590'000), 600'000, 10);
 
   EXPECT_EQ(written_at_ns(beat, 10'000), 10'000 + allowed_hold_ns);
   for (int i = 0; i < 1000; ++i) written_at_ns(beat, 10'000);
-  EXPECT_LE(written_at_ns(beat, 10'000), 10'000 + allowed_hold_ns / 2);
+  EXPECT_LE(written_at_ns(beat, 10'000), 10'000 + allowed_hold_ns * 7 / 10);
 }
 
 TEST(Beat, TheWritesOfOneCycleShareItsAllowance) {

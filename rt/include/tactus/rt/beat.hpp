@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 namespace tactus::rt {
@@ -23,14 +24,19 @@ class Beat {
   /// Work that ends after the beat moves the beat later, and there it stays: going straight back
   /// would be a second error. It then creeps earlier, by too little in each cycle to be felt.
   std::int64_t first(std::int64_t ready_ns, const HoldAllowance& allowance) noexcept {
+    usual_hold_ns_ += (std::exchange(held_ns_, 0) - usual_hold_ns_) / 16;
+    longest_ns_ = allowance.longest_ns;
     const std::int64_t beat_ns = allowance.deadline_ns + phase_ns_;
-    left_ns_ = allowance.longest_ns;
-    const std::int64_t due_ns = planned_ns_ = hold(ready_ns, beat_ns);
-    const bool wasteful = due_ns - ready_ns > allowance.longest_ns / 2;
-    // One long pause says little about the next cycle, so it moves the beat only a step.
-    phase_ns_ = std::min(due_ns, beat_ns + allowance.longest_ns / 4) - allowance.deadline_ns -
-                (wasteful ? hurry_ns : creep_ns);
-    return due_ns;
+    planned_ns_ = hold(ready_ns, beat_ns);
+
+    // One long pause says little about the next cycle, so it moves the beat only a step. Part of
+    // the allowance stays unused, for the cycles whose work is short.
+    const std::int64_t room_ns = longest_ns_ * 6 / 10 - usual_hold_ns_;
+    const std::int64_t step_ns = std::clamp<std::int64_t>(room_ns, 0, longest_ns_ / 4);
+    const std::int64_t move_ns = std::min(planned_ns_ - beat_ns, step_ns);
+    usual_hold_ns_ += std::max<std::int64_t>(move_ns, 0);
+    phase_ns_ += move_ns - (room_ns < -longest_ns_ / 10 ? hurry_ns : creep_ns);
+    return planned_ns_;
   }
 
   /// The same for each later write in turn. It leaves room for all but one in 500 of the write
@@ -52,15 +58,17 @@ class Beat {
   static constexpr double longest_gap_ns = 1e9;
 
   std::int64_t hold(std::int64_t ready_ns, std::int64_t until_ns) noexcept {
-    due_ns_ = std::clamp(until_ns, ready_ns, ready_ns + left_ns_);
-    left_ns_ -= due_ns_ - ready_ns;
+    due_ns_ = std::clamp(until_ns, ready_ns, ready_ns + longest_ns_ - held_ns_);
+    held_ns_ += due_ns_ - ready_ns;
     return due_ns_;
   }
 
   std::int64_t phase_ns_ = 0;    // of the first write, from the deadline
   std::vector<double> gaps_ns_;  // from the write before
+  std::int64_t usual_hold_ns_ = 0;
   // In this cycle.
-  std::int64_t left_ns_ = 0;  // of the allowance
+  std::int64_t longest_ns_ = 0;
+  std::int64_t held_ns_ = 0;
   std::int64_t planned_ns_ = 0;
   std::int64_t due_ns_ = 0;  // later than planned, if the write before ran over
 };
