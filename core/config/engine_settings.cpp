@@ -35,9 +35,8 @@ std::vector<Field> loop_fields() {
       Field::text("wait", "How to wait for a deadline: hybrid sleeps, then spins the last stretch")
           .one_of({"hybrid", "sleep", "spin"})
           .defaults_to("hybrid"),
-      Field::number(
-          "cpu_budget_percent",
-          "The share of one core within which the hybrid wait spins, up to a cycle and its writes")
+      Field::number("cpu_budget_percent",
+                    "The share of one core for work and spinning, with the hybrid wait")
           .range(1, 90)
           .defaults_to(30),
       Field::integer("priority", "The loop's SCHED_FIFO priority; 0 for ordinary scheduling")

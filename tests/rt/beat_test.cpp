@@ -76,6 +76,24 @@ TEST(Beat, FollowsALoadThatRisesAndFalls) {
   EXPECT_LE(written_at_ns(beat, 10'000), 10'000 + allowed_hold_ns * 7 / 10);
 }
 
+TEST(Beat, IsBackSoonAfterALongTimeWithNoAllowance) {
+  Beat beat(1);
+  written_at_ns(beat, 40'000);
+  written_at_ns(beat, 10'000);
+  for (int i = 0; i < 1'000'000; ++i) written_at_ns(beat, 400'000, 0);
+  written_at_ns(beat, 40'000);
+  EXPECT_NEAR(written_at_ns(beat, 10'000), 40'000, 10);
+}
+
+TEST(Beat, HoldsNothingPastTheLatestTime) {
+  Beat beat(2);
+  const HoldAllowance allowance{0, allowed_hold_ns, 800'000};
+  for (int i = 0; i < 1000; ++i) beat.next(1, beat.first(0, allowance) + 50'000);
+  EXPECT_GT(beat.next(1, beat.first(100'000, allowance)), 140'000);
+  EXPECT_EQ(beat.next(1, beat.first(790'000, allowance)), 800'000);
+  EXPECT_EQ(beat.next(1, beat.first(900'000, allowance)), 900'000);
+}
+
 TEST(Beat, TheWritesOfOneCycleShareItsAllowance) {
   for (const std::int64_t longest_ns : {0, 1000, 50'000}) {
     Beat beat(4);

@@ -147,9 +147,14 @@ TEST(Pacer, TellsItsLoadOnlyOnceSpinningHasLongGoneUnpaid) {
 }
 
 TEST(Pacer, HoldsThatLeaveNothingForSpinningCountAsLoad) {
-  PacedLoop loop({ms, Wait::hybrid, 0.3}, {.tick_ns = us});
-  loop.run(1200, 150 * us, 130 * us);
-  EXPECT_NEAR(loop.statistics.starving_load.get(), 0.28, 0.01);
+  const auto load = [](std::int64_t work_ns, std::int64_t hold_ns) {
+    PacedLoop loop({ms, Wait::hybrid, 0.3}, {.tick_ns = us});
+    loop.run(1200, work_ns, hold_ns);
+    return loop.statistics.starving_load.get();
+  };
+  EXPECT_NEAR(load(150 * us, 130 * us), 0.28, 0.01);
+  EXPECT_NEAR(load(80 * us, 155 * us), 0.235, 0.01) << "the naps have the rest";
+  EXPECT_EQ(load(80 * us, 110 * us), 0);
 }
 
 TEST(Pacer, APauseInAHoldDelaysNoReaderAfterwards) {

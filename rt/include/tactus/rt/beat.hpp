@@ -9,8 +9,9 @@ namespace tactus::rt {
 
 /// How long one cycle may hold its writes back. By default, not at all.
 struct HoldAllowance {
-  std::int64_t deadline_ns = 0;  // of the cycle
-  std::int64_t longest_ns = 0;   // in all
+  std::int64_t deadline_ns = 0;        // of the cycle
+  std::int64_t longest_ns = 0;         // in all
+  std::int64_t latest_ns = INT64_MAX;  // after which it holds nothing
 };
 
 /// Learns a phase of the period for each of a cycle's writes, so that each comes a period after its
@@ -26,6 +27,7 @@ class Beat {
   std::int64_t first(std::int64_t ready_ns, const HoldAllowance& allowance) noexcept {
     usual_hold_ns_ += (std::exchange(held_ns_, 0) - usual_hold_ns_) / 16;
     longest_ns_ = allowance.longest_ns;
+    latest_ns_ = allowance.latest_ns;
     const std::int64_t beat_ns = allowance.deadline_ns + phase_ns_;
     planned_ns_ = hold(ready_ns, beat_ns);
 
@@ -36,6 +38,7 @@ class Beat {
     const std::int64_t move_ns = std::min(planned_ns_ - beat_ns, step_ns);
     usual_hold_ns_ += std::max<std::int64_t>(move_ns, 0);
     phase_ns_ += move_ns - (room_ns < -longest_ns_ / 10 ? hurry_ns : creep_ns);
+    phase_ns_ = std::max<std::int64_t>(phase_ns_, 0);
     return planned_ns_;
   }
 
@@ -58,7 +61,8 @@ class Beat {
   static constexpr double longest_gap_ns = 1e9;
 
   std::int64_t hold(std::int64_t ready_ns, std::int64_t until_ns) noexcept {
-    due_ns_ = std::clamp(until_ns, ready_ns, ready_ns + longest_ns_ - held_ns_);
+    due_ns_ =
+        std::clamp(std::min(until_ns, latest_ns_), ready_ns, ready_ns + longest_ns_ - held_ns_);
     held_ns_ += due_ns_ - ready_ns;
     return due_ns_;
   }
@@ -68,6 +72,7 @@ class Beat {
   std::int64_t usual_hold_ns_ = 0;
   // In this cycle.
   std::int64_t longest_ns_ = 0;
+  std::int64_t latest_ns_ = 0;
   std::int64_t held_ns_ = 0;
   std::int64_t planned_ns_ = 0;
   std::int64_t due_ns_ = 0;  // later than planned, if the write before ran over

@@ -77,9 +77,10 @@ class Pacer {
 
   /// For the present cycle, which then says how much of it it used. That does not count as work.
   HoldAllowance hold_allowance() const noexcept {
-    // A cycle that is late must not miss the next slot for the sake of its beat.
+    // A cycle that is late or long must not miss the next slot for the sake of its beat.
     const std::int64_t slack_ns = deadline_ns_ + pace_.period_ns - started_ns_ - usual_work_ns_;
-    return {deadline_ns_, std::clamp<std::int64_t>(slack_ns / 2, 0, longest_hold_ns_)};
+    return {deadline_ns_, std::clamp<std::int64_t>(slack_ns / 2, 0, longest_hold_ns_),
+            deadline_ns_ + pace_.period_ns * 4 / 5};
   }
   void note_hold(std::int64_t held_ns) noexcept { held_ns_ = held_ns; }
 
@@ -126,8 +127,7 @@ class Pacer {
     deadline_ns_ += count * pace_.period_ns;
   }
 
-  void note_if_starved(std::int64_t spare_ns) noexcept {
-    const bool starved = spare_ns - usual_hold_ns_ < least_spin_ns();
+  void note_starvation(bool starved) noexcept {
     starved_ns_ = std::max<std::int64_t>(starved_ns_ + (starved ? 1 : -1) * pace_.period_ns, 0);
     if (starved && starved_ns_ > 1'000'000'000) {
       statistics_.starving_load.set(static_cast<double>(usual_work_ns_ + usual_hold_ns_) /
@@ -144,13 +144,15 @@ class Pacer {
 
   std::int64_t wait_for_deadline(std::int64_t now_ns) noexcept {
     std::int64_t affordable_ns = spare_cpu_ns();
-    if (pace_.wait != Wait::sleep) note_if_starved(affordable_ns);
     const std::int64_t naps_cost_ns = std::min(pace_.period_ns, napping_ns) / nap_ns * nap_cost_ns;
     const bool naps =
         pace_.wait == Wait::hybrid && affordable_ns > naps_cost_ns + 2 * least_spin_ns();
     if (naps) affordable_ns -= naps_cost_ns;
     longest_hold_ns_ = std::min(affordable_ns, part_of_period(5, 200'000));
     affordable_ns = std::max<std::int64_t>(affordable_ns - usual_hold_ns_, 0);
+    // After naps it wakes sooner, and so needs less.
+    if (pace_.wait != Wait::sleep)
+      note_starvation(affordable_ns < least_spin_ns() / (naps ? 4 : 1));
 
     const std::int64_t spin_ns =
         pace_.wait == Wait::hybrid ? std::min(affordable_ns, stretch_.ns()) : affordable_ns;
