@@ -23,7 +23,10 @@ FIRST_RELEASE = "9872229"
 JERK_LIMITS = "".join(f"limits.joint_{number}.jerk = 500\n" for number in range(1, 7))
 
 
-def build(commit: str) -> Path:
+def build(name: str) -> Path:
+    commit = subprocess.check_output(
+        ["git", "-C", ROOT, "rev-parse", "--short", name], text=True
+    ).strip()
     folder: Path = BUILD / f"commit-{commit}"
     if not folder.exists():
         files = subprocess.check_output(["git", "-C", ROOT, "archive", commit])

@@ -97,6 +97,7 @@ def test_an_isolated_arm_under_impedance_yields_to_a_push_as_a_spring(programs):
     def attempt():
         arm.prepare("halt")
         push(0)
+        arm.wait_for_rest()
         arm.must("start_controller", name="law")
         goal = true_position(arm)
         effort = -2 if goal[1] > 0.6 else 2
